@@ -1,0 +1,12 @@
+from .errors import AudioError as AudioError
+from .errors import FileError as FileError
+from .errors import FusionError as FusionError
+from .errors import LimitError as LimitError
+from .errors import SettingsError as SettingsError
+from .limits import Limits as Limits
+from .limits import current_limits as current_limits
+from .results import FusionResult as FusionResult
+from .results import Spectrogram as Spectrogram
+from .scales import mel_frequencies as mel_frequencies
+from .settings import METHODS as METHODS
+from .settings import Settings as Settings

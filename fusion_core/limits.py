@@ -1,0 +1,68 @@
+"""What this host allows. Each limit is read from ``SPECFUSE_<NAME>`` in the environment."""
+
+import os
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
+
+from fusion_core.errors import LimitError, SettingsError
+
+Number = TypeVar("Number", int, float)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The largest job that is accepted."""
+
+    max_upload_mb: int = 2000
+    max_samples: int = 1_000_000_000  # decoded, all channels together
+    max_grid_cells: int = 4_000_000_000  # in a picture held in memory
+    max_frequencies: int = 100_000  # rows of a picture
+    max_mels: int = 4096
+    max_iterations: int = 10_000
+    max_windows: int = 8
+    max_window_seconds: float = 60.0
+    max_tile_mb: int = 1000  # working memory of one core
+
+
+def current_limits() -> Limits:
+    """The defaults, with whatever the environment overrides."""
+    overrides: dict[str, Any] = {
+        field.name: number_from_environment(field.name, field.default)  # type: ignore[type-var]
+        for field in fields(Limits)
+    }
+    return Limits(**overrides)
+
+
+def variable_name(name: str) -> str:
+    """The environment variable that sets ``name``."""
+    return f"SPECFUSE_{name.upper()}"
+
+
+def number_from_environment(name: str, default: Number) -> Number:
+    """The positive number in ``SPECFUSE_<NAME>``, or ``default`` where that is unset."""
+    text = os.environ.get(variable_name(name), "").strip()
+    if not text:
+        return default
+    try:
+        value = type(default)(float(text))
+    except (ValueError, OverflowError):
+        value = type(default)(0)
+    if not value > 0:
+        raise SettingsError(
+            f"{variable_name(name)} is {text!r}. Set it to a positive number, or unset it."
+        )
+    return value
+
+
+def check_limit(name: str, value: float, what: str, remedy: str) -> None:
+    """Raise a `LimitError` if ``value`` is past the limit called ``name``."""
+    allowed = getattr(current_limits(), name)
+    if value > allowed:
+        raise LimitError(
+            f"{what} is {_readable(value)}, above the limit of {_readable(allowed)}. "
+            f"{remedy} (The host can raise {variable_name(name)}.)"
+        )
+
+
+def _readable(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= value < 1e15 else f"{value:.3g}"

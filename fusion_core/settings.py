@@ -1,0 +1,125 @@
+"""The one set of options, defaults and checks behind the library, the command and the app."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fusion_core import checks
+from fusion_core.errors import SettingsError
+from fusion_core.limits import check_limit
+
+Method = Literal["paper", "guided", "sharp"]
+Grid = Literal["linear", "mel"]
+
+GRIDS: tuple[Grid, ...] = ("linear", "mel")
+METHODS: dict[Method, str] = {
+    "guided": "Starts from the inputs' geometric mean: cleaner and faster. Our extension.",
+    "sharp": "Fuses a reassigned long window: the thinnest lines. Our extension.",
+    "paper": "Exactly the published algorithm, from a flat start.",
+}
+DEFAULT_ITERATIONS: dict[Method, int] = {"guided": 30, "sharp": 30, "paper": 100}
+ETA_RANGE = (1e-4, 1e6)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to fuse, in seconds and hertz. An impossible value raises a `FusionError`.
+
+    Attributes:
+        windows: Two or more different window lengths, in any order.
+        weights: One per window, at any scale. None weighs them equally.
+        grid: The spacing of the fused picture's frequencies.
+        n_mels: The number of frequencies on the mel grid.
+        min_freq, max_freq: The band to fuse. A ``max_freq`` of None reaches half the sample rate.
+        time_step: The picture's time spacing. None is a quarter of the shortest window.
+        freq_step: The linear grid's spacing. None is about 0.8 / the longest window.
+        eta: How dearly energy is lost or made. Small is sparse, large is diffuse.
+        method: See `METHODS`.
+        iterations: None is the method's entry in `DEFAULT_ITERATIONS`.
+        same_grid: Compute every input on the finest grid, as in the paper's slower setting.
+    """
+
+    windows: tuple[float, ...] = (0.100, 0.020)
+    weights: tuple[float, ...] | None = None
+    grid: Grid = "linear"
+    n_mels: int = 256
+    min_freq: float = 0.0
+    max_freq: float | None = None
+    time_step: float | None = None
+    freq_step: float | None = None
+    eta: float = 1.0
+    method: Method = "guided"
+    iterations: int | None = None
+    same_grid: bool = False
+
+    def __post_init__(self) -> None:
+        checks.choice("grid", self.grid, GRIDS)
+        checks.choice("method", self.method, METHODS)
+        # Plain tuples and numbers keep settings hashable and fit for JSON.
+        self._store("windows", _checked_windows(self.windows))
+        if self.weights is not None:
+            self._store("weights", checks.numbers("weights", self.weights, allow_zero=True))
+            checks.shares(self.weights, len(self.windows))
+        self._store("n_mels", checked_mels(self.n_mels))
+        self._store("eta", checked_eta(self.eta))
+        self._store("same_grid", bool(self.same_grid))
+        self._store("min_freq", checks.number("min_freq", self.min_freq, allow_zero=True))
+        for name in ("max_freq", "time_step", "freq_step"):
+            if getattr(self, name) is not None:
+                self._store(name, checks.number(name, getattr(self, name)))
+        if self.iterations is not None:
+            self._store("iterations", checked_iterations(self.iterations))
+        if self.max_freq is not None and self.max_freq <= self.min_freq:
+            raise SettingsError(
+                f"max_freq ({self.max_freq:g} Hz) is not above min_freq ({self.min_freq:g} Hz). "
+                "Widen the frequency range."
+            )
+
+    @property
+    def iteration_count(self) -> int:
+        """The number of iterations that will run."""
+        return self.iterations or DEFAULT_ITERATIONS[self.method]
+
+    def _store(self, name: str, value: object) -> None:
+        object.__setattr__(self, name, value)
+
+
+def checked_eta(eta: float) -> float:
+    """``eta`` as a float within `ETA_RANGE`."""
+    value = checks.number("eta", eta)
+    low, high = ETA_RANGE
+    if not low <= value <= high:
+        raise SettingsError(f"eta is {value:g}. Give a value from {low:g} to {high:g}; 1 is usual.")
+    return value
+
+
+def checked_iterations(iterations: int) -> int:
+    """``iterations`` as a whole number within the host's limit."""
+    value = checks.count("iterations", iterations)
+    check_limit("max_iterations", value, "The number of iterations", "Use fewer; 100 is plenty.")
+    return value
+
+
+def checked_mels(n_mels: int) -> int:
+    """``n_mels`` as a whole number within the host's limit."""
+    value = checks.count("n_mels", n_mels, least=2)
+    check_limit("max_mels", value, "The number of mel bands", "Use fewer bands.")
+    return value
+
+
+def checked_window(window: float) -> float:
+    """``window`` as seconds within the host's limit."""
+    value = checks.number("window", window)
+    check_limit("max_window_seconds", value, "A window's length in seconds", "Shorten it.")
+    return value
+
+
+def _checked_windows(windows: tuple[float, ...]) -> tuple[float, ...]:
+    values = checks.numbers("windows", windows)
+    if len(values) < 2:
+        raise SettingsError(
+            f"Fusion needs two or more windows, not {len(values)}. Give a long and a short one."
+        )
+    check_limit("max_windows", len(values), "The number of windows", "Use fewer.")
+    if len(set(values)) < len(values):
+        raise SettingsError("Two windows have the same length. Change or remove one of them.")
+    return tuple(checked_window(value) for value in values)
