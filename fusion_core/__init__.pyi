@@ -1,3 +1,5 @@
+from .audio import Audio as Audio
+from .audio import load_audio as load_audio
 from .errors import AudioError as AudioError
 from .errors import FileError as FileError
 from .errors import FusionError as FusionError

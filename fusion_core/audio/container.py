@@ -1,0 +1,106 @@
+"""FFmpeg, confined to the bytes that it is given and to their audio."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import av
+from av.container import InputContainer
+from av.stream import Discard, Disposition
+
+from fusion_core.audio.source import Span
+from fusion_core.errors import AudioError
+
+# Self-contained formats only. Playlists and manifests (hls, concat, dash, sdp) name other files.
+_DEMUXERS = (
+    "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dss,dts,eac3,flac,flv,ircam,loas,matroska,mov,mp3,"
+    "mpc,mpc8,mpeg,mpegts,mxf,nistsphere,ogg,rm,shn,sox,tak,tta,voc,w64,wav,wv"
+)
+
+
+class _Reader:
+    """A span as a file for PyAV. It has no name, so no extension can sway the format probe."""
+
+    def __init__(self, span: Span) -> None:
+        self._span = span
+        self._position = 0
+        self.failure: AudioError | None = None
+
+    def read(self, count: int) -> bytes:
+        try:
+            data = self._span.at(self._position, count)
+        except AudioError as error:
+            # Raised through FFmpeg, this could be printed to stderr or taken for damage.
+            self.failure, data = error, b""
+        self._position += len(data)
+        return data
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        target = offset + {os.SEEK_CUR: self._position, os.SEEK_END: self._span.size}.get(whence, 0)
+        if not 0 <= target < 1 << 62:
+            return -1
+        self._position = target
+        return target
+
+    def tell(self) -> int:
+        return self._position
+
+
+@contextmanager
+def open_track(span: Span, options: dict[str, str]) -> Iterator[av.AudioStream]:
+    """The main audio track in ``span``. ``options`` go to the demuxer."""
+    reader = _Reader(span)
+    try:
+        with _open_container(reader, options) as container:
+            yield _main_track(container)
+    finally:
+        if reader.failure:
+            raise reader.failure
+
+
+def _open_container(reader: Any, options: dict[str, str]) -> InputContainer:
+    options = options | {
+        "format_whitelist": _DEMUXERS,
+        "protocol_whitelist": "none",  # matches no protocol, not even file
+        "codec_whitelist": _audio_decoders(),  # or probing would decode video and cover art
+    }
+    lenient_tags: dict[str, Any] = {"metadata_errors": "ignore"}
+    try:
+        try:
+            return av.open(reader, "r", container_options=options, **lenient_tags)
+        except TypeError as error:
+            if "metadata_errors" not in str(error):
+                raise
+            return av.open(reader, "r", container_options=options)  # later PyAV has no such option
+    except av.FFmpegError as error:
+        raise AudioError(
+            "The file is not audio in a known format, or its header is damaged. "
+            "Export the recording as WAV, FLAC or MP3."
+        ) from error
+
+
+@cache
+def _audio_decoders() -> str:
+    names = []
+    for name in av.codecs_available:
+        try:
+            if av.Codec(name, "r").type == "audio":
+                names.append(name)
+        except ValueError:  # an encoder only
+            continue
+    return ",".join(names)
+
+
+def _main_track(container: InputContainer) -> av.AudioStream:
+    if not container.streams.audio:
+        raise AudioError("The file has no audio track. Choose a file with sound.")
+    tracks = [track for track in container.streams.audio if track.codec_context is not None]
+    if not tracks:
+        raise AudioError("The file's audio codec is not supported. Export it as WAV, FLAC or MP3.")
+    main = max(tracks, key=lambda track: bool(track.disposition & Disposition.default))
+    for stream in container.streams:
+        if stream.index != main.index:
+            stream.discard = Discard.all
+    return main
