@@ -10,6 +10,7 @@ import av
 from av.container import InputContainer
 from av.stream import Discard, Disposition
 
+from fusion_core.audio.layout import Part
 from fusion_core.audio.source import Span
 from fusion_core.errors import AudioError
 
@@ -18,6 +19,12 @@ _DEMUXERS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dss,dts,eac3,flac,flv,ircam,loas,matroska,mov,mp3,"
     "mpc,mpc8,mpeg,mpegts,mxf,nistsphere,ogg,rm,shn,sox,tak,tta,voc,w64,wav,wv"
 )
+_STATE_THEIR_LENGTH = {"aiff", "ape", "au", "caf", "flac", "mov", "nistsphere", "ogg", "tta", "wv"}
+_MAX_FAILURES_IN_A_ROW = 100
+
+
+class NoTrackError(AudioError):
+    """FFmpeg finds nothing to decode."""
 
 
 class _Reader:
@@ -49,11 +56,11 @@ class _Reader:
 
 
 @contextmanager
-def open_track(span: Span, options: dict[str, str]) -> Iterator[av.AudioStream]:
-    """The main audio track in ``span``. ``options`` go to the demuxer."""
-    reader = _Reader(span)
+def open_track(part: Part) -> Iterator[av.AudioStream]:
+    """The main audio track of ``part``."""
+    reader = _Reader(part.span)
     try:
-        with _open_container(reader, options) as container:
+        with _open_container(reader, part.options) as container:
             yield _main_track(container)
     finally:
         if reader.failure:
@@ -75,7 +82,7 @@ def _open_container(reader: Any, options: dict[str, str]) -> InputContainer:
                 raise
             return av.open(reader, "r", container_options=options)  # later PyAV has no such option
     except av.FFmpegError as error:
-        raise AudioError(
+        raise NoTrackError(
             "The file is not audio in a known format, or its header is damaged. "
             "Export the recording as WAV, FLAC or MP3."
         ) from error
@@ -95,12 +102,47 @@ def _audio_decoders() -> str:
 
 def _main_track(container: InputContainer) -> av.AudioStream:
     if not container.streams.audio:
-        raise AudioError("The file has no audio track. Choose a file with sound.")
+        raise NoTrackError("The file has no audio track. Choose a file with sound.")
     tracks = [track for track in container.streams.audio if track.codec_context is not None]
     if not tracks:
-        raise AudioError("The file's audio codec is not supported. Export it as WAV, FLAC or MP3.")
+        raise NoTrackError("The file's codec is not supported. Export it as WAV, FLAC or MP3.")
     main = max(tracks, key=lambda track: bool(track.disposition & Disposition.default))
     for stream in container.streams:
         if stream.index != main.index:
             stream.discard = Discard.all
     return main
+
+
+def packets(track: av.AudioStream) -> Iterator[av.Packet | None]:
+    """The track's packets, with None wherever the demuxer failed."""
+    container = track.container
+    assert isinstance(container, InputContainer)
+    failures = 0
+    while failures < _MAX_FAILURES_IN_A_ROW:
+        try:
+            for packet in container.demux(track):
+                if packet.size:  # an empty one would tell the decoder that the stream is over
+                    failures = 0
+                    yield packet
+            return
+        except MemoryError:
+            raise
+        except av.FFmpegError:
+            failures += 1
+            yield None
+
+
+def stated_seconds(track: av.AudioStream, part: Part) -> float | None:
+    """The length that the file itself gives, as opposed to one guessed from its bit rate."""
+    container = track.container
+    assert isinstance(container, InputContainer)
+    name = container.format.name.split(",")[0]
+    if part.has_wrong_length:
+        return None
+    if name == "matroska" and len(container.streams) == 1 and container.duration:
+        return (container.duration - max(container.start_time or 0, 0)) / av.time_base
+    is_plain_wav = name == "wav" and track.codec_context.name.startswith("pcm_")
+    is_stated = part.states_length or is_plain_wav or name in _STATE_THEIR_LENGTH
+    if is_stated and track.duration and track.time_base:
+        return float(track.duration * track.time_base)
+    return None

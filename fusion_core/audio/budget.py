@@ -1,0 +1,66 @@
+"""The limit on decoded samples, enforced before memory fills wherever the file allows it."""
+
+from contextlib import suppress
+
+from fusion_core.audio.container import NoTrackError, open_track, packets, stated_seconds
+from fusion_core.audio.layout import Part
+from fusion_core.limits import check_limit, current_limits
+from fusion_core.pool import stop_if_abandoned
+
+_STRETCH_SAMPLES = 1 << 20
+
+
+class SampleBudget:
+    """Counts samples as they are kept, and looks ahead when the file could hold too many.
+
+    Looking ahead reads the file again, so it waits until the rest of the file, if it were packed
+    as tightly as the last stretch, would pass the limit. Long silence does that at once.
+    """
+
+    def __init__(self, parts: list[Part]) -> None:
+        self._parts = parts
+        self._limit = current_limits().max_samples
+        self.total_bytes = sum(part.span.size for part in parts)
+        self._stretch_start = (0, 0)
+        self._has_looked_ahead = False
+
+    def check(self, samples: int, bytes_read: int) -> None:
+        """Raise a `LimitError` unless the file fits, given that ``bytes_read`` held ``samples``."""
+        if samples > self._limit:
+            _refuse(samples)
+        start_samples, start_bytes = self._stretch_start
+        if self._has_looked_ahead or samples - start_samples < _STRETCH_SAMPLES:
+            return
+        self._stretch_start = (samples, bytes_read)
+        samples_per_byte = (samples - start_samples) / max(bytes_read - start_bytes, 1)
+        if samples + samples_per_byte * (self.total_bytes - bytes_read) > self._limit:
+            self._has_looked_ahead = True
+            self._look_ahead()
+
+    def _look_ahead(self) -> None:
+        seconds, rate, channels = 0.0, 0, 0
+        for part in self._parts:
+            with suppress(NoTrackError), open_track(part) as track:
+                rate, channels = max(rate, track.rate), max(channels, track.channels)
+                allowed_seconds = self._limit / max(rate * channels, 1) - seconds
+                # The packing has already hinted at too much. A header that agrees settles it.
+                stated = stated_seconds(track, part)
+                if stated and stated > allowed_seconds and not part.is_cut:
+                    _refuse((seconds + stated) * rate * channels)
+                tick, ticks = float(track.time_base or 0), 0
+                for packet in packets(track):
+                    stop_if_abandoned()
+                    ticks += (packet.duration or 0) if packet is not None else 0
+                    # The second of slack is for padding that the decoder drops.
+                    if ticks * tick > allowed_seconds + 1:
+                        _refuse((seconds + ticks * tick) * rate * channels)
+                seconds += ticks * tick
+
+
+def _refuse(samples: float) -> None:
+    check_limit(
+        "max_samples",
+        samples,
+        "The number of samples found so far, over all channels,",
+        "Use a shorter excerpt, fewer channels or a lower sample rate.",
+    )

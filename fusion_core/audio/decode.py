@@ -1,0 +1,106 @@
+"""Decoding everything that can be decoded, and noting everything that cannot."""
+
+from collections.abc import Generator, Iterator
+
+import av
+import numpy as np
+
+from fusion_core.audio.blocks import Block, gather
+from fusion_core.audio.container import NoTrackError, open_track, packets, stated_seconds
+from fusion_core.audio.findings import Findings
+from fusion_core.audio.layout import Part
+from fusion_core.audio.shape import Shape
+from fusion_core.pool import stop_if_abandoned
+
+_GAP_SECONDS = 0.15  # well above the jitter in a browser's timestamps
+_PADDING_SAMPLES = 2304  # how far encoder delay can put a lossy file's length out
+_TAG_MARKS = (b"ID3\2", b"ID3\3", b"ID3\4", b"APETAGEX", b"LYRICSBEGIN")
+
+
+class Decoder:
+    """One pass over the parts of a file."""
+
+    def __init__(self, parts: list[Part]) -> None:
+        self._parts = parts
+        self.findings = Findings()
+        self.bytes_read = 0
+
+    def blocks(self) -> Generator[Block, None, None]:
+        """All the audio, in order and finite."""
+        findings = self.findings
+        refusal = None
+        for part in self._parts:
+            start = findings.seconds
+            try:
+                with open_track(part) as track:
+                    yield from map(self._made_finite, gather(self._frames(track)))
+                    self._review(part, track, start)
+            except NoTrackError as error:
+                refusal = refusal or error
+                findings.add_skip()
+        if refusal and not findings.seconds:
+            raise refusal
+        findings.end_recording(is_cut=False)
+
+    def _frames(self, track: av.AudioStream) -> Iterator[tuple[av.AudioFrame, Shape]]:
+        findings, codec = self.findings, track.codec_context
+        if codec.name == "flac":
+            codec.options = {"err_detect": "crccheck+explode"}  # or a flipped bit becomes noise
+        tick = float(track.time_base or 0)
+        expected_time = None
+        for packet in packets(track):
+            stop_if_abandoned()
+            if packet is None:
+                findings.add_skip()
+                continue
+            self.bytes_read += packet.size
+            time = None if packet.pts is None else packet.pts * tick
+            if time and expected_time is not None and time - expected_time > _GAP_SECONDS:
+                findings.add_skip()
+            start = findings.seconds
+            yield from self._decode(codec, packet)
+            length = max(findings.seconds - start, (packet.duration or 0) * tick)
+            expected_time = time + length if time is not None and length else None
+        yield from self._decode(codec, None)
+
+    def _decode(
+        self, codec: av.AudioCodecContext, packet: av.Packet | None
+    ) -> Iterator[tuple[av.AudioFrame, Shape]]:
+        try:
+            frames = codec.decode(packet)
+        except MemoryError:
+            raise
+        except av.FFmpegError:
+            data = b"" if packet is None else bytes(packet)
+            # A tag amid the frames is where a bare stream ends and another may begin.
+            if any(mark in data for mark in _TAG_MARKS):
+                self.findings.end_recording(is_cut=False)
+            else:
+                self.findings.add_skip()
+            return
+        for frame in frames:
+            shape = Shape(frame.sample_rate, frame.layout.nb_channels)
+            shape.check()
+            self.findings.add_audio(shape, frame.samples)
+            yield frame, shape
+
+    def _made_finite(self, block: Block) -> Block:
+        is_finite = np.isfinite(block.frames)
+        if not is_finite.all():
+            block.frames[~is_finite] = 0
+            self.findings.non_finite_samples += int(np.count_nonzero(~is_finite))
+        return block
+
+    def _review(self, part: Part, track: av.AudioStream, start: float) -> None:
+        """Compare what came out of a part with what its header and framing promised."""
+        findings = self.findings
+        findings.track_count = max(findings.track_count, len(track.container.streams.audio))
+        findings.has_wrong_length |= part.has_wrong_length
+        if stated := stated_seconds(track, part):
+            codec = track.codec_context
+            is_exact = codec.name == "flac" and track.container.format.name == "flac"
+            slack = (0.5 if is_exact else _PADDING_SAMPLES) / max(codec.sample_rate, 1)
+            missing = stated - (findings.seconds - start)
+            findings.missing_seconds += missing if missing > slack else 0
+            findings.has_wrong_length |= -missing > (slack if is_exact else max(slack, stated / 10))
+        findings.end_recording(part.is_cut)
