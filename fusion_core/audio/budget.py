@@ -2,7 +2,15 @@
 
 from contextlib import suppress
 
-from fusion_core.audio.container import NoTrackError, open_track, packets, stated_seconds
+import av
+
+from fusion_core.audio.container import (
+    NoTrackError,
+    open_track,
+    packets,
+    seconds_by_seeking,
+    stated_seconds,
+)
 from fusion_core.audio.layout import Part
 from fusion_core.limits import check_limit, current_limits
 from fusion_core.pool import stop_if_abandoned
@@ -43,10 +51,10 @@ class SampleBudget:
             with suppress(NoTrackError), open_track(part) as track:
                 rate, channels = max(rate, track.rate), max(channels, track.channels)
                 allowed_seconds = self._limit / max(rate * channels, 1) - seconds
-                # The packing has already hinted at too much. A header that agrees settles it.
-                stated = stated_seconds(track, part)
-                if stated and stated > allowed_seconds and not part.is_cut:
-                    _refuse((seconds + stated) * rate * channels)
+                # The packing has already hinted at too much. A length that agrees settles it.
+                length = _trusted_seconds(track, part, allowed_seconds + 1)
+                if length and length > allowed_seconds:
+                    _refuse((seconds + length) * rate * channels)
                 tick, ticks = float(track.time_base or 0), 0
                 for packet in packets(track):
                     stop_if_abandoned()
@@ -55,6 +63,13 @@ class SampleBudget:
                     if ticks * tick > allowed_seconds + 1:
                         _refuse((seconds + ticks * tick) * rate * channels)
                 seconds += ticks * tick
+
+
+def _trusted_seconds(track: av.AudioStream, part: Part, up_to: float) -> float | None:
+    # A cut file's header counts what is gone. Ogg's length comes from the last page that is there.
+    trusts_header = not part.is_cut or track.container.format.name == "ogg"
+    stated = stated_seconds(track, part) if trusts_header else None
+    return stated or seconds_by_seeking(part, up_to)
 
 
 def _refuse(samples: float) -> None:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -11,6 +11,7 @@ from av.container import InputContainer
 from av.stream import Discard, Disposition
 
 from fusion_core.audio.layout import Part
+from fusion_core.audio.layout.boxes import EBML_MAGIC
 from fusion_core.audio.source import Span
 from fusion_core.errors import AudioError
 
@@ -113,6 +114,19 @@ def _main_track(container: InputContainer) -> av.AudioStream:
     return main
 
 
+def codec_for(track: av.AudioStream, part: Part) -> av.AudioCodecContext:
+    """The decoder for the track's packets."""
+    codec = track.codec_context
+    if codec.name == "flac":
+        codec.options = {"err_detect": "crccheck+explode"}  # or a flipped bit becomes noise
+    if part.is_big_endian and codec.name.startswith("pcm_") and codec.name.endswith("le"):
+        swapped = av.CodecContext.create(codec.name.removesuffix("le") + "be", "r")
+        assert isinstance(swapped, av.AudioCodecContext)
+        swapped.sample_rate, swapped.layout = codec.sample_rate, codec.layout
+        return swapped
+    return codec
+
+
 def packets(track: av.AudioStream) -> Iterator[av.Packet | None]:
     """The track's packets, with None wherever the demuxer failed."""
     container = track.container
@@ -145,4 +159,21 @@ def stated_seconds(track: av.AudioStream, part: Part) -> float | None:
     is_stated = part.states_length or is_plain_wav or name in _STATE_THEIR_LENGTH
     if is_stated and track.duration and track.time_base:
         return float(track.duration * track.time_base)
+    return None
+
+
+def seconds_by_seeking(part: Part, up_to: float) -> float | None:
+    """How far a Matroska file's timestamps run, looking no further than ``up_to`` seconds.
+
+    Browsers write no length, and seeking is several times quicker than counting packets.
+    """
+    if part.span.at(0, 4) != EBML_MAGIC:
+        return None
+    with open_track(part) as track, suppress(av.FFmpegError):
+        container, start, tick = track.container, track.start_time or 0, track.time_base
+        assert isinstance(container, InputContainer) and tick
+        container.seek(start + int(up_to / tick), stream=track)
+        packet = next(packets(track), None)
+        if packet is not None and packet.pts is not None:
+            return float((packet.pts - start) * tick)
     return None

@@ -6,13 +6,14 @@ import av
 import numpy as np
 
 from fusion_core.audio.blocks import Block, gather
-from fusion_core.audio.container import NoTrackError, open_track, packets, stated_seconds
+from fusion_core.audio.container import NoTrackError, codec_for, open_track, packets, stated_seconds
 from fusion_core.audio.findings import Findings
 from fusion_core.audio.layout import Part
+from fusion_core.audio.layout.streams import is_partial_mp3_frame
 from fusion_core.audio.shape import Shape
 from fusion_core.pool import stop_if_abandoned
 
-_GAP_SECONDS = 0.15  # well above the jitter in a browser's timestamps
+_JITTER_SECONDS = 0.15  # a browser's timestamps wander by much less
 _PADDING_SAMPLES = 2304  # how far encoder delay can put a lossy file's length out
 _TAG_MARKS = (b"ID3\2", b"ID3\3", b"ID3\4", b"APETAGEX", b"LYRICSBEGIN")
 
@@ -24,6 +25,7 @@ class Decoder:
         self._parts = parts
         self.findings = Findings()
         self.bytes_read = 0
+        self.samples_decoded = 0
 
     def blocks(self) -> Generator[Block, None, None]:
         """All the audio, in order and finite."""
@@ -33,7 +35,7 @@ class Decoder:
             start = findings.seconds
             try:
                 with open_track(part) as track:
-                    yield from map(self._made_finite, gather(self._frames(track)))
+                    yield from map(self._made_finite, gather(self._frames(part, track)))
                     self._review(part, track, start)
             except NoTrackError as error:
                 refusal = refusal or error
@@ -42,12 +44,10 @@ class Decoder:
             raise refusal
         findings.end_recording(is_cut=False)
 
-    def _frames(self, track: av.AudioStream) -> Iterator[tuple[av.AudioFrame, Shape]]:
-        findings, codec = self.findings, track.codec_context
-        if codec.name == "flac":
-            codec.options = {"err_detect": "crccheck+explode"}  # or a flipped bit becomes noise
+    def _frames(self, part: Part, track: av.AudioStream) -> Iterator[tuple[av.AudioFrame, Shape]]:
+        findings, codec = self.findings, codec_for(track, part)
         tick = float(track.time_base or 0)
-        expected_time = None
+        expected_time = packet = None
         for packet in packets(track):
             stop_if_abandoned()
             if packet is None:
@@ -55,13 +55,16 @@ class Decoder:
                 continue
             self.bytes_read += packet.size
             time = None if packet.pts is None else packet.pts * tick
-            if time and expected_time is not None and time - expected_time > _GAP_SECONDS:
+            if time and expected_time is not None and time - expected_time > _JITTER_SECONDS:
                 findings.add_skip()
             start = findings.seconds
             yield from self._decode(codec, packet)
             length = max(findings.seconds - start, (packet.duration or 0) * tick)
             expected_time = time + length if time is not None and length else None
         yield from self._decode(codec, None)
+        last_frame = bytes(packet) if codec.name.startswith("mp3") and packet is not None else b""
+        if codec.sample_rate and is_partial_mp3_frame(last_frame, codec.sample_rate):
+            findings.add_skip()
 
     def _decode(
         self, codec: av.AudioCodecContext, packet: av.Packet | None
@@ -82,6 +85,7 @@ class Decoder:
             shape = Shape(frame.sample_rate, frame.layout.nb_channels)
             shape.check()
             self.findings.add_audio(shape, frame.samples)
+            self.samples_decoded += frame.samples * shape.channels
             yield frame, shape
 
     def _made_finite(self, block: Block) -> Block:

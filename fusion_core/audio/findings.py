@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from fusion_core.audio.shape import Shape
 
+_DECODER_DELAY_SECONDS = 0.05  # what a decoder may still give out after its last packet
+
 
 @dataclass
 class Findings:
@@ -33,7 +35,7 @@ class Findings:
         """Note that a recording ends here. Damage with nothing after it counts as a cut."""
         if not self.seconds:
             return
-        if self.skips[-1:] == [self.seconds]:
+        if self.skips and self.seconds - self.skips[-1] < _DECODER_DELAY_SECONDS:
             self.skips.pop()
             is_cut = True
         if is_cut:

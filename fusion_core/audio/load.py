@@ -80,7 +80,9 @@ def _read(
         shape = target or first.shape
         for frames in conform(chain([first], blocks), shape):
             stop_if_abandoned()
-            budget.check(store.count + frames.size, decoder.bytes_read)
+            # Conversion to another shape can make either count the larger.
+            count = max(store.count + frames.size, decoder.samples_decoded)
+            budget.check(count, decoder.bytes_read)
             store.append(frames)
             report(decoder.bytes_read / budget.total_bytes)
         widest = widest_shape(decoder.findings.seconds_by_shape)

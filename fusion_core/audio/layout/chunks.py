@@ -1,4 +1,4 @@
-"""WAV and AIFF: named chunks, of which one holds the samples and may misstate its size."""
+"""WAV, Wave64, AIFF and CAF: named chunks, one of which holds samples and may misstate its size."""
 
 import re
 from typing import Literal
@@ -42,12 +42,14 @@ def wav_part(span: Span) -> Part:
         size = int.from_bytes(span.at(found[b"ds64"] + 8, 8), order)
     # Larger packets than the default, because each one costs a trip through Python.
     options = {"max_size": str(1 << 18)}
+    is_big_endian = order == "big"
     end = _end_of_recording(span, start + size, order)
     if end is not None:
-        return Part(span.between(0, end), options=options)
+        return Part(span.between(0, end), is_big_endian=is_big_endian, options=options)
     is_cut = start + size > span.size and size != _UNKNOWN_SIZE and size not in _PIPED_SIZES
     span = span.between(0, _next_recording(span, start))
-    return Part(span, is_cut, not is_cut, options=options | {"ignore_length": "1"})
+    options["ignore_length"] = "1"
+    return Part(span, is_cut, not is_cut, is_big_endian=is_big_endian, options=options)
 
 
 def aiff_part(span: Span) -> Part:
@@ -62,6 +64,46 @@ def aiff_part(span: Span) -> Part:
     is_cut = start + size > span.size and size != _UNKNOWN_SIZE
     true_size = min(span.size - start, _UNKNOWN_SIZE)
     return Part(span.patched(start - 4, true_size.to_bytes(4, "big")), is_cut, not is_cut)
+
+
+def wave64_part(span: Span) -> Part:
+    """A span that begins as Wave64, whose chunks have 16-byte names and count their headers."""
+    offset = 40
+    for _ in range(_MAX_CHUNKS):
+        header = span.at(offset, 24)
+        size = int.from_bytes(header[16:], "little")
+        end = offset + size + -size % 8
+        if header.startswith(b"data"):
+            if offset + size > span.size:
+                return Part(span, is_cut=True)
+            next_size = int.from_bytes(span.at(end + 16, 8), "little")
+            if end + 24 <= span.size and not 24 <= next_size <= span.size - end:
+                true_size = (span.size - offset).to_bytes(8, "little")
+                return Part(span.patched(offset + 16, true_size), has_wrong_length=True)
+            break
+        offset = end
+    return Part(span)
+
+
+def caf_part(span: Span) -> Part:
+    """A span that begins as CAF, where a size of -1 is a lawful way to say "all the rest"."""
+    offset = 8
+    for _ in range(_MAX_CHUNKS):
+        header = span.at(offset, 12)
+        size = int.from_bytes(header[4:], "big", signed=True)
+        end = offset + 12 + size
+        if header.startswith(b"data"):
+            if size >= 0 and end + 12 <= span.size and not _is_caf_chunk(span.between(end)):
+                return Part(span.patched(offset + 4, b"\xff" * 8), has_wrong_length=True)
+            return Part(span, is_cut=end > span.size)
+        offset = end
+    return Part(span)
+
+
+def _is_caf_chunk(span: Span) -> bool:
+    # The top half of a metadata chunk's size is always zero. One pad byte may come first.
+    header = span.at(0, 9).removeprefix(b"\0")
+    return bool(_CHUNK_NAME.match(header)) and not any(header[4:8])
 
 
 def _chunks_up_to(last: bytes, span: Span, order: ByteOrder) -> dict[bytes, int]:

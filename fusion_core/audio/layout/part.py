@@ -13,4 +13,5 @@ class Part:
     is_cut: bool = False  # the framing promises more than there is
     has_wrong_length: bool = False  # the header's length is missing, or too small
     states_length: bool = False  # in a format where FFmpeg otherwise guesses it
+    is_big_endian: bool = False  # in a WAV file, where FFmpeg overlooks it
     options: dict[str, str] = field(default_factory=dict)  # for the demuxer

@@ -30,6 +30,10 @@ def _first_part(span: Span) -> Part:
         return chunks.wav_part(span)
     if chunks.is_aiff(head):
         return chunks.aiff_part(span)
+    if head.startswith(b"riff"):
+        return chunks.wave64_part(span)
+    if head.startswith(b"caff"):
+        return chunks.caf_part(span)
     if head.startswith(b"OggS"):
         return streams.ogg_part(span)
     if head.startswith(b"fLaC"):

@@ -11,6 +11,8 @@ _OGG_MAGIC = b"OggS\0"
 _OGG_HEADER_BYTES = 27
 _FIRST_PAGE, _LAST_PAGE = 2, 4
 _FLAC_OPENINGS = (b"fLaC\0\0\0\x22", b"fLaC\x80\0\0\x22")
+_MPEG1_KBPS = (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0)
+_MPEG2_KBPS = (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0)
 _XING_HAS_COUNTS = 0b11  # of frames and of bytes
 
 
@@ -46,6 +48,14 @@ def flac_part(span: Span) -> Part:
 def is_mp3(head: bytes) -> bool:
     """Whether ``head`` opens with the sync word of an MPEG layer III frame."""
     return len(head) >= 4 and head[0] == 0xFF and head[1] & 0xE6 == 0xE2
+
+
+def is_partial_mp3_frame(frame: bytes, rate: int) -> bool:
+    """Whether ``frame`` is shorter than its header says, which the decoder does not mind."""
+    if not is_mp3(frame):
+        return False
+    samples, kbps = (1152, _MPEG1_KBPS) if frame[1] & 0x08 else (576, _MPEG2_KBPS)
+    return len(frame) < samples * kbps[frame[2] >> 4] * 1000 // (8 * rate)
 
 
 def mp3_part(span: Span) -> Part:
