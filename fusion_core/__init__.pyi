@@ -12,3 +12,17 @@ from .results import Spectrogram as Spectrogram
 from .scales import mel_frequencies as mel_frequencies
 from .settings import METHODS as METHODS
 from .settings import Settings as Settings
+from . import experiments as experiments
+from . import measures as measures
+from .api import fuse as fuse
+from .api import fuse_tiles as fuse_tiles
+from .api import spectrogram as spectrogram
+from .comparisons import geometric_mean as geometric_mean
+from .comparisons import mel_spectrogram as mel_spectrogram
+from .comparisons import reassigned_spectrogram as reassigned_spectrogram
+from .cost import Cost as Cost
+from .fuser import Fuser as Fuser
+from .solver.general import Barycenter as Barycenter
+from .solver.general import uot_barycenter as uot_barycenter
+from .spectrogram_fusion import fuse_spectrograms as fuse_spectrograms
+from .spectrogram_fusion import overlap_costs as overlap_costs

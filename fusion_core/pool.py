@@ -1,7 +1,7 @@
 """The one bounded thread pool that all heavy work goes through.
 
-A job keeps at most one task per worker in the queue, so jobs take turns and a long one cannot
-starve the others.
+A job has at most one task per core in the pool at a time, so jobs take turns. The pool has more
+threads than that, so even a job whose every task is slow leaves threads for the others.
 """
 
 import os
@@ -20,6 +20,7 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _POLL_SECONDS = 0.1
+_THREADS_PER_CORE = 3
 _this_thread = threading.local()
 _queue_lock = threading.Lock()
 _queue: list[threading.Event] = []  # one entry per task not yet started, naming its job
@@ -80,7 +81,7 @@ def stop_if_abandoned() -> None:
 
 @cache
 def _executor() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(worker_count(), thread_name_prefix="fusion")
+    return ThreadPoolExecutor(_THREADS_PER_CORE * worker_count(), thread_name_prefix="fusion")
 
 
 def _submit(task: Callable[[Item], Value], item: Item, abandoned: threading.Event) -> Future[Value]:

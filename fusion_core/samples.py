@@ -1,0 +1,51 @@
+"""Sample arrays as the library takes them: ``[channel, sample]``, never copied whole."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from fusion_core.errors import AudioError
+
+Samples = NDArray[Any]
+
+_MOST_CHANNELS = 256
+_LOUDEST = 1e10  # its power in the longest window still fits in float32
+
+
+def as_channels(samples: ArrayLike) -> Samples:
+    """``samples`` as a real, non-empty ``[channel, sample]`` array."""
+    try:
+        array = np.asarray(samples)
+    except ValueError as error:
+        raise AudioError(
+            "The channels differ in length. Give a [channel, sample] array."
+        ) from error
+    if array.dtype.kind not in "fiu":
+        raise AudioError(f"The samples are of type {array.dtype}. Give an array of real numbers.")
+    if array.size == 0:
+        raise AudioError("There are no samples. Give a recording that is not empty.")
+    if array.ndim == 1:
+        return array[None]
+    if array.ndim != 2 or len(array) > min(_MOST_CHANNELS, max(array.shape[1], 8)):
+        raise AudioError(
+            f"The samples have shape {array.shape}. Give a 1-D array or [channel, sample]; "
+            "transpose one that is [sample, channel]."
+        )
+    return array
+
+
+def excerpt(channel: Samples, first: int, size: int, dtype: DTypeLike) -> Samples:
+    """``size`` samples from ``first`` on, with zeros outside the signal.
+
+    Values are checked here, as they are used, so a look at a long recording reads only its part.
+    """
+    known = channel[max(first, 0) : max(first + size, 0)]
+    if len(known) and not max(float(known.max()), -float(known.min())) <= _LOUDEST:
+        raise AudioError(
+            f"The samples hold NaN, infinity or values above {_LOUDEST:g}. "
+            "Replace those, or scale the recording down."
+        )
+    signal = np.zeros(size, dtype)
+    signal[max(-first, 0) :][: len(known)] = known
+    return signal

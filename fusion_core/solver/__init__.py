@@ -1,0 +1,1 @@
+"""Barycenter solvers: `banded` for spectrograms, `general` for any supports."""

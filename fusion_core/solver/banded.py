@@ -1,0 +1,224 @@
+"""The spectrogram solver: lays one `Problem` out for the kernel, and reads the answer back."""
+
+from collections import deque
+from contextlib import suppress
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusion_core.geometry import Band, count_moves
+from fusion_core.pool import stop_if_abandoned, worker_count
+from fusion_core.problem import Problem
+from fusion_core.results import Power
+from fusion_core.solver import kernel
+from fusion_core.solver.kernel import PLAN, STAYS, Edges, Floats, Target
+from fusion_core.solver.simd import LANES
+
+# Powers are scaled to this peak and raised to this floor, so that their ratios fit in float32.
+_PEAK = 1e8
+_QUIETEST = 1e-14
+_CACHE_BYTES = 6e6  # what one core may expect to keep in the last-level cache
+_KEPT_HEAP_BYTES = 64e6
+_TABLE_FLOATS = 16  # the room that building one edge of a band takes
+
+# Heaps are reused, because fresh pages cost as much as several iterations.
+_spare_heaps: deque[Floats] = deque()
+
+
+class BandedSolver:
+    """The state of Algorithm 1 on one problem. As a context manager it hands its heap on."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.iteration = -1  # seeding the plans makes it 0
+        self.bands = [problem.bands(index) for index in range(len(problem.inputs))]
+        self.plans = np.zeros(len(problem.inputs), PLAN)
+        peak = max(float(source.power.max(initial=0)) for source in problem.inputs)
+        self.is_silent = peak < 1e-30
+        self.gain = 1.0 if self.is_silent else _PEAK / peak
+        self._size = 0
+        self._lag = 0
+        self._lay_out()
+        self._fill()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._memory.nbytes <= _KEPT_HEAP_BYTES and len(_spare_heaps) < worker_count():
+            _spare_heaps.append(self._memory)
+
+    def advance_to(self, iteration: int) -> None:
+        """Iterate until ``iteration`` iterations are done."""
+        block_bytes = 4 * self._size / self.target.blocks
+        depth = int(np.clip(_CACHE_BYTES / (block_bytes * max(self._lag, 1)), 4, 32))
+        while self.iteration < iteration:
+            stop_if_abandoned()
+            passes = min(depth, iteration - self.iteration)
+            if not self.is_silent:
+                kernel.advance(
+                    self.heap, self.plans, self.edges, self.target,
+                    self.iteration + 1, passes, self._lag,
+                )  # fmt: skip
+            self.iteration += passes
+
+    @property
+    def unit(self) -> float:
+        """The raw power of a 1 in the plans and the barycenter."""
+        if self.is_silent:
+            return 0.0
+        # The paper starts at 1 in raw power and we at 1 in scaled power. That is a common factor,
+        # whose logarithm each iteration halves.
+        remembered = 0.5**self.iteration if self.problem.start is None else 0.0
+        return float(self.gain ** (remembered - 1))
+
+    def barycenter(self) -> Power:
+        """The current barycenter in raw power, ``[frequency, time]``."""
+        shape = len(self.problem.freqs), len(self.problem.times)
+        power = self.read_by_frame(self.target.barycenter, self.target.frames, shape)
+        power[power < 100 * _QUIETEST] = 0  # what the floor alone put there
+        power *= np.float32(self.unit)
+        return power
+
+    def read_by_frame(self, offset: int, width: int, shape: tuple[int, ...]) -> Power:
+        """A ``[frequency, time]`` copy of an array that the heap holds by frame."""
+        frames = self._blocks(offset, width)[:, : shape[1]].transpose(1, 0, 2).copy()
+        return frames.reshape(shape[1], self.target.blocks * LANES)[:, : shape[0]].T
+
+    def by_row(self, offset: int, width: int, shape: tuple[int, ...]) -> Power:
+        """A ``[frequency, time]`` view of an array that the heap holds by row."""
+        rows = self.heap[offset : offset + shape[0] * width].reshape(shape[0], width)
+        return rows[:, : shape[1]]
+
+    def _blocks(self, offset: int, width: int) -> Floats:
+        blocks = self.target.blocks
+        return self.heap[offset : offset + blocks * width * LANES].reshape(blocks, width, LANES)
+
+    def _reserve(self, size: int) -> int:
+        self._size += size
+        return self._size - size
+
+    def _lay_out(self) -> None:
+        problem = self.problem
+        rows, frames = _padded(len(problem.freqs)), _padded(len(problem.times))
+        tables = _EdgeTables(problem.eta)
+        for index, plan in enumerate(self.plans):
+            source, reach = problem.inputs[index], problem.reaches[index]
+            in_freq, in_time = self.bands[index]
+            width = _padded(len(source.times))
+            plan["weight"], plan["width"] = problem.weights[index], width
+            plan["time_band"] = plan["freq_band"] = STAYS
+            for name in ("power", "scale", "sent"):
+                plan[name] = self._reserve(_padded(len(source.freqs)) * width)
+            plan["received"] = self._reserve(rows * frames)
+            if reach.freq is not None:
+                plan["freq_band"] = tables.add_band(in_freq, rows)
+                plan["freq_entries"] = self._reserve(len(in_freq.costs) * width)
+                finished, lag = _finished_rows(in_freq, len(source.freqs), rows // LANES)
+                plan["finished"] = tables.add_indices(finished)
+                self._lag = max(self._lag, lag)
+            if reach.time is not None or reach.freq is None:
+                plan["time_band"] = tables.add_band(in_time, frames)
+                plan["time_entries"] = self._reserve(len(in_time.costs) * rows)
+        step = max(frames, int(self.plans["width"].max())) * LANES
+        self.target = Target(
+            rows // LANES, frames, self._reserve(rows * frames), self._reserve(3 * step), step
+        )
+        self.edges = tables.edges()
+        self._memory = _borrow(self._size + LANES)
+        to_cache_line = -self._memory.ctypes.data % 64 // 4
+        self.heap = self._memory[to_cache_line:][: self._size]
+
+    def _fill(self) -> None:
+        for plan, source in zip(self.plans, self.problem.inputs, strict=True):
+            self.heap[plan["scale"] : plan["sent"]] = 1
+            self.heap[plan["sent"] : plan["received"]] = 0
+            power = self.heap[plan["power"] : plan["scale"]]
+            power[:] = 0
+            if plan["freq_band"] == STAYS:
+                self._write_by_frame(plan["power"], plan["width"], source.power)
+            else:
+                self.by_row(plan["power"], plan["width"], source.power.shape)[:] = source.power
+            self._bring_into_range(power)
+        barycenter = self._blocks(self.target.barycenter, self.target.frames)
+        if self.problem.start is None:
+            barycenter[:] = 1
+        else:
+            barycenter[:] = 0
+            self._write_by_frame(self.target.barycenter, self.target.frames, self.problem.start)
+            self._bring_into_range(barycenter)
+
+    def _write_by_frame(self, offset: int, width: int, power: Power) -> None:
+        blocks = self._blocks(offset, width)[:, : power.shape[1]]
+        whole, rest = divmod(len(power), LANES)
+        grouped = power[: whole * LANES].reshape(whole, LANES, power.shape[1])
+        blocks[:whole] = grouped.transpose(0, 2, 1)
+        if rest:
+            blocks[whole, :, :rest] = power[whole * LANES :].T
+
+    def _bring_into_range(self, power: Floats) -> None:
+        power *= np.float32(self.gain)
+        np.maximum(power, np.float32(_QUIETEST), out=power)
+
+
+def heap_bytes(problem: Problem) -> int:
+    """About how much memory a solver of this problem takes."""
+    rows, frames = _padded(len(problem.freqs)), _padded(len(problem.times))
+    floats = rows * frames
+    for source, reach in zip(problem.inputs, problem.reaches, strict=True):
+        width = _padded(len(source.times))
+        floats += 3 * len(source.freqs) * width + rows * frames
+        if reach.freq is not None:
+            floats += count_moves(source.freqs, problem.freqs, reach.freq) * (width + _TABLE_FLOATS)
+        if reach.time is not None or reach.freq is None:
+            floats += count_moves(source.times, problem.times, reach.time) * (rows + _TABLE_FLOATS)
+    return 4 * floats
+
+
+class _EdgeTables:
+    """Collects bands into the kernel's `Edges`."""
+
+    def __init__(self, eta: float) -> None:
+        self._eta = eta
+        self._starts: list[NDArray[Any]] = []
+        self._bands: list[Band] = []
+
+    def add_indices(self, indices: NDArray[Any]) -> int:
+        self._starts.append(indices)
+        return sum(map(len, self._starts[:-1]))
+
+    def add_band(self, band: Band, n_targets: int) -> int:
+        before = sum(len(other.costs) for other in self._bands)
+        self._bands.append(band)
+        return self.add_indices(before + np.searchsorted(band.targets, np.arange(n_targets + 1)))
+
+    def edges(self) -> Edges:
+        costs = np.concatenate([band.costs for band in self._bands])
+        return Edges(
+            np.concatenate(self._starts).astype(np.int32),
+            np.concatenate([band.sources for band in self._bands]).astype(np.int32),
+            np.exp(-costs / (2 * self._eta)).astype(np.float32),
+        )
+
+
+def _finished_rows(band: Band, n_sources: int, blocks: int) -> tuple[NDArray[np.intp], int]:
+    """How many source rows are finished before each block, and the most blocks that one spans."""
+    touched = band.targets // LANES
+    last = np.zeros(n_sources, np.intp)
+    np.maximum.at(last, band.sources, touched)
+    last = np.maximum.accumulate(last)
+    lag = int((last[band.sources] - touched).max(initial=0))
+    return np.searchsorted(last, np.arange(blocks + 1)), lag
+
+
+def _padded(size: int) -> int:
+    return -(-size // LANES) * LANES
+
+
+def _borrow(size: int) -> Floats:
+    with suppress(IndexError):
+        if len(spare := _spare_heaps.pop()) >= size:
+            return spare
+        del spare  # free it before its replacement is made
+    return np.empty(size, np.float32)
