@@ -26,3 +26,8 @@ from .solver.general import Barycenter as Barycenter
 from .solver.general import uot_barycenter as uot_barycenter
 from .spectrogram_fusion import fuse_spectrograms as fuse_spectrograms
 from .spectrogram_fusion import overlap_costs as overlap_costs
+from .display import Display as Display
+from .export.archive import load_result as load_result
+from .export.archive import save_result as save_result
+from .export.figure import save_figure as save_figure
+from .export.table import save_csv as save_csv

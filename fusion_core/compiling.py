@@ -4,6 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+from numba.core import event
+
+NOTICE = "Compiling for this processor. That takes a few seconds, the first time only."
 
 
 def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
@@ -17,3 +20,31 @@ def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
             return numba.njit(function, **shared)
 
     return decorate(function) if function else decorate
+
+
+def is_compiling() -> bool:
+    """Whether a kernel is being compiled now, as opposed to loaded from the cache."""
+    return _watcher.depth > 0
+
+
+def announce_compiling(say: Callable[[str], None]) -> None:
+    """Call ``say`` with `NOTICE` if a kernel turns out to need compiling, once."""
+    _watcher.say = say
+
+
+class _Watcher(event.Listener):
+    depth = 0
+    say: Callable[[str], None] | None = None
+
+    def on_start(self, _: Any) -> None:
+        self.depth += 1
+        say, self.say = self.say, None
+        if say:
+            say(NOTICE)
+
+    def on_end(self, _: Any) -> None:
+        self.depth -= 1
+
+
+_watcher = _Watcher()
+event.register("numba:compile", _watcher)

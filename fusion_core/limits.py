@@ -1,12 +1,17 @@
 """What this host allows. Each limit is read from ``SPECFUSE_<NAME>`` in the environment."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
 from fusion_core.errors import LimitError, SettingsError
 
 Number = TypeVar("Number", int, float)
+
+_lifted = ContextVar("lifted", default=False)
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,7 @@ class Limits:
     max_windows: int = 8
     max_window_seconds: float = 60.0
     max_tile_mb: int = 1000  # working memory of one core
+    max_cache_mb: int = 600  # the app's pictures, all visitors together
 
 
 def current_limits() -> Limits:
@@ -57,11 +63,21 @@ def number_from_environment(name: str, default: Number) -> Number:
 def check_limit(name: str, value: float, what: str, remedy: str) -> None:
     """Raise a `LimitError` if ``value`` is past the limit called ``name``."""
     allowed = getattr(current_limits(), name)
-    if value > allowed:
+    if value > allowed and not _lifted.get():
         raise LimitError(
             f"{what} is {_readable(value)}, above the limit of {_readable(allowed)}. "
             f"{remedy} (The host can raise {variable_name(name)}.)"
         )
+
+
+@contextmanager
+def lifted_limits() -> Iterator[None]:
+    """No limit applies in this block. It is for describing work that is already done."""
+    token = _lifted.set(True)
+    try:
+        yield
+    finally:
+        _lifted.reset(token)
 
 
 def _readable(value: float) -> str:

@@ -16,7 +16,7 @@ from scipy.ndimage import gaussian_filter1d
 from fusion_core import checks
 from fusion_core.errors import SettingsError
 from fusion_core.geometry import same_axis
-from fusion_core.results import Axis, Spectrogram, between
+from fusion_core.results import Axis, Spectrogram, between, nearest
 
 Mask = NDArray[np.bool_]
 
@@ -74,18 +74,18 @@ def harmonic_error(
     if pitch.ndim != 1 or pitch.shape != pitch_times.shape or not len(pitch):
         raise SettingsError("The pitch track does not match its times. Give one value for each.")
     freqs = picture.freqs
-    track = pitch[_nearest(pitch_times, picture.times)]
+    track = pitch[nearest(pitch_times, picture.times)]
     totals = picture.power.sum(axis=0, dtype=np.float64)
     voiced = np.flatnonzero((track >= 1) & (totals > 0))
     if not len(voiced):
         raise SettingsError("No frame with sound is voiced. Give a pitch track with values in Hz.")
-    track = freqs[np.maximum(_nearest(freqs, track), 1)] if as_published else track
+    track = freqs[np.maximum(nearest(freqs, track), 1)] if as_published else track
     slack = _widened(freqs, tolerance)
     outside = np.empty(len(voiced))
     for index, frame in enumerate(voiced):
-        harmonics = freqs[_nearest(freqs, np.arange(track[frame], freqs[-1] + 1e-6, track[frame]))]
+        harmonics = freqs[nearest(freqs, np.arange(track[frame], freqs[-1] + 1e-6, track[frame]))]
         distance = (
-            np.abs(freqs - harmonics[_nearest(harmonics, freqs)]) if len(harmonics) else np.inf
+            np.abs(freqs - harmonics[nearest(harmonics, freqs)]) if len(harmonics) else np.inf
         )
         outside[index] = picture.power[distance > slack, frame].sum(dtype=np.float64)
     if as_published:
@@ -104,7 +104,7 @@ def dip(
     `fusion_core.experiments.beats`.
     """
     spectrum = gaussian_filter1d(_mean_spectrum(picture, span), 1.0)
-    low, middle, high = spectrum[_nearest(picture.freqs, [tones[0], sum(tones) / 2, tones[1]])]
+    low, middle, high = spectrum[nearest(picture.freqs, [tones[0], sum(tones) / 2, tones[1]])]
     return ratio_db(min(low, high), middle)
 
 
@@ -112,7 +112,7 @@ def pause(
     picture: Spectrogram, silent_at: float = 0.31, span: tuple[float, float] = (0.35, 0.42)
 ) -> float:
     """How far the mean frame energy of ``span`` stands above that at ``silent_at``, in dB."""
-    silent = picture.power[:, _nearest(picture.times, silent_at)].sum(dtype=np.float64)
+    silent = picture.power[:, nearest(picture.times, silent_at)].sum(dtype=np.float64)
     return ratio_db(_mean_spectrum(picture, span).sum(), silent)
 
 
@@ -154,11 +154,6 @@ def _mean_spectrum(picture: Spectrogram, span: tuple[float, float]) -> Axis:
     return power.mean(axis=1, dtype=np.float64)
 
 
-def _nearest(axis: Axis, values: ArrayLike) -> NDArray[np.intp]:
-    """The nearest point's index; the lower one in a tie."""
-    return np.searchsorted((axis[:-1] + axis[1:]) / 2, np.asarray(values) - 1e-9)
-
-
 def _widened(axis: Axis, tolerance: float) -> Axis:
     """The tolerance plus just under half a step, which rounds it to whole steps."""
     steps = np.gradient(axis) if len(axis) > 1 else np.zeros(1)
@@ -166,6 +161,6 @@ def _widened(axis: Axis, tolerance: float) -> Axis:
 
 
 def _near(axis: Axis, low: float, high: float, tolerance: float) -> Mask:
-    low, high = axis[_nearest(axis, [low, high])]
+    low, high = axis[nearest(axis, [low, high])]
     slack = _widened(axis, tolerance)
     return (axis >= low - slack) & (axis <= high + slack)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fusion_core.settings import Settings
 
@@ -87,12 +87,22 @@ class FusionResult:
         """The inputs, then the fused picture."""
         return (*self.inputs, self.fused)
 
+    def crop(self, start: float | None = None, end: float | None = None) -> "FusionResult":
+        """A view of every picture's frames from ``start`` to ``end``, inclusive."""
+        inputs = tuple(source.crop(start, end) for source in self.inputs)
+        return replace(self, fused=self.fused.crop(start, end), inputs=inputs)
+
 
 def between(axis: Axis, low: float | None, high: float | None) -> slice:
     """The points of a rising axis from ``low`` to ``high``, inclusive but for rounding."""
     first = 0 if low is None else int(np.searchsorted(axis, low - 1e-9, "left"))
     stop = len(axis) if high is None else int(np.searchsorted(axis, high + 1e-9, "right"))
     return slice(first, max(first, stop))
+
+
+def nearest(axis: Axis, values: ArrayLike) -> NDArray[np.intp]:
+    """The index of the nearest point of a rising axis; the lower one in a tie."""
+    return np.searchsorted((axis[:-1] + axis[1:]) / 2, np.asarray(values) - 1e-9)
 
 
 def join(pieces: Sequence[Spectrogram]) -> Spectrogram:

@@ -1,0 +1,25 @@
+"""The ``specfuse`` command."""
+
+import sys
+from collections.abc import Sequence
+
+from fusion_core.cli.arguments import build_parser
+from fusion_core.errors import FusionError
+from fusion_core.text import printable
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command. Returns 0, 1 for an error, 2 for wrong usage, or 130 if interrupted."""
+    arguments = build_parser().parse_args(argv)
+    try:
+        from fusion_core.cli import commands  # NumPy and numba would make --help slow
+
+        return int(getattr(commands, f"run_{arguments.command}")(arguments))
+    except FusionError as error:
+        print(f"specfuse: error: {printable(str(error))}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("specfuse: interrupted", file=sys.stderr)
+        return 130

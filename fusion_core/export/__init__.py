@@ -1,0 +1,1 @@
+"""Results on disk: figures, CSV and ``.npz``. Files appear whole or not at all."""
