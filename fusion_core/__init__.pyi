@@ -31,3 +31,6 @@ from .export.archive import load_result as load_result
 from .export.archive import save_result as save_result
 from .export.figure import save_figure as save_figure
 from .export.table import save_csv as save_csv
+from .other_costs import axis_only_fusion as axis_only_fusion
+from .other_costs import count_costs as count_costs
+from .other_costs import wasserstein_fusion as wasserstein_fusion

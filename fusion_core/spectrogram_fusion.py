@@ -40,7 +40,7 @@ def fuse_spectrograms(
         times: The target's rising times. None takes the shortest window's.
         objective: Also return the objective after each iteration. This is much slower.
     """
-    problem = _problem(inputs, freqs, times, weights, eta, iterations)
+    problem = overlap_problem(inputs, freqs, times, weights, eta, iterations)
     n_rows, n_frames = len(problem.freqs), len(problem.times)
     check_grid(n_rows * n_frames, _FEWER_POINTS)
     reach = tiling.longest([reach.time for reach in problem.reaches])
@@ -76,11 +76,11 @@ def overlap_costs(
 
     Rows follow ``input.power.ravel()``, and columns the flattened ``[frequency, time]`` target.
     """
-    problem = _problem(inputs, freqs, times, None, Settings.eta, 1)
-    return [cost_matrix(problem, index) for index in range(len(inputs))]
+    problem = overlap_problem(inputs, freqs, times)
+    return [_cost_matrix(problem, index) for index in range(len(inputs))]
 
 
-def cost_matrix(problem: Problem, index: int) -> "coo_array":
+def _cost_matrix(problem: Problem, index: int) -> "coo_array":
     """Every allowed move of one input, with its cost."""
     from scipy.sparse import coo_array  # slow to import, and fusing does without
 
@@ -94,14 +94,15 @@ def cost_matrix(problem: Problem, index: int) -> "coo_array":
         return coo_array((costs, (rows, columns)), shape=shape)
 
 
-def _problem(
+def overlap_problem(
     inputs: Sequence[Spectrogram],
-    freqs: ArrayLike | None,
-    times: ArrayLike | None,
-    weights: Sequence[float] | None,
-    eta: float,
-    iterations: int,
+    freqs: ArrayLike | None = None,
+    times: ArrayLike | None = None,
+    weights: Sequence[float] | None = None,
+    eta: float = Settings.eta,
+    iterations: int = 1,
 ) -> Problem:
+    """The checked problem that `fuse_spectrograms` solves."""
     sources = tuple(_checked_input(source) for source in inputs)
     if len(sources) < 2:
         raise SettingsError(f"Fusion needs two or more spectrograms, not {len(sources)}. Add one.")

@@ -1,4 +1,4 @@
-"""One audio file to one output file, a tile at a time. The command and its batches share this."""
+"""One audio file to one output file, a tile at a time. The command and the app share this."""
 
 from collections.abc import Callable
 from contextlib import closing
@@ -9,7 +9,7 @@ from fusion_core.audio import load_audio
 from fusion_core.display import OUTPUT_FORMATS, Display
 from fusion_core.errors import FileError, SettingsError
 from fusion_core.export.archive import write_archive
-from fusion_core.export.files import check_writable
+from fusion_core.export.files import Destination, check_writable
 from fusion_core.export.table import save_csv
 from fusion_core.fuser import Fuser, Progress
 from fusion_core.settings import Settings
@@ -45,6 +45,18 @@ def fuse_file(
         warn(warning)
     samples = audio.samples if recipe.channel is None else audio.channel(recipe.channel - 1)
     fuser = Fuser(samples, audio.sample_rate, recipe.settings)
+    write_fusion(fuser, recipe, output, format, source.name, progress)
+
+
+def write_fusion(
+    fuser: Fuser,
+    recipe: Recipe,
+    output: Destination,
+    format: str,
+    title: str,
+    progress: Progress | None = None,
+) -> None:
+    """Fuse the recipe's span, and write it in one of `OUTPUT_FORMATS`."""
     with closing(fuser.tiles(recipe.start, recipe.end, progress=progress)) as pieces:
         if format == "npz":
             write_archive(pieces, fuser.frame_counts(recipe.start, recipe.end)[-1], output)
@@ -53,7 +65,9 @@ def fuse_file(
         else:
             from fusion_core.export.figure import save_figure  # Matplotlib is slow to import
 
-            span = recipe.start or 0.0, min(recipe.end or audio.duration, audio.duration)
+            duration = fuser.layout.n_samples / fuser.layout.sample_rate
+            span = recipe.start or 0.0, min(recipe.end or duration, duration)
             save_figure(
-                pieces, output, recipe.display, size=recipe.size, title=source.name, span=span
-            )
+                pieces, output, recipe.display,
+                size=recipe.size, title=title, format=format, span=span,
+            )  # fmt: skip

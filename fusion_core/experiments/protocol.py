@@ -1,0 +1,149 @@
+"""The settings of the paper's experiments, and error curves over many signals."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fusion_core import checks, measures, pool
+from fusion_core.comparisons import geometric_mean, reassigned_spectrogram
+from fusion_core.errors import SettingsError
+from fusion_core.experiments import signals
+from fusion_core.fuser import Fuser, Progress
+from fusion_core.results import Axis, Spectrogram
+from fusion_core.settings import Settings
+
+_REASSIGNED = {f"reassigned {ms} ms": ms / 1000 for ms in (100, 70, 55, 44)}
+PICTURES = ("long", "short", "geometric", "same-grid", "paper", "guided", "sharp", *_REASSIGNED)
+# Each picture keeps its colour in every chart.
+_PALETTE = "#0072b2 #56b4e9 #999999 #a6761d #e69f00 #009e73 #d6408b #6a3d9a #8c6bd9 #a98fd0 #cab2d6"
+COLORS = dict(zip(PICTURES, _PALETTE.split(), strict=True))
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """One experiment's grid, and the η and mean iteration counts behind its published figures."""
+
+    name: str
+    sample_rate: int
+    settings: Settings
+    eta: float
+    iterations: int
+    same_grid_iterations: int
+
+
+_PACKET_GRID = Settings(time_step=0.002, freq_step=signals.SAMPLE_RATE / 512)
+SINGLE = Protocol("single", signals.SAMPLE_RATE, _PACKET_GRID, 10, 57, 469)
+MIXTURES = Protocol("mixtures", signals.SAMPLE_RATE, _PACKET_GRID, 10, 450, 945)
+SPEECH = Protocol("speech", 8000, Settings(), 1, 100, 341)
+
+
+def _row(*figures: tuple[float, float]) -> dict[str, tuple[float, float]]:
+    return dict(zip(PICTURES, figures, strict=False))
+
+
+# (experiment, measure, tolerance) to each picture's mean and standard error over 100 signals,
+# from Valdivia, Cazelles and Févotte.
+PUBLISHED = {
+    ("single", "E_t", 0.0): _row(
+        (0.390, 0.014), (0.0201, 0.0025), (0.0500, 0.0046), (0.0202, 0.0025), (0.0226, 0.0027)
+    ),
+    ("single", "E_f", 15.6): _row(
+        (0.397, 0.015), (0.664, 0.004), (0.494, 0.012), (0.398, 0.015), (0.397, 0.015)
+    ),
+    ("mixtures", "E", 7.8): _row(
+        (0.384, 0.006), (0.751, 0.004), (0.490, 0.005), (0.355, 0.006), (0.359, 0.006)
+    ),
+    ("mixtures", "E", 15.6): _row(
+        (0.171, 0.006), (0.560, 0.005), (0.235, 0.005), (0.125, 0.004), (0.130, 0.004)
+    ),
+    ("speech", "E_H as published", 15.6): _row(
+        (0.229, 0.008), (0.562, 0.002), (0.311, 0.007), (0.234, 0.008), (0.232, 0.008)
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """An error as ``[signal, tolerance]``. Tolerances are seconds for E_t, and otherwise hertz."""
+
+    tolerances: Axis
+    errors: Axis
+
+    @property
+    def means(self) -> Axis:
+        """The mean over the signals, at each tolerance."""
+        return self.errors.mean(axis=0)
+
+    def at(self, tolerance: float) -> tuple[float, float]:
+        """The mean and its standard error at the nearest tolerance."""
+        errors = self.errors[:, np.abs(self.tolerances - tolerance).argmin()]
+        return float(errors.mean()), float(errors.std() / np.sqrt(len(errors)))
+
+
+def picture(name: str, samples: ArrayLike, protocol: Protocol) -> Spectrogram:
+    """One of `PICTURES` on the experiment's grid. Guided and sharp run at their defaults."""
+    checks.choice("The picture", name, PICTURES)
+    settings, rate = protocol.settings, protocol.sample_rate
+    if name in _REASSIGNED:
+        return reassigned_spectrogram(samples, rate, settings, window=_REASSIGNED[name])
+    if name in ("long", "short", "geometric"):
+        weights = {"long": (1, 0), "short": (0, 1)}.get(name)
+        return geometric_mean(samples, rate, replace(settings, weights=weights))
+    if name == "sharp":
+        settings = replace(settings, method="sharp")
+    elif name != "guided":
+        same_grid = name == "same-grid"
+        iterations = protocol.same_grid_iterations if same_grid else protocol.iterations
+        settings = replace(
+            settings, method="paper", eta=protocol.eta, iterations=iterations, same_grid=same_grid
+        )
+    fuser = Fuser(samples, rate, settings)
+    return fuser.fuse_frames(range(fuser.layout.n_frames)).fused
+
+
+def packet_curves(
+    protocol: Protocol,
+    names: Sequence[str],
+    seeds: Sequence[int] = range(100),
+    *,
+    progress: Progress | None = None,
+    on_wait: Callable[[int], None] | None = None,
+) -> dict[str, dict[str, Curve]]:
+    """Run `SINGLE` or `MIXTURES`: the curve of each measure, for each of these pictures."""
+    if protocol not in (SINGLE, MIXTURES) or not names or not seeds:
+        raise SettingsError("Give SINGLE or MIXTURES, at least one picture and at least one seed.")
+    hertz, seconds = np.arange(26) * signals.SAMPLE_RATE / 512, np.arange(16) * 0.002
+    tolerances = {"E_f": hertz, "E_t": seconds} if protocol == SINGLE else {"E": hertz}
+
+    def errors(seed: int) -> dict[str, list[list[float]]]:
+        packets = signals.single_packet(seed) if protocol == SINGLE else signals.mixture(seed)
+        pictures = [picture(name, signals.render(packets), protocol) for name in names]
+        first = packets[0]
+        measure: dict[str, Callable[[Spectrogram, float], float]] = {
+            "E_f": lambda p, tolerance: measures.frequency_error(p, first.freq, tolerance),
+            "E_t": lambda p, tolerance: measures.time_error(
+                p, first.onset, first.offset, tolerance
+            ),
+            "E": lambda p, tolerance: measures.concentration_error(p, packets, tolerance),
+        }
+        return {
+            key: [[measure[key](each, tolerance) for tolerance in axis] for each in pictures]
+            for key, axis in tolerances.items()
+        }
+
+    rows = []
+    with closing(pool.ordered_map(errors, seeds, on_wait=on_wait)) as results:
+        for row in results:
+            rows.append(row)
+            if progress:
+                progress(len(rows) / len(seeds))
+    return {
+        key: {
+            name: Curve(axis, np.array([row[key][index] for row in rows]))
+            for index, name in enumerate(names)
+        }
+        for key, axis in tolerances.items()
+    }

@@ -1,0 +1,45 @@
+"""Starts the server, for ``specfuse app``."""
+
+import os
+import socket
+import sys
+
+from streamlit.web import cli
+
+from fusion_core import FusionError, current_limits
+from fusion_core.text import printable
+from fusion_ui import APP_FOLDER
+
+
+def main(host: str, port: str, base_path: str, open_browser: str) -> None:
+    """Serve the app until interrupted. An empty argument takes its default."""
+    try:
+        upload_mb = current_limits().max_upload_mb
+        _check_address(host, int(port or 0))
+    except FusionError as error:
+        sys.exit(f"specfuse: error: {printable(str(error))}")
+    has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
+    flags = {
+        "server.address": host,
+        "server.port": port,
+        "server.baseUrlPath": base_path.strip("/"),
+        "server.headless": "false" if open_browser and has_screen else "true",
+        "server.maxUploadSize": upload_mb,
+    }
+    given = [f"--{name}={value}" for name, value in flags.items() if value]
+    cli.main(["run", str(APP_FOLDER / "app.py"), *given], prog_name="specfuse app")
+
+
+def _check_address(host: str, port: int) -> None:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        socket.create_server((host, port), family=family).close()
+    except (OSError, TypeError) as error:
+        raise FusionError(
+            f"The app cannot listen on {host}, port {port or 8501}: {error}. "
+            "Choose another --host or --port."
+        ) from error
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

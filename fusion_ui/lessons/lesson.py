@@ -1,0 +1,73 @@
+"""What every step is made of: a control, a picture and a question."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from fusion_core import Display, pool
+from fusion_core.raster import View
+from fusion_core.text import number_text
+from fusion_ui import viewer
+from fusion_ui.messages import Waiting
+from fusion_ui.recording import Recording
+from fusion_ui.viewer.scene import Panel, Scene
+from fusion_ui.viewer.state import ViewerState
+from fusion_ui.visitor import Visitor
+from fusion_ui.widgets import choice
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """One step, as one visitor sees it."""
+
+    visitor: Visitor
+    waiting: Waiting
+    step: str
+
+    def control(self, widget: Any, label: str, first: Any, **options: Any) -> Any:
+        """A widget that keeps its value while the visitor looks at other steps."""
+        name = f"step {self.step}: {label}"
+        self.visitor.choices.setdefault(name, first)
+        return choice(widget, label, self.visitor.choices, name, **options)
+
+    def slider(self, label: str, values: Sequence[float], first: float) -> Any:
+        """A slider over these values."""
+        return self.control(st.select_slider, label, first, options=values, format_func=number_text)
+
+    def compute(self, task: Callable[[], Value]) -> Value:
+        """The task's value, from the shared pool."""
+        with self.waiting.during("Computing"):
+            return pool.run(task, on_wait=self.waiting.on_wait)
+
+    def viewer(self, recording: Recording, band: float, opening: View | None = None) -> ViewerState:
+        """This step's viewer, on a recording up to ``band`` hertz."""
+        state = self.visitor.viewer(f"step {self.step}")
+        bounds = View(0.0, recording.audio.duration, 0.0, band)
+        viewer.prepare(state, recording, bounds, opening or bounds)
+        return state
+
+    def picture(
+        self,
+        recording: Recording,
+        band: float,
+        key: Hashable,
+        panels: Sequence[Panel],
+        *,
+        mel: bool = False,
+        dynamic_range: float = 40,
+        with_slices: bool = True,
+    ) -> None:
+        """Draw the panels. ``key`` stands for what they show."""
+        viewer.show(
+            self.viewer(recording, band), recording, Scene(key, tuple(panels), mel),
+            Display(dynamic_range=dynamic_range), compact=True, with_slices=with_slices,
+        )  # fmt: skip
+
+    def question(self, question: str, answer: str) -> None:
+        """Something to try, with its answer folded away."""
+        with st.expander(f"**Try it:** {question}"):
+            st.write(answer)

@@ -1,0 +1,50 @@
+"""What surrounds every page: its configuration, the navigation and the style sheet."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+
+from fusion_ui import APP_FOLDER, links
+from fusion_ui.messages import shown_errors
+from fusion_ui.visitor import Visitor, current_visitor
+
+MAIN_PAGE = APP_FOLDER / "pages" / "fuse.py"
+
+_through_entry_point = ContextVar("through_entry_point", default=False)
+
+
+def run() -> None:
+    """Run the page that the address asks for."""
+    st.set_page_config("Spectrogram Fusion", str(Path(__file__).with_name("icon.svg")), "wide")
+    page = _navigation()
+    st.html(Path(__file__).with_name("style.css"))
+    token = _through_entry_point.set(True)
+    try:
+        page.run()
+    finally:
+        _through_entry_point.reset(token)
+
+
+@contextmanager
+def page() -> Iterator[Visitor]:
+    """The body of a page. It gets the visitor, and a `FusionError` in it becomes a message."""
+    if not _through_entry_point.get():
+        # A cold server runs a deep-linked page without app.py, until it has seen a navigation.
+        _navigation()
+        st.rerun()
+    with shown_errors():
+        visitor = current_visitor()
+        links.follow(visitor)
+        yield visitor
+
+
+def _navigation() -> st.Page:
+    pages = [
+        st.Page(MAIN_PAGE, title="Spectrogram Fusion", default=True),
+        st.Page(MAIN_PAGE.with_name("learn.py"), title="Learn"),
+        st.Page(MAIN_PAGE.with_name("compare.py"), title="Compare"),
+    ]
+    return st.navigation(pages, position="top")

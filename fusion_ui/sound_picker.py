@@ -1,0 +1,97 @@
+"""Choosing the sound: a sample, an upload or the microphone."""
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from fusion_core import FusionError, current_limits, load_audio, pool
+from fusion_core.limits import check_limit
+from fusion_core.text import printable
+from fusion_ui.messages import Waiting, plain
+from fusion_ui.presets import SAMPLES
+from fusion_ui.recording import Recording
+from fusion_ui.visitor import Visitor
+from fusion_ui.widgets import bound
+
+
+def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) -> None:
+    """Draw the row that chooses the sound, and what there is to say about that sound."""
+    # A used uploader is replaced by an empty one, under a new key.
+    turn = st.session_state.setdefault("upload_turn", 0)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _menu(visitor)
+        upload = st.file_uploader(
+            "Upload audio", key=f"upload_{turn}", label_visibility="collapsed", width=260,
+            max_upload_size=current_limits().max_upload_mb,
+        )  # fmt: skip
+        with st.popover("Record", icon=":material/mic:"):
+            spoken = st.audio_input("Microphone", sample_rate=48_000, key=f"microphone_{turn}")
+            st.caption("Browsers allow this only over HTTPS or on localhost.")
+    if file := upload or spoken:
+        _open(visitor, file, file.name if upload else "microphone.wav", waiting)
+        st.session_state.upload_turn += 1
+        _discard(file)
+        st.rerun()
+    with st.container():
+        _remarks(visitor)
+        if with_hint:
+            st.caption(_hint(visitor))
+
+
+def _menu(visitor: Visitor) -> None:
+    def store(key: str) -> None:
+        visitor.upload_problem = None
+        if key in SAMPLES:
+            visitor.open_sample(key)
+        else:
+            visitor.return_to_own()
+
+    own = visitor.own
+    titles = {own.id: f"Yours: {own.name}"} if own else {}
+    titles |= {key: f"{sample.title} (synthetic)" for key, sample in SAMPLES.items()}
+    bound(
+        st.selectbox, "Sound", "sound", visitor.sample or visitor.recording.id, store,
+        options=list(titles), format_func=titles.get, label_visibility="collapsed", width=320,
+    )  # fmt: skip
+
+
+def _open(visitor: Visitor, file: UploadedFile, name: str, waiting: Waiting) -> None:
+    def decode() -> Recording:
+        return Recording.of(name, load_audio(file, on_disk=True, progress=waiting.record))
+
+    try:
+        check_limit(
+            "max_upload_mb", file.size / 2**20, "The file's size in MB", "Compress or cut it."
+        )
+        with waiting.during("Reading the file"):
+            visitor.open_own(pool.run(decode, on_wait=waiting.on_wait))
+    except FusionError as error:
+        visitor.upload_problem = printable(name), str(error)
+
+
+def _discard(file: UploadedFile) -> None:
+    """Free the upload's bytes, which Streamlit would keep in memory for the whole visit."""
+    if (context := get_script_run_ctx()) and hasattr(context.uploaded_file_mgr, "remove_file"):
+        context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+
+
+def _remarks(visitor: Visitor) -> None:
+    for notice in visitor.notices:
+        st.warning(plain(notice))
+    if visitor.upload_problem:
+        name, problem = visitor.upload_problem
+        st.text(f"Not opened: {name}")
+        st.error(plain(problem))
+    for warning in visitor.recording.audio.warnings:
+        st.warning(plain(warning))
+
+
+def _hint(visitor: Visitor) -> str:
+    if visitor.sample:
+        return SAMPLES[visitor.sample].hint
+    audio = visitor.recording.audio
+    channels = {1: "mono", 2: "stereo"}.get(len(audio.samples), f"{len(audio.samples)} channels")
+    return (
+        f"{audio.duration:,.2f} s, {audio.sample_rate / 1000:g} kHz, {channels}. "
+        "Zoom in to see what fusion adds, or choose a preset in the sidebar."
+    )

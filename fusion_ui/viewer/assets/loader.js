@@ -1,0 +1,26 @@
+// The only script that Streamlit sends with each update. The rest are files that it serves.
+
+// Relative to the page, so that they are found under any sub-path.
+const address = (path) => new URL(`component/${path}`, document.baseURI).href;
+
+function loaded(tag, attributes) {
+  return new Promise((onload, onerror) => {
+    document.head.append(Object.assign(document.createElement(tag), attributes, { onload, onerror }));
+  });
+}
+
+export default function (component) {
+  window.fusionViewerCode ??= Promise.all([
+    import(address("$ASSETS/viewer.js")),
+    loaded("script", { src: address("$PLOTLY/plotly.min.js") }),
+    loaded("link", { rel: "stylesheet", href: address("$ASSETS/viewer.css") }),
+  ]);
+  const parent = component.parentElement;
+  parent.fusionViewer ??= window.fusionViewerCode.then(([{ Viewer }]) => new Viewer(parent));
+  parent.fusionViewer.then(
+    (viewer) => viewer.receive(component),
+    () => (parent.textContent = "The viewer could not be loaded. Reload the page."),
+  );
+  // Streamlit may call this between updates too, so look whether the viewer has really gone.
+  return () => setTimeout(() => parent.isConnected || parent.fusionViewer.then((v) => v.close()));
+}

@@ -1,0 +1,39 @@
+"""What a page asks the viewer to draw."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from fusion_core.raster import Pieces, View
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """One heatmap, from consecutive pieces of a picture.
+
+    Attributes:
+        minus: Show the difference from this picture, in dB.
+        outlines: Rectangles to draw over it. One without area is a line or a dot.
+        shows_cells: Leave a gap between the cells, so that the grid can be seen.
+    """
+
+    title: str
+    pieces: Pieces
+    minus: Pieces | None = None
+    outlines: tuple[View, ...] = ()
+    shows_cells: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Panels on linked axes.
+
+    Attributes:
+        key: Equal for scenes that look the same in the same view.
+        fusable_span: Where the view is too wide to fuse, the seconds that would fit.
+    """
+
+    key: Hashable
+    panels: tuple[Panel, ...]
+    mel: bool = False
+    notice: str = ""
+    fusable_span: float | None = None

@@ -1,0 +1,130 @@
+"""What one visitor has loaded and chosen. It follows them from page to page, and leaves with them."""
+
+import secrets
+import threading
+from dataclasses import asdict, fields
+from typing import Any
+
+import streamlit as st
+
+from fusion_core import Display, FusionError, Settings, options
+from fusion_ui import cache
+from fusion_ui.presets import FIRST_SAMPLE, PRESETS, SAMPLES, sample_recording
+from fusion_ui.recording import Recording
+from fusion_ui.viewer.state import ViewerState
+
+
+class Visitor:
+    """One browser tab's state.
+
+    Attributes:
+        sample: The key of the sample on show, or None for the visitor's own sound.
+        own: Their latest upload, recording or built signal.
+        choices: The controls' values by field name. They may be impossible until corrected.
+        experiment: Their last run of the paper's experiments.
+        notices: Sentences about the link that they came by, shown until they change something.
+    """
+
+    def __init__(self) -> None:
+        self.id = secrets.token_hex(16)
+        self.own: Recording | None = None
+        self.sample: str | None = None
+        self.choices: dict[str, Any] = asdict(Display())
+        self.viewers: dict[str, ViewerState] = {}
+        self.experiment: Any = None
+        self.notices: list[str] = []
+        self.upload_problem: tuple[str, str] | None = None
+        self.linked_choices: dict[str, Any] | None = None
+        self._own_settings: dict[str, Any] = {}
+        self._farewell: threading.Timer | None = None
+        self.open_sample(FIRST_SAMPLE)
+
+    @property
+    def recording(self) -> Recording:
+        """The sound on show."""
+        if self.sample is None and self.own:
+            return self.own
+        return sample_recording(self.sample or FIRST_SAMPLE)
+
+    @property
+    def settings(self) -> Settings:
+        """The chosen settings, or a `FusionError`."""
+        return Settings(**self._chosen(Settings))
+
+    @property
+    def display(self) -> Display:
+        """The chosen look."""
+        return Display(**self._chosen(Display))
+
+    @property
+    def base_settings(self) -> Settings:
+        """The settings that the sound on show opens with."""
+        return SAMPLES[self.sample].settings if self.sample else Settings()
+
+    def viewer(self, name: str = "main") -> ViewerState:
+        """The state of one of the visitor's viewers."""
+        return self.viewers.setdefault(name, ViewerState())
+
+    def open_sample(self, key: str) -> None:
+        """Show a sample, with the settings that suit it."""
+        if self.own and self.sample is None:
+            self._own_settings = self._chosen(Settings)
+        self.sample = key
+        self.choices |= asdict(SAMPLES[key].settings) | {"channel": None}
+
+    def return_to_own(self) -> None:
+        """Show the visitor's own sound again, as they left it."""
+        self.sample = None
+        self.choices |= self._own_settings | {"channel": None}
+
+    def open_own(self, recording: Recording, settings: Settings | None = None) -> None:
+        """Show a new sound. The visitor's own choices stay, and a sample's do not."""
+        if settings is None:
+            try:
+                settings = self.settings
+                if settings not in PRESETS.values() or settings == self.base_settings:
+                    settings = Settings(**options.changes(settings, self.base_settings))
+            except FusionError:
+                settings = Settings()
+        cache.forget(self.id)
+        self.own, self.sample, self.upload_problem = recording, None, None
+        self.notices = []
+        self.choices |= asdict(settings) | {"channel": None}
+
+    def arrive(self) -> None:
+        """The browser is connected, perhaps again."""
+        if self._farewell:
+            self._farewell.cancel()
+
+    def leave(self) -> None:
+        """The browser has gone. Its sound is kept only as long as it could still reconnect."""
+        cache.forget(self.id)
+        self._farewell = threading.Timer(
+            st.get_option("server.disconnectedSessionTTL"), self._erase
+        )
+        self._farewell.daemon = True
+        self._farewell.start()
+
+    def _erase(self) -> None:
+        # Streamlit drops an expired session only when another one ends, which may be days later.
+        cache.forget(self.id)
+        self.own = None
+        self.viewers.clear()
+        self.open_sample(FIRST_SAMPLE)
+
+    def _chosen(self, group: type[Settings] | type[Display]) -> dict[str, Any]:
+        return {field.name: self.choices[field.name] for field in fields(group)}
+
+
+def current_visitor() -> Visitor:
+    """The visitor whose page is being drawn."""
+    if "visitor" not in st.session_state:
+        st.session_state.visitor = Visitor()
+    return _connected(st.session_state.visitor)
+
+
+# Streamlit releases a session's resources when its browser disconnects.
+@st.cache_resource(scope="session", on_release=Visitor.leave, show_spinner=False)
+def _connected(_visitor: Visitor) -> Visitor:
+    _visitor.arrive()
+    return _visitor

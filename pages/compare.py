@@ -1,0 +1,24 @@
+"""The current recording under other methods, and the paper's experiments."""
+
+import streamlit as st
+
+from fusion_ui import shell
+from fusion_ui.comparison import comparison
+from fusion_ui.controls import sidebar
+from fusion_ui.experiment import experiment
+from fusion_ui.messages import Waiting
+from fusion_ui.sound_picker import sound_picker
+
+with shell.page() as visitor:
+    waiting = Waiting()
+    recording_tab, paper_tab = st.tabs(
+        ["This recording", "The paper's experiments"], on_change="rerun"
+    )
+    if paper_tab.open:
+        with paper_tab:
+            experiment(visitor, waiting)
+    else:
+        sidebar(visitor)
+        with recording_tab:
+            sound_picker(visitor, waiting, with_hint=False)
+            comparison(visitor, waiting)

@@ -1,0 +1,17 @@
+"""The main page: a sound, its spectrograms and their fusion."""
+
+from fusion_ui import shell
+from fusion_ui.controls import sidebar
+from fusion_ui.downloads import downloads
+from fusion_ui.messages import Waiting
+from fusion_ui.scenes import fusion_scene
+from fusion_ui.sound_picker import sound_picker
+from fusion_ui.stage import stage
+
+with shell.page() as visitor:
+    waiting = Waiting()
+    sidebar(visitor)
+    sound_picker(visitor, waiting)
+    if shown := stage(visitor, lambda subject, view: fusion_scene(visitor, subject, view, waiting)):
+        subject, scene = shown
+        downloads(visitor, subject, is_fused=scene.fusable_span is None)
