@@ -52,7 +52,7 @@ def before_onset(name: str) -> float:
 
 
 def crossed(apart: float) -> Measure:
-    """Two 40 ms notes 10 ms apart: each one's pitch at the other's time, against the notes, in dB."""
+    """Two 40 ms notes 10 ms apart: each one's pitch at the other's time, against both, in dB."""
 
     def measure(name: str) -> float:
         levels = []

@@ -6,6 +6,7 @@ no code with the library's geometry or solvers.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from scipy.special import kl_div
 
 from fusion_core import Spectrogram
 
-Vector = NDArray[np.float64]
+Vector = NDArray[np.floating[Any]]
 Index = NDArray[np.intp]
 
 _TINY = 1e-300

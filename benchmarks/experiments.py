@@ -41,7 +41,7 @@ def read_pitch(path: Path) -> Axis:
         text = path.read_text(encoding="utf-8-sig")
     except UnicodeError:
         raise fc.FileError(f"{path} is not UTF-8. Save it as UTF-8 CSV.") from None
-    points = []
+    points: list[tuple[float, float]] = []
     for number, row in enumerate(csv.reader(io.StringIO(text)), 1):
         if not "".join(row).strip():
             continue
@@ -110,9 +110,14 @@ def print_reproduction(curves: Curves) -> None:
                 ours, our_error = curves[name, measure][picture].at(tolerance)
                 distance = (ours - mean) / math.hypot(error, our_error)
                 rows.append(
-                    [f"{name}, {measure} at {tolerance:g}", picture, f"{ours:.4f} ± {our_error:.4f}",
-                     f"{mean:.4f} ± {error:.4f}", f"{distance:+.1f}"]
-                )  # fmt: skip
+                    [
+                        f"{name}, {measure} at {tolerance:g}",
+                        picture,
+                        f"{ours:.4f} ± {our_error:.4f}",
+                        f"{mean:.4f} ± {error:.4f}",
+                        f"{distance:+.1f}",
+                    ]
+                )
     print_table("Reproduction", ["experiment", "picture", "ours", "published", "distance"], rows)
 
 

@@ -51,10 +51,18 @@ def fuse(
     """
     options: dict[str, Any] = {"windows": windows, "weights": weights}  # Settings makes tuples
     settings = Settings(
-        grid=grid, n_mels=n_mels, min_freq=min_freq, max_freq=max_freq, time_step=time_step,
-        freq_step=freq_step, eta=eta, method=method, iterations=iterations, same_grid=same_grid,
+        grid=grid,
+        n_mels=n_mels,
+        min_freq=min_freq,
+        max_freq=max_freq,
+        time_step=time_step,
+        freq_step=freq_step,
+        eta=eta,
+        method=method,
+        iterations=iterations,
+        same_grid=same_grid,
         **options,
-    )  # fmt: skip
+    )
     fuser = Fuser(samples, sample_rate, settings)
     return fuser.fuse(start, end, objective=objective, progress=progress)
 

@@ -78,6 +78,11 @@ def _empty_tile(layout: Layout, n_frames: int) -> Problem:
         nothing = np.broadcast_to(np.float32(0), (len(freqs), len(times)))
         inputs.append(Spectrogram(nothing, freqs, times))
     return Problem(
-        tuple(inputs), layout.reaches, checks.shares(None, len(inputs)), layout.axis[rows],
-        layout.times(range(n_frames)), settings.eta, settings.iteration_count,
-    )  # fmt: skip
+        tuple(inputs),
+        layout.reaches,
+        checks.shares(None, len(inputs)),
+        layout.axis[rows],
+        layout.times(range(n_frames)),
+        settings.eta,
+        settings.iteration_count,
+    )

@@ -140,7 +140,7 @@ def _assemble(pieces: Iterable[FusionResult], frame_counts: Sequence[int]) -> Fu
     """Copy each piece into place as it comes, so that the pieces are never all held."""
     wholes: list[Spectrogram] = []
     filled = [0] * len(frame_counts)
-    history = None
+    histories = []
     for piece in pieces:
         wholes = wholes or [
             replace(part, power=np.empty((n, len(part.freqs)), np.float32).T, times=np.empty(n))
@@ -150,5 +150,6 @@ def _assemble(pieces: Iterable[FusionResult], frame_counts: Sequence[int]) -> Fu
             place = slice(filled[index], filled[index] + len(part.times))
             whole.power[:, place], whole.times[place] = part.power, part.times
             filled[index] = place.stop
-        history = piece.objective if history is None else history + piece.objective
+        histories.append(piece.objective)
+    history = tiling.total(histories)
     return replace(piece, fused=wholes[-1], inputs=tuple(wholes[:-1]), objective=history)

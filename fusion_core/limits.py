@@ -81,4 +81,6 @@ def lifted_limits() -> Iterator[None]:
 
 
 def _readable(value: float) -> str:
-    return f"{value:,.0f}" if 100 <= value < 1e15 else f"{value:.3g}"
+    if value >= 1e15:
+        return "more than 1e15"
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"

@@ -45,9 +45,15 @@ class Tile:
             )
             start = self.on_target(geometric_mean(guides, weights))
         return Problem(
-            inputs, layout.reaches, weights, layout.axis[self.rows], layout.times(self.frames),
-            settings.eta, settings.iteration_count, start,
-        )  # fmt: skip
+            inputs,
+            layout.reaches,
+            weights,
+            layout.axis[self.rows],
+            layout.times(self.frames),
+            settings.eta,
+            settings.iteration_count,
+            start,
+        )
 
     def finest(self, window: float) -> Power:
         """One window's power on the canonical grid."""

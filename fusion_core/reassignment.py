@@ -44,9 +44,16 @@ def reassign(
     )
     for place, spectra in framing.transform(samples, used, _tapers(framing, len(samples))):
         _deposit(
-            spectra.view(np.float32), low, high, canvas,
-            place.start + extra_frames, extra_bins, frame_reach, bin_reach, smooth,
-        )  # fmt: skip
+            spectra.view(np.float32),
+            low,
+            high,
+            canvas,
+            place.start + extra_frames,
+            extra_bins,
+            frame_reach,
+            bin_reach,
+            smooth,
+        )
     power = canvas[frames.start - used.start + extra_frames :][: len(frames)]
     power = power[:, first_row - low + extra_bins :][:, : stop_row - first_row]
     sine_energy = framing.full_scale * _HANN_NOISE_BANDWIDTH * framing.n_fft / (length - 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from fusion_core.settings import Settings
 
 Power = NDArray[np.float32]
-Axis = NDArray[np.float64]
+Axis = NDArray[np.floating[Any]]  # float64
 
 SILENCE_DB = -200.0
 

@@ -55,7 +55,7 @@ def fuse_spectrograms(
         part, frames = problem.part(slice(None), padded), tiling.within(core, padded)
         return tiling.solve(part, slice(0, n_rows), frames, with_objective=objective)
 
-    history = None
+    histories = []
     with (
         room_for(4 * n_rows * n_frames, _FEWER_POINTS),
         closing(pool.ordered_map(solve, tiles)) as pieces,
@@ -63,10 +63,12 @@ def fuse_spectrograms(
         power = np.empty((n_frames, n_rows), np.float32).T
         for tile, (piece, part_history) in zip(tiles, pieces, strict=True):
             power[:, tile] = piece
-            history = part_history if history is None else history + part_history
+            histories.append(part_history)
     scale = calibration.full_scale_of_problem(problem)
     fused = Spectrogram(power, problem.freqs, problem.times, None, scale)
-    return FusionResult(fused, problem.inputs, problem.iterations, objective=history)
+    return FusionResult(
+        fused, problem.inputs, problem.iterations, objective=tiling.total(histories)
+    )
 
 
 def overlap_costs(
@@ -119,9 +121,14 @@ def overlap_problem(
         [same_axis(source.times, target_times) for source in sources],
     )
     return Problem(
-        sources, found, checks.shares(weights, len(sources)), target_freqs, target_times,
-        checked_eta(eta), checked_iterations(iterations),
-    )  # fmt: skip
+        sources,
+        found,
+        checks.shares(weights, len(sources)),
+        target_freqs,
+        target_times,
+        checked_eta(eta),
+        checked_iterations(iterations),
+    )
 
 
 def _checked_input(source: Spectrogram) -> Spectrogram:

@@ -104,3 +104,9 @@ def solve(
             solver.advance_to(problem.iterations)
             power[within(core, rows)] = solver.barycenter()[own_rows, frames]
     return power, history
+
+
+def total(histories: Sequence[History | None]) -> History | None:
+    """The sum of the tiles' objectives, if they were computed."""
+    known = [history for history in histories if history is not None]
+    return np.sum(known, axis=0) if known else None

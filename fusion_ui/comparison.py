@@ -42,9 +42,14 @@ def comparison(visitor: Visitor, waiting: Waiting) -> None:
         choices.setdefault(name, value)
     with st.container(horizontal=True, vertical_alignment="center"):
         mode = choice(
-            st.segmented_control, "Compare", choices, "compare_mode",
-            options=_MODES, required=True, label_visibility="collapsed",
-        )  # fmt: skip
+            st.segmented_control,
+            "Compare",
+            choices,
+            "compare_mode",
+            options=_MODES,
+            required=True,
+            label_visibility="collapsed",
+        )
         entries = _methods(choices) if mode == _MODES[0] else _etas(choices)
         pair = _difference(choices, list(entries))
     if not entries:
@@ -82,18 +87,29 @@ def _methods(choices: dict[str, Any]) -> dict[str, Any]:
     titles |= {f"Window {i + 1}": window_title(each) for i, each in enumerate(choices["windows"])}
     chosen = choices["compare_methods"] = [n for n in offered if n in choices["compare_methods"]]
     choice(
-        st.multiselect, "Pictures", choices, "compare_methods", options=list(offered),
-        label_visibility="collapsed", placeholder="Choose pictures",
-    )  # fmt: skip
+        st.multiselect,
+        "Pictures",
+        choices,
+        "compare_methods",
+        options=list(offered),
+        label_visibility="collapsed",
+        placeholder="Choose pictures",
+    )
     return {titles[name]: offered[name] for name in chosen}
 
 
 def _etas(choices: dict[str, Any]) -> dict[str, Any]:
     etas = choice(
-        st.multiselect, "Values of η", choices, "compare_etas", options=ETAS,
-        format_func=number_text, max_selections=_MOST_ETAS, label_visibility="collapsed",
+        st.multiselect,
+        "Values of η",
+        choices,
+        "compare_etas",
+        options=ETAS,
+        format_func=number_text,
+        max_selections=_MOST_ETAS,
+        label_visibility="collapsed",
         placeholder="Choose values of η",
-    )  # fmt: skip
+    )
     return {f"η = {eta:g}": {"eta": eta} for eta in sorted(etas)}
 
 
@@ -101,10 +117,17 @@ def _difference(choices: dict[str, Any], names: list[str]) -> tuple[str, str] | 
     pairs = {f"{a} − {b}": (a, b) for index, a in enumerate(names) for b in names[:index]}
     chosen = choices["compare_minus"] if choices["compare_minus"] in pairs else None
     bound(
-        st.selectbox, "Difference", "compare_minus", chosen,
-        lambda new: choices.update(compare_minus=new), options=list(pairs), index=None,
-        placeholder="Add a difference", label_visibility="collapsed", width=240,
-    )  # fmt: skip
+        st.selectbox,
+        "Difference",
+        "compare_minus",
+        chosen,
+        lambda new: choices.update(compare_minus=new),
+        options=list(pairs),
+        index=None,
+        placeholder="Add a difference",
+        label_visibility="collapsed",
+        width=240,
+    )
     return pairs[chosen] if chosen else None
 
 

@@ -1,6 +1,5 @@
 """The sidebar: how to fuse, and how to draw."""
 
-from dataclasses import asdict
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -11,7 +10,7 @@ from fusion_core import METHODS, Settings, current_limits
 from fusion_core.display import ARRANGEMENTS, COLORS, DYNAMIC_RANGES
 from fusion_core.settings import DEFAULT_ITERATIONS, GRIDS
 from fusion_core.text import number_text
-from fusion_ui.presets import PRESETS
+from fusion_ui.presets import PRESETS, matching_preset, preset_choices
 from fusion_ui.visitor import Visitor
 from fusion_ui.widgets import bound, choice
 
@@ -28,10 +27,14 @@ def sidebar(visitor: Visitor) -> None:
         _windows(choices)
         _grid(choices)
         choice(
-            st.select_slider, "η (eta)", choices, "eta",
-            options=sorted({*ETAS, choices["eta"]}), format_func=number_text,
+            st.select_slider,
+            "η (eta)",
+            choices,
+            "eta",
+            options=sorted({*ETAS, choices["eta"]}),
+            format_func=number_text,
             help="How dearly the fusion pays for losing or making energy instead of moving it.",
-        )  # fmt: skip
+        )
         st.caption("Small is sparse, large is smooth.")
         _segments("Method", choices, "method", list(METHODS))
         st.caption(METHODS[choices["method"]])
@@ -45,27 +48,32 @@ def sidebar(visitor: Visitor) -> None:
 
 def _segments(label: str, choices: Choices, name: str, options: list[str]) -> None:
     choice(
-        st.segmented_control, label, choices, name,
-        options=options, format_func=str.capitalize, required=True, width="stretch",
-    )  # fmt: skip
+        st.segmented_control,
+        label,
+        choices,
+        name,
+        options=options,
+        format_func=str.capitalize,
+        required=True,
+        width="stretch",
+    )
 
 
 def _preset(choices: Choices) -> None:
     def store(name: str | None) -> None:
-        if name:
-            choices.update({field: asdict(PRESETS[name])[field] for field in decided})
+        choices.update(preset_choices(name) if name else {})
 
-    decided = asdict(Settings()).keys() - {"eta", "method", "iterations"}
-    matches = [
-        name
-        for name, preset in PRESETS.items()
-        if all(choices[field] == getattr(preset, field) for field in decided)
-    ]
     bound(
-        st.selectbox, "Preset", "preset", matches[0] if matches else None, store,
-        options=list(PRESETS), index=None, placeholder="Choose a kind of sound",
+        st.selectbox,
+        "Preset",
+        "preset",
+        matching_preset(choices),
+        store,
+        options=list(PRESETS),
+        index=None,
+        placeholder="Choose a kind of sound",
         help="Sets the windows and the frequency range for a kind of sound.",
-    )  # fmt: skip
+    )
 
 
 def _windows(choices: Choices) -> None:
@@ -80,21 +88,30 @@ def _windows(choices: Choices) -> None:
         if index % 2 == 0:
             columns = st.columns(2, gap="xsmall")
         bound(
-            columns[index % 2].number_input, f"Window {index + 1} (ms)", f"window_{index}",
-            _milliseconds(window), partial(store, index), format="%g", step=1.0,
-        )  # fmt: skip
+            columns[index % 2].number_input,
+            f"Window {index + 1} (ms)",
+            f"window_{index}",
+            _milliseconds(window),
+            partial(store, index),
+            format="%g",
+            step=1.0,
+        )
     st.caption("Long is sharp in frequency, short in time.")
     with st.container(horizontal=True):
         st.button(
-            "Add a window", type="tertiary", icon=":material/add:",
+            "Add a window",
+            type="tertiary",
+            icon=":material/add:",
             on_click=lambda: resize((*choices["windows"], _new_window(choices["windows"]))),
             disabled=len(windows) >= current_limits().max_windows,
-        )  # fmt: skip
+        )
         if len(windows) > 2:
             st.button(
-                "Remove last", type="tertiary", icon=":material/remove:",
+                "Remove last",
+                type="tertiary",
+                icon=":material/remove:",
                 on_click=lambda: resize(choices["windows"][: max(len(choices["windows"]) - 1, 2)]),
-            )  # fmt: skip
+            )
 
 
 def _new_window(windows: tuple[float, ...]) -> float:
@@ -111,49 +128,88 @@ def _grid(choices: Choices) -> None:
     st.caption("Mel gives low frequencies more room.")
     if choices["grid"] == "mel":
         choice(
-            st.number_input, "Mel bands", choices, "n_mels", step=32,
+            st.number_input,
+            "Mel bands",
+            choices,
+            "n_mels",
+            step=32,
             help="How many frequencies the fused picture has.",
-        )  # fmt: skip
+        )
 
 
 def _range(choices: Choices, n_channels: int) -> None:
     low, high = st.columns(2, gap="xsmall")
     choice(
-        low.number_input, "From (Hz)", choices, "min_freq", format="%g", step=100.0,
+        low.number_input,
+        "From (Hz)",
+        choices,
+        "min_freq",
+        format="%g",
+        step=100.0,
         help="The lowest frequency to fuse.",
-    )  # fmt: skip
+    )
     choice(
-        high.number_input, "To (Hz)", choices, "max_freq", value=None, placeholder="all",
-        format="%g", step=100.0, help="The highest frequency to fuse. A narrow range is faster.",
-    )  # fmt: skip
+        high.number_input,
+        "To (Hz)",
+        choices,
+        "max_freq",
+        value=None,
+        placeholder="all",
+        format="%g",
+        step=100.0,
+        help="The highest frequency to fuse. A narrow range is faster.",
+    )
     bound(
-        st.selectbox, "Channel", "channel", choices["channel"] or 0,
+        st.selectbox,
+        "Channel",
+        "channel",
+        choices["channel"] or 0,
         lambda number: choices.update(channel=number or None),
-        options=range(n_channels + 1), disabled=n_channels == 1,
+        options=range(n_channels + 1),
+        disabled=n_channels == 1,
         format_func=lambda number: f"Channel {number}" if number else "All",
         help="All averages the channels' powers, so they never cancel.",
-    )  # fmt: skip
+    )
 
 
 def _display(choices: Choices) -> None:
     choice(
-        st.radio, "Layout", choices, "layout", options=list(ARRANGEMENTS),
-        format_func=ARRANGEMENTS.get, help="A narrow screen stacks the pictures by itself.",
-    )  # fmt: skip
+        st.radio,
+        "Layout",
+        choices,
+        "layout",
+        options=list(ARRANGEMENTS),
+        format_func=ARRANGEMENTS.get,
+        help="A narrow screen stacks the pictures by itself.",
+    )
     low, high = DYNAMIC_RANGES
     choice(
-        st.slider, "Dynamic range (dB)", choices, "dynamic_range",
-        min_value=float(low), max_value=float(high), step=5.0, format="%g",
+        st.slider,
+        "Dynamic range (dB)",
+        choices,
+        "dynamic_range",
+        min_value=float(low),
+        max_value=float(high),
+        step=5.0,
+        format="%g",
         help="How far below the loudest point the colours reach.",
-    )  # fmt: skip
+    )
     choice(
-        st.selectbox, "Colours", choices, "colors", options=list(COLORS),
-        format_func=str.capitalize, help="Grey is for print: loud is black.",
-    )  # fmt: skip
+        st.selectbox,
+        "Colours",
+        choices,
+        "colors",
+        options=list(COLORS),
+        format_func=str.capitalize,
+        help="Grey is for print: loud is black.",
+    )
     choice(
-        st.toggle, "Pre-emphasis", choices, "pre_emphasis",
+        st.toggle,
+        "Pre-emphasis",
+        choices,
+        "pre_emphasis",
         help="Brightens by 6 dB an octave. The readout keeps the true level.",
-    )  # fmt: skip
+    )
 
 
 def _advanced(choices: Choices) -> None:
@@ -165,32 +221,57 @@ def _advanced(choices: Choices) -> None:
         choices["weights"] = None if set(changed) == {1.0} else changed
 
     choice(
-        st.number_input, "Iterations", choices, "iterations", value=None, step=10,
+        st.number_input,
+        "Iterations",
+        choices,
+        "iterations",
+        value=None,
+        step=10,
         placeholder=str(DEFAULT_ITERATIONS[choices["method"]]),
         help="More is not better: many iterations at a small η draw a comb.",
-    )  # fmt: skip
+    )
     for index, weight in enumerate(weights()):
         bound(
-            st.number_input, f"Weight of window {index + 1}", f"weight_{index}", weight,
-            partial(store_weight, index), format="%g", step=0.25,
+            st.number_input,
+            f"Weight of window {index + 1}",
+            f"weight_{index}",
+            weight,
+            partial(store_weight, index),
+            format="%g",
+            step=0.25,
             help="A heavier window has more say. Only the ratios count.",
-        )  # fmt: skip
+        )
     step = choices["time_step"]
     bound(
-        st.number_input, "Time step (ms)", "time_step", step and _milliseconds(step),
+        st.number_input,
+        "Time step (ms)",
+        "time_step",
+        step and _milliseconds(step),
         lambda new: choices.update(time_step=new and _seconds(new)),
-        value=None, placeholder="automatic", format="%g", step=1.0,
+        value=None,
+        placeholder="automatic",
+        format="%g",
+        step=1.0,
         help="The fused picture's spacing in time. Automatic is the shortest window / 4.",
-    )  # fmt: skip
+    )
     choice(
-        st.number_input, "Frequency step (Hz)", choices, "freq_step",
-        value=None, placeholder="automatic", format="%g", step=1.0,
+        st.number_input,
+        "Frequency step (Hz)",
+        choices,
+        "freq_step",
+        value=None,
+        placeholder="automatic",
+        format="%g",
+        step=1.0,
         help="The linear grid's spacing. Automatic is 0.8 / the longest window.",
-    )  # fmt: skip
+    )
     choice(
-        st.toggle, "Same grid for all inputs", choices, "same_grid",
+        st.toggle,
+        "Same grid for all inputs",
+        choices,
+        "same_grid",
         help="The paper's slower setting: every input on the fused picture's fine grid.",
-    )  # fmt: skip
+    )
 
 
 def _with(values: tuple[float, ...], index: int, value: float) -> tuple[float, ...]:

@@ -33,24 +33,37 @@ def downloads(visitor: Visitor, subject: Subject, is_fused: bool) -> None:
             for side, usual in zip(("width", "height"), FIGURE_SIZE, strict=True):
                 choices.setdefault(f"figure_{side}", usual)
                 choice(
-                    st.number_input, f"Figure {side} (px)", choices, f"figure_{side}", step=100,
-                    min_value=FIGURE_SIDES[0], max_value=FIGURE_SIDES[1], width=150,
-                )  # fmt: skip
+                    st.number_input,
+                    f"Figure {side} (px)",
+                    choices,
+                    f"figure_{side}",
+                    step=100,
+                    min_value=FIGURE_SIDES[0],
+                    max_value=FIGURE_SIDES[1],
+                    width=150,
+                )
             is_whole_band = (view.low, view.high) == (subject.bounds.low, subject.bounds.high)
             recipe = Recipe(
                 subject.fuser.settings,
-                replace(visitor.display, show_freqs=None if is_whole_band else (view.low, view.high)),
+                replace(
+                    visitor.display, show_freqs=None if is_whole_band else (view.low, view.high)
+                ),
                 (choices["figure_width"], choices["figure_height"]),
-                subject.channel, view.start, view.end,
-            )  # fmt: skip
+                subject.channel,
+                view.start,
+                view.end,
+            )
             fits_csv = subject.fuser.cost(view.start, view.end).cells <= _MOST_CSV_CELLS
             for format, mime in _MIME_TYPES.items():
                 st.download_button(
-                    format.upper(), partial(_content, subject.fuser, recipe, format, name),
-                    f"{_file_stem(name)}-fused.{format}", mime, on_click="ignore",
+                    format.upper(),
+                    partial(_content, subject.fuser, recipe, format, name),
+                    f"{_file_stem(name)}-fused.{format}",
+                    mime,
+                    on_click="ignore",
                     icon=":material/image:" if format in FIGURE_FORMATS else ":material/table:",
                     disabled=not is_fused or (format == "csv" and not fits_csv),
-                )  # fmt: skip
+                )
         if is_fused and fits_csv:
             st.caption("CSV has the fused levels in dB. NPZ has every array, axis and setting.")
         else:

@@ -48,20 +48,32 @@ def experiment(visitor: Visitor, waiting: Waiting) -> None:
             **segments,
         )
         count = choice(
-            st.segmented_control, "Signals", choices, "experiment_signals", options=(5, 25, 100),
-            help="The paper uses 100. Fewer are quicker and less exact.", **segments,
-        )  # fmt: skip
+            st.segmented_control,
+            "Signals",
+            choices,
+            "experiment_signals",
+            options=(5, 25, 100),
+            help="The paper uses 100. Fewer are quicker and less exact.",
+            **segments,
+        )
         names = choice(
-            st.multiselect, "Pictures", choices, "experiment_pictures", options=experiments.PICTURES,
+            st.multiselect,
+            "Pictures",
+            choices,
+            "experiment_pictures",
+            options=experiments.PICTURES,
             help="Same-grid is by far the slowest: seconds for each signal.",
-        )  # fmt: skip
+        )
         is_asked = st.button("Run", type="primary", disabled=not names)
     if is_asked:
         with waiting.during("Running the experiment"):
             curves = experiments.packet_curves(
-                _PROTOCOLS[kind], names, range(count),
-                progress=waiting.advance, on_wait=waiting.on_wait,
-            )  # fmt: skip
+                _PROTOCOLS[kind],
+                names,
+                range(count),
+                progress=waiting.advance,
+                on_wait=waiting.on_wait,
+            )
         visitor.experiment = _Run(_PROTOCOLS[kind], count, curves)
     if run := visitor.experiment:
         for column, measure in zip(st.columns(len(run.curves)), run.curves, strict=True):
@@ -87,9 +99,15 @@ def _plot(run: _Run, measure: str) -> None:
             line[f"published at {tolerance:g} {unit}"] = theirs
             if name in row:
                 figure.add_scatter(
-                    x=[tolerance * per_unit], y=[row[name][0]], mode="markers", showlegend=False,
-                    marker_symbol="diamond-open", marker_size=13, marker_line_width=2, **shared,
-                )  # fmt: skip
+                    x=[tolerance * per_unit],
+                    y=[row[name][0]],
+                    mode="markers",
+                    showlegend=False,
+                    marker_symbol="diamond-open",
+                    marker_size=13,
+                    marker_line_width=2,
+                    **shared,
+                )
         table.append(line)
     title = f"{_TITLES[measure]}, mean of {run.n_signals} signals"
     chart(figure, title, f"Tolerance ({unit})", "Share of energy outside")

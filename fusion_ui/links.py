@@ -81,7 +81,7 @@ def apply(visitor: Visitor, parameters: Mapping[str, str]) -> list[str]:
 
 def parameters_of(visitor: Visitor, view: View | None = None) -> dict[str, str]:
     """The link parameters for what the visitor has chosen, and for ``view`` if it is given."""
-    display = replace(visitor.display, show_freqs=view and (view.low, view.high))
+    display = replace(visitor.display, show_freqs=(view.low, view.high) if view else None)
     return {
         **({"sample": visitor.sample} if visitor.sample else {}),
         **options.write(visitor.settings, visitor.base_settings),

@@ -1,7 +1,9 @@
 """Starting points: settings for kinds of sound, and the samples with those that suit them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
 from functools import cache
+from typing import Any
 
 from fusion_core import Settings, load_audio
 from fusion_ui import APP_FOLDER
@@ -15,6 +17,20 @@ PRESETS = {
     "Bats": Settings(windows=(0.003, 0.0006), min_freq=10_000),
     "Low-frequency sound": Settings(windows=(1.0, 0.2), max_freq=400),
 }
+
+
+def preset_choices(name: str) -> dict[str, Any]:
+    """The settings that a preset decides. How to fuse stays the visitor's choice."""
+    values = asdict(PRESETS[name])
+    return {
+        field: values[field]
+        for field in values.keys() - {"eta", "method", "iterations", "grid", "n_mels"}
+    }
+
+
+def matching_preset(choices: Mapping[str, Any]) -> str | None:
+    """The preset that these choices amount to."""
+    return next((name for name in PRESETS if preset_choices(name).items() <= choices.items()), None)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ def python_lines(name: str, recipe: Recipe, format: str) -> str:
     span = {"start": recipe.start, "end": recipe.end}
     fusing = _keywords(options.changes(recipe.settings, Settings()) | span)
     display = _keywords(options.changes(recipe.display, Display()))
+    drawing = _keywords({"size": recipe.size, "title": name, "span": tuple(span.values())})
     return "\n".join(
         [
             "import fusion_core as fc",
@@ -20,7 +21,7 @@ def python_lines(name: str, recipe: Recipe, format: str) -> str:
             f"audio = fc.load_audio({name!r})",
             f"result = fc.fuse({samples}, audio.sample_rate, {fusing})",
             f"display = fc.Display({display})",
-            f"fc.save_figure(result, 'fused.{format}', display, size={recipe.size})",
+            f"fc.save_figure(result, 'fused.{format}', display, {drawing})",
         ]
     )
 

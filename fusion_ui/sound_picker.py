@@ -21,16 +21,25 @@ def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) 
     with st.container(horizontal=True, vertical_alignment="center"):
         _menu(visitor)
         upload = st.file_uploader(
-            "Upload audio", key=f"upload_{turn}", label_visibility="collapsed", width=260,
+            "Upload audio",
+            key=f"upload_{turn}",
+            label_visibility="collapsed",
+            width=260,
             max_upload_size=current_limits().max_upload_mb,
-        )  # fmt: skip
+        )
         with st.popover("Record", icon=":material/mic:"):
             spoken = st.audio_input("Microphone", sample_rate=48_000, key=f"microphone_{turn}")
             st.caption("Browsers allow this only over HTTPS or on localhost.")
     if file := upload or spoken:
-        _open(visitor, file, file.name if upload else "microphone.wav", waiting)
+        # Taken out of Streamlit's hands, which would keep the bytes in memory for the whole visit.
+        visitor.unread = file.name if upload else "microphone.wav", file
+        if context := get_script_run_ctx():
+            context.uploaded_file_mgr.remove_session_files(context.session_id)
         st.session_state.upload_turn += 1
-        _discard(file)
+        st.rerun()
+    if visitor.unread:
+        _open(visitor, *visitor.unread, waiting)
+        visitor.unread = None
         st.rerun()
     with st.container():
         _remarks(visitor)
@@ -50,14 +59,24 @@ def _menu(visitor: Visitor) -> None:
     titles = {own.id: f"Yours: {own.name}"} if own else {}
     titles |= {key: f"{sample.title} (synthetic)" for key, sample in SAMPLES.items()}
     bound(
-        st.selectbox, "Sound", "sound", visitor.sample or visitor.recording.id, store,
-        options=list(titles), format_func=titles.get, label_visibility="collapsed", width=320,
-    )  # fmt: skip
+        st.selectbox,
+        "Sound",
+        "sound",
+        visitor.sample or visitor.recording.id,
+        store,
+        options=list(titles),
+        format_func=titles.get,
+        label_visibility="collapsed",
+        width=320,
+    )
 
 
-def _open(visitor: Visitor, file: UploadedFile, name: str, waiting: Waiting) -> None:
+def _open(visitor: Visitor, name: str, file: UploadedFile, waiting: Waiting) -> None:
     def decode() -> Recording:
-        return Recording.of(name, load_audio(file, on_disk=True, progress=waiting.record))
+        # A file of its own, since an abandoned attempt may still be reading.
+        return Recording.of(
+            name, load_audio(file.getvalue(), on_disk=True, progress=waiting.record)
+        )
 
     try:
         check_limit(
@@ -67,12 +86,6 @@ def _open(visitor: Visitor, file: UploadedFile, name: str, waiting: Waiting) -> 
             visitor.open_own(pool.run(decode, on_wait=waiting.on_wait))
     except FusionError as error:
         visitor.upload_problem = printable(name), str(error)
-
-
-def _discard(file: UploadedFile) -> None:
-    """Free the upload's bytes, which Streamlit would keep in memory for the whole visit."""
-    if (context := get_script_run_ctx()) and hasattr(context.uploaded_file_mgr, "remove_file"):
-        context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
 
 
 def _remarks(visitor: Visitor) -> None:

@@ -1,4 +1,4 @@
-"""What one visitor has loaded and chosen. It follows them from page to page, and leaves with them."""
+"""What one visitor has loaded and chosen. It follows them between pages, and leaves with them."""
 
 import secrets
 import threading
@@ -6,10 +6,11 @@ from dataclasses import asdict, fields
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from fusion_core import Display, FusionError, Settings, options
 from fusion_ui import cache
-from fusion_ui.presets import FIRST_SAMPLE, PRESETS, SAMPLES, sample_recording
+from fusion_ui.presets import FIRST_SAMPLE, SAMPLES, matching_preset, sample_recording
 from fusion_ui.recording import Recording
 from fusion_ui.viewer.state import ViewerState
 
@@ -20,6 +21,7 @@ class Visitor:
     Attributes:
         sample: The key of the sample on show, or None for the visitor's own sound.
         own: Their latest upload, recording or built signal.
+        unread: The name and bytes of an upload that is still to be decoded.
         choices: The controls' values by field name. They may be impossible until corrected.
         experiment: Their last run of the paper's experiments.
         notices: Sentences about the link that they came by, shown until they change something.
@@ -28,6 +30,7 @@ class Visitor:
     def __init__(self) -> None:
         self.id = secrets.token_hex(16)
         self.own: Recording | None = None
+        self.unread: tuple[str, UploadedFile] | None = None
         self.sample: str | None = None
         self.choices: dict[str, Any] = asdict(Display())
         self.viewers: dict[str, ViewerState] = {}
@@ -82,7 +85,7 @@ class Visitor:
         if settings is None:
             try:
                 settings = self.settings
-                if settings not in PRESETS.values() or settings == self.base_settings:
+                if not matching_preset(self.choices):
                     settings = Settings(**options.changes(settings, self.base_settings))
             except FusionError:
                 settings = Settings()
@@ -108,7 +111,7 @@ class Visitor:
     def _erase(self) -> None:
         # Streamlit drops an expired session only when another one ends, which may be days later.
         cache.forget(self.id)
-        self.own = None
+        self.own = self.unread = None
         self.viewers.clear()
         self.open_sample(FIRST_SAMPLE)
 

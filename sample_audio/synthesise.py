@@ -113,8 +113,16 @@ def bats(rate: int) -> Signal:
     """Ultrasonic calls that level off and come faster, over another's steady calls."""
     times = _seconds(0.12, rate)
     signal = np.zeros(len(times))
-    for start, length in [(0.005, 0.012), (0.032, 0.01), (0.054, 0.008), (0.071, 0.006),
-                          (0.084, 0.004), (0.093, 0.003), (0.1, 0.003), (0.106, 0.003)]:  # fmt: skip
+    for start, length in [
+        (0.005, 0.012),
+        (0.032, 0.01),
+        (0.054, 0.008),
+        (0.071, 0.006),
+        (0.084, 0.004),
+        (0.093, 0.003),
+        (0.1, 0.003),
+        (0.106, 0.003),
+    ]:
         freqs = 45_000 + 25_000 * np.exp(-np.maximum(times - start, 0) / 0.0012)
         signal += np.sin(_phase(freqs, rate)) * _gate(times, start, start + length, 0.0004)
     for start in (0.012, 0.066):

@@ -27,9 +27,12 @@ def run_fuse(arguments: Namespace) -> int:
     recipe = _prepare(arguments)
     with _bar(arguments, total=1.0, bar_format="Fusing {l_bar}{bar}| {remaining} left") as bar:
         fuse_file(
-            arguments.input, arguments.output, recipe,
-            lambda done: bar.update(done - bar.n), lambda text: _say(f"warning: {text}"),
-        )  # fmt: skip
+            arguments.input,
+            arguments.output,
+            recipe,
+            lambda done: bar.update(done - bar.n),
+            lambda text: _say(f"warning: {text}"),
+        )
     return 0
 
 
@@ -63,9 +66,15 @@ def run_app(arguments: Namespace) -> int:
         raise SettingsError(f"--port is {arguments.port}. Give a number from 1 to 65535.")
     run_compile(arguments)
     command = [
-        sys.executable, "-P", "-m", "fusion_ui.launch", arguments.host, str(arguments.port or ""),
-        arguments.base_path or "", "" if arguments.no_browser else "browser",
-    ]  # fmt: skip
+        sys.executable,
+        "-P",
+        "-m",
+        "fusion_ui.launch",
+        arguments.host,
+        str(arguments.port or ""),
+        arguments.base_path or "",
+        "" if arguments.no_browser else "browser",
+    ]
     # Without this, glibc keeps freed memory apart for each of the server's many threads.
     environment = {"MALLOC_ARENA_MAX": "2", **os.environ}
     if os.name == "posix":

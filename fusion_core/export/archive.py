@@ -134,9 +134,13 @@ class _Reader:
         with lifted_limits():  # the host that made it may have allowed more
             settings = None if settings is None else Settings(**json.loads(str(settings)))
         return FusionResult(
-            self._picture("fused", "", None, start, end), inputs, int(self._array("iterations")),
-            settings, None if rate is None else float(rate), self._optional("objective"),
-        )  # fmt: skip
+            self._picture("fused", "", None, start, end),
+            inputs,
+            int(self._array("iterations")),
+            settings,
+            None if rate is None else float(rate),
+            self._optional("objective"),
+        )
 
     def _array(self, name: str) -> Any:
         with self._archive.open(f"{name}.npy") as member:

@@ -135,9 +135,15 @@ def _draw(
         db = raster.db + emphasis(raster.freqs)[:, None] if display.pre_emphasis else raster.db
         axes = figure.add_axes(page.box(*corner, *page.panel))
         image = axes.imshow(
-            db, COLORS[display.colors], vmin=top - display.dynamic_range, vmax=top, origin="lower",
-            extent=(*raster.x, *raster.y), aspect="auto", interpolation="none",
-        )  # fmt: skip
+            db,
+            COLORS[display.colors],
+            vmin=top - display.dynamic_range,
+            vmax=top,
+            origin="lower",
+            extent=(*raster.x, *raster.y),
+            aspect="auto",
+            interpolation="none",
+        )
         axes.set_title(window_title(pieces[0].window), fontsize=10, pad=4)
         _label_axes(axes, view, mel, page, index)
     (x, y), highest = page.corners[-1], page.corners[0][1] + page.panel[1]
@@ -194,7 +200,7 @@ def _fonts_for(text: str) -> list[str]:
     for family in dict.fromkeys([_FONT, *others]):
         with suppress(OSError, RuntimeError, ValueError):
             path = font_manager.findfont(
-                font_manager.FontProperties([family]), fallback_to_default=False
+                font_manager.FontProperties(family=[family]), fallback_to_default=False
             )
             if found := missing & font_manager.get_font(path).get_charmap().keys():
                 families.append(family)

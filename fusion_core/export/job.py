@@ -68,6 +68,11 @@ def write_fusion(
             duration = fuser.layout.n_samples / fuser.layout.sample_rate
             span = recipe.start or 0.0, min(recipe.end or duration, duration)
             save_figure(
-                pieces, output, recipe.display,
-                size=recipe.size, title=title, format=format, span=span,
-            )  # fmt: skip
+                pieces,
+                output,
+                recipe.display,
+                size=recipe.size,
+                title=title,
+                format=format,
+                span=span,
+            )

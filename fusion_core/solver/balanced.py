@@ -14,7 +14,7 @@ from scipy.optimize import linprog
 
 from fusion_core.errors import LimitError
 
-Matrix = NDArray[np.float64]
+Matrix = NDArray[np.floating[Any]]
 
 MOST_VARIABLES = 60_000
 _SHORTER = "Use a shorter clip, a lower sample rate or coarser grids, or use fuse()."

@@ -58,9 +58,14 @@ class BandedSolver:
             passes = min(depth, iteration - self.iteration)
             if not self.is_silent:
                 kernel.advance(
-                    self.heap, self.plans, self.edges, self.target,
-                    self.iteration + 1, passes, self._lag,
-                )  # fmt: skip
+                    self.heap,
+                    self.plans,
+                    self.edges,
+                    self.target,
+                    self.iteration + 1,
+                    passes,
+                    self._lag,
+                )
             self.iteration += passes
 
     @property

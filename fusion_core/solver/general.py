@@ -142,10 +142,10 @@ def _transport(masses: ArrayLike, costs: Any) -> Transport:
     flat = _floats("masses", masses).ravel()
     if not (np.isfinite(flat) & (flat >= 0)).all():
         raise SettingsError("A mass is negative or not finite. Give finite masses of 0 or more.")
-    matrix = costs.tocoo() if scipy.sparse.issparse(costs) else _floats("costs", costs)
+    matrix: Any = costs.tocoo() if scipy.sparse.issparse(costs) else _floats("costs", costs)
     if matrix.ndim != 2 or matrix.shape[0] != len(flat):
         raise SettingsError(
-            f"A cost matrix has shape {matrix.shape} for {len(flat)} masses. Give it a row for each."
+            f"A cost matrix has shape {matrix.shape} for {len(flat)} masses. Give each a row."
         )
     if scipy.sparse.issparse(matrix):
         sources, targets, values = matrix.row, matrix.col, _floats("costs", matrix.data)

@@ -194,9 +194,19 @@ def _move_in_time(
         first, stop = item(starts, band + frame), item(starts, band + frame + 1)
         at = frame * LANES
         _move(
-            heap, sources, decay, first, stop, entries + first * LANES,
-            scale, sent, LANES, goal + at, received + at, seeding,
-        )  # fmt: skip
+            heap,
+            sources,
+            decay,
+            first,
+            stop,
+            entries + first * LANES,
+            scale,
+            sent,
+            LANES,
+            goal + at,
+            received + at,
+            seeding,
+        )
 
 
 @compiled
@@ -211,9 +221,19 @@ def _move_in_frequency(
         received = plan.received + (block * LANES + lane) * width
         for at in range(0, width, LANES):
             _move(
-                heap, sources, decay, first, stop, entries + at * (stop - first),
-                scale + at, sent + at, width, wanted + at, received + at, seeding,
-            )  # fmt: skip
+                heap,
+                sources,
+                decay,
+                first,
+                stop,
+                entries + at * (stop - first),
+                scale + at,
+                sent + at,
+                width,
+                wanted + at,
+                received + at,
+                seeding,
+            )
 
 
 @compiled

@@ -24,10 +24,16 @@ def current_step(visitor: Visitor, waiting: Waiting) -> None:
     linked = st.query_params.get("step")
     visitor.choices.setdefault("step", linked if linked in STEPS else "1")
     step = choice(
-        st.segmented_control, "Step", visitor.choices, "step", options=list(STEPS), required=True,
+        st.segmented_control,
+        "Step",
+        visitor.choices,
+        "step",
+        options=list(STEPS),
+        required=True,
         format_func=lambda number: f"{number} · {STEPS[number][0]}",
-        label_visibility="collapsed", width="stretch",
-    )  # fmt: skip
+        label_visibility="collapsed",
+        width="stretch",
+    )
     if linked != step:
         st.query_params["step"] = step
     with st.container(key="lesson"):

@@ -83,9 +83,13 @@ def _editor(choices: dict[str, Any]) -> None:
     columns = st.columns(2, gap="xsmall")
     for index, kind in enumerate(_NEW):
         columns[index % 2].button(
-            kind.capitalize(), icon=":material/add:", on_click=add, args=(kind,),
-            disabled=len(parts) >= _MOST_PARTS, width="stretch",
-        )  # fmt: skip
+            kind.capitalize(),
+            icon=":material/add:",
+            on_click=add,
+            args=(kind,),
+            disabled=len(parts) >= _MOST_PARTS,
+            width="stretch",
+        )
     for index, part in enumerate(parts):
         is_newest = index == len(parts) - 1
         with st.expander(f"Part {index + 1}: {part.kind}", expanded=is_newest):
@@ -103,10 +107,16 @@ def _part_controls(choices: dict[str, Any], index: int, part: Part) -> None:
     def slider(label: str, names: tuple[str, ...], bounds: tuple[float, float, float]) -> None:
         values = tuple(float(getattr(part, name)) for name in names)
         bound(
-            st.slider, label, f"part {index} {part.kind} {label}",
-            values if len(names) > 1 else values[0], partial(store, names),
-            min_value=bounds[0], max_value=bounds[1], step=bounds[2], format="%g",
-        )  # fmt: skip
+            st.slider,
+            label,
+            f"part {index} {part.kind} {label}",
+            values if len(names) > 1 else values[0],
+            partial(store, names),
+            min_value=bounds[0],
+            max_value=bounds[1],
+            step=bounds[2],
+            format="%g",
+        )
 
     def remove() -> None:
         choices["parts"] = choices["parts"][:index] + choices["parts"][index + 1 :]

@@ -21,9 +21,14 @@ _BAND = 250
 def _fuse(eta: float, iterations: int, *, objective: bool = False) -> fc.FusionResult:
     audio = sample_recording("beats").audio
     return fc.fuse(
-        audio.samples, audio.sample_rate,
-        method="paper", eta=eta, iterations=iterations, freq_step=4, objective=objective,
-    )  # fmt: skip
+        audio.samples,
+        audio.sample_rate,
+        method="paper",
+        eta=eta,
+        iterations=iterations,
+        freq_step=4,
+        objective=objective,
+    )
 
 
 @cache
@@ -59,5 +64,6 @@ def show(lesson: Lesson) -> None:
     lesson.question(
         "go to 500 iterations, then lower η. Is the lowest objective the best picture?",
         "No. At a small η moving is dear, so energy stays on the long window's frames and the "
-        "lines break into a comb: too sparse. Few iterations leave it too diffuse. We stop between.",
+        "lines break into a comb: too sparse. Few iterations leave it too diffuse. "
+        "The best picture lies between.",
     )

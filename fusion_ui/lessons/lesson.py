@@ -63,9 +63,13 @@ class Lesson:
     ) -> None:
         """Draw the panels. ``key`` stands for what they show."""
         viewer.show(
-            self.viewer(recording, band), recording, Scene(key, tuple(panels), mel),
-            Display(dynamic_range=dynamic_range), compact=True, with_slices=with_slices,
-        )  # fmt: skip
+            self.viewer(recording, band),
+            recording,
+            Scene(key, tuple(panels), mel),
+            Display(dynamic_range=dynamic_range),
+            compact=True,
+            with_slices=with_slices,
+        )
 
     def question(self, question: str, answer: str) -> None:
         """Something to try, with its answer folded away."""

@@ -78,7 +78,7 @@ def show_again(state: ViewerState, recording: Recording, channel: int | None = N
 
 
 def _mount(state: ViewerState, recording: Recording, channel: int | None) -> None:
-    message = dict(state.sent)
+    message = {**state.sent, "answers": state.request_id}
     if state.has == message["picturesKey"]:
         message["pictures"] = None
     if state.listen and state.listen[0] in message["speeds"]:

@@ -97,6 +97,7 @@ export class Viewer {
       this.picturesKey = message.picturesKey;
       this.heatmaps.setPictures(message.pictures);
     }
+    if (message.answers === this.requestId) this.root.ariaBusy = false;
     if (message.picturesKey !== this.picturesKey) this.request();
     this.find(".sf-notice").hidden = !message.notice;
     this.find(".sf-notice span").textContent = message.notice;
@@ -128,11 +129,13 @@ export class Viewer {
   // Each request carries the whole state, so that only the last one matters.
   request() {
     clearTimeout(this.timer);
+    this.root.ariaBusy = true;
+    this.requestId = Math.random();
     this.timer = setTimeout(() => {
       const { start, end, low, high } = this.view;
       this.askedSize = `${this.heatmaps.panelSize}`;
       this.setStateValue("request", {
-        id: Math.random(),
+        id: this.requestId,
         epoch: this.message.epoch,
         has: this.picturesKey,
         size: this.heatmaps.panelSize,

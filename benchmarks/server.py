@@ -1,0 +1,131 @@
+"""The real app on loopback, and Chromium to drive it. The browser tests use these too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+_ROOT = Path(__file__).parents[1]
+_QUIET_CHROMIUM = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--use-fake-device-for-media-stream",
+    "--use-fake-ui-for-media-stream",
+]
+_IS_SETTLED = """() => document.querySelector('[data-test-script-state=notRunning]')
+    && !document.querySelector('.sf-viewer[aria-busy=true]')"""
+
+
+@dataclass(frozen=True)
+class Server:
+    """A running process that listens on a loopback port."""
+
+    port: int
+    pid: int
+
+    @property
+    def url(self) -> str:
+        """Its address, with the closing slash."""
+        return f"http://127.0.0.1:{self.port}/"
+
+
+def free_port() -> int:
+    """A loopback port that nothing listens on."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return int(listener.getsockname()[1])
+
+
+@contextmanager
+def serving(command: Sequence[str | Path], port: int, **options: Any) -> Iterator[Server]:
+    """Run a command for as long as the block lasts, once it listens on ``port``."""
+    with subprocess.Popen(command, **{"stdout": subprocess.DEVNULL, **options}) as process:
+        try:
+            deadline = time.monotonic() + 120
+            while not _is_listening(port):
+                if process.poll() is not None or time.monotonic() > deadline:
+                    raise RuntimeError(f"{command[0]} did not start to listen on port {port}.")
+                time.sleep(0.1)
+            yield Server(port, process.pid)
+        finally:
+            process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(15)
+            process.kill()
+
+
+@contextmanager
+def running_app(*flags: str, environment: Mapping[str, str] | None = None) -> Iterator[Server]:
+    """``specfuse app`` from this checkout, on a free port."""
+    port = free_port()
+    command = [sys.executable, "-m", "fusion_core", "app", "--no-browser", "--port", str(port)]
+    variables = {**os.environ, "PYTHONPATH": str(_ROOT), **(environment or {})}
+    with serving([*command, *flags], port, env=variables) as server:
+        yield server
+
+
+def find_chromium() -> str | None:
+    """The browser on PATH."""
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    """A headless browser with a fake microphone."""
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET_CHROMIUM)
+
+
+def settle(page: Page) -> None:
+    """Wait until the page has stayed idle for a moment."""
+    for _ in range(200):
+        page.wait_for_function(_IS_SETTLED, timeout=120_000)
+        page.evaluate("() => new Promise((resolve) => setTimeout(resolve, 250))")
+        if page.evaluate(f"() => Boolean(({_IS_SETTLED})())"):
+            return
+    raise TimeoutError("The page keeps running its script.")
+
+
+def visit(page: Page, url: str) -> None:
+    """Open a page of the app, and wait for its picture."""
+    page.goto(url)
+    page.wait_for_selector(".sf-viewer[data-drawn]", timeout=120_000)
+    settle(page)
+
+
+def picture_key(page: Page) -> str | None:
+    """What stands for the pictures now on screen."""
+    return page.get_attribute(".sf-viewer", "data-drawn")
+
+
+@contextmanager
+def new_picture(page: Page) -> Iterator[None]:
+    """After the block, wait until other pictures are drawn."""
+    old = picture_key(page)
+    yield
+    page.wait_for_selector(
+        f'.sf-viewer[data-drawn]:not([data-drawn="{old}"])', state="attached", timeout=120_000
+    )
+
+
+def upload(page: Page, file: Any) -> None:
+    """Upload a path or a Playwright file payload, and wait for its picture."""
+    with new_picture(page):
+        page.set_input_files("input[type=file]", file)
+    settle(page)
+
+
+def _is_listening(port: int) -> bool:
+    with suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
+        return True
+    return False
