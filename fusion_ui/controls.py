@@ -24,8 +24,11 @@ def sidebar(visitor: Visitor) -> None:
     choices = visitor.choices
     with st.sidebar:
         _preset(choices)
-        _windows(choices)
-        _grid(choices)
+        # Parts that grow get containers; shifting what follows would fold it up again.
+        with st.container():
+            _windows(choices)
+        with st.container():
+            _grid(choices)
         choice(
             st.select_slider,
             "η (eta)",

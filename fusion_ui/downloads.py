@@ -7,7 +7,7 @@ from functools import partial
 
 import streamlit as st
 
-from fusion_core import Fuser, pool
+from fusion_core import pool
 from fusion_core.display import FIGURE_FORMATS, FIGURE_SIDES, FIGURE_SIZE
 from fusion_core.export.job import Recipe, write_fusion
 from fusion_ui import links, reproduce
@@ -57,8 +57,8 @@ def downloads(visitor: Visitor, subject: Subject, is_fused: bool) -> None:
             for format, mime in _MIME_TYPES.items():
                 st.download_button(
                     format.upper(),
-                    partial(_content, subject.fuser, recipe, format, name),
-                    f"{_file_stem(name)}-fused.{format}",
+                    partial(_content, visitor, subject, recipe, format),
+                    _file_name(name, format),
                     mime,
                     on_click="ignore",
                     icon=":material/image:" if format in FIGURE_FORMATS else ":material/table:",
@@ -78,14 +78,15 @@ def downloads(visitor: Visitor, subject: Subject, is_fused: bool) -> None:
         st.code(reproduce.command_line(name, recipe, "png"), "bash", wrap_lines=True)
 
 
-def _content(fuser: Fuser, recipe: Recipe, format: str, title: str) -> bytes:
-    file = io.BytesIO()
-    pool.run(lambda: write_fusion(fuser, recipe, file, format, title))
-    return file.getvalue()
+def _content(visitor: Visitor, subject: Subject, recipe: Recipe, format: str) -> bytes:
+    file, name = io.BytesIO(), subject.recording.name
+    pool.run(lambda: write_fusion(subject.fuser, recipe, file, format, name))
+    content = file.getvalue()
+    visitor.files.keep_download(content, _MIME_TYPES[format], _file_name(name, format))
+    return content
 
 
-def _file_stem(name: str) -> str:
-    """The name without its ending, and without what a file system or a header would refuse."""
-    return (
-        re.sub(r'[<>:"/\\|?*;%]', "_", name.rpartition(".")[0] or name).strip(". ")[:80] or "sound"
-    )
+def _file_name(name: str, format: str) -> str:
+    """After the recording, without what a file system or a header would refuse."""
+    stem = re.sub(r'[<>:"/\\|?*;%]', "_", name.rpartition(".")[0] or name).strip(". ")
+    return f"{stem[:80] or 'sound'}-fused.{format}"

@@ -148,7 +148,7 @@ def unfused_scene(
     ]
     longest = panels[settings.windows.index(max(settings.windows))]
     stand_in = replace(longest, title=f"Not fused: {longest.title}")
-    notice = f"Too wide to fuse, so these are plain spectrograms. Fusion starts at {widest:g} s."
+    notice = f"Too wide to fuse, so these are plain spectrograms. Zoom in to {widest:g} s or less."
     return Scene(
         (subject.key, "unfused"), (*panels, stand_in), settings.grid == "mel", notice, widest
     )

@@ -1,14 +1,13 @@
 """What surrounds every page: its configuration, the navigation and the style sheet."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
 from pathlib import Path
 
 import streamlit as st
 
 from fusion_ui import APP_FOLDER, links
-from fusion_ui.messages import shown_errors
+from fusion_ui.messages import Waiting, shown_errors
 from fusion_ui.visitor import Visitor, current_visitor
 
 MAIN_PAGE = APP_FOLDER / "pages" / "fuse.py"
@@ -28,9 +27,11 @@ def run() -> None:
         _through_entry_point.reset(token)
 
 
-@contextmanager
-def page() -> Iterator[Visitor]:
-    """The body of a page. It gets the visitor, and a `FusionError` in it becomes a message."""
+def page(body: Callable[[Visitor, Waiting], None]) -> None:
+    """Draw a page for its visitor. A `FusionError` in ``body`` becomes a message.
+
+    The body is a function because a script's globals outlive its run, and would keep the audio.
+    """
     if not _through_entry_point.get():
         # A cold server runs a deep-linked page without app.py, until it has seen a navigation.
         _navigation()
@@ -38,7 +39,7 @@ def page() -> Iterator[Visitor]:
     with shown_errors():
         visitor = current_visitor()
         links.follow(visitor)
-        yield visitor
+        body(visitor, Waiting())
 
 
 def _navigation() -> st.Page:

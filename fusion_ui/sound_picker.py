@@ -1,7 +1,6 @@
 """Choosing the sound: a sample, an upload or the microphone."""
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from fusion_core import FusionError, current_limits, load_audio, pool
@@ -24,17 +23,15 @@ def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) 
             "Upload audio",
             key=f"upload_{turn}",
             label_visibility="collapsed",
-            width=260,
+            width=200,
             max_upload_size=current_limits().max_upload_mb,
         )
         with st.popover("Record", icon=":material/mic:"):
             spoken = st.audio_input("Microphone", sample_rate=48_000, key=f"microphone_{turn}")
             st.caption("Browsers allow this only over HTTPS or on localhost.")
     if file := upload or spoken:
-        # Taken out of Streamlit's hands, which would keep the bytes in memory for the whole visit.
         visitor.unread = file.name if upload else "microphone.wav", file
-        if context := get_script_run_ctx():
-            context.uploaded_file_mgr.remove_session_files(context.session_id)
+        visitor.files.drop_uploads()
         st.session_state.upload_turn += 1
         st.rerun()
     if visitor.unread:
@@ -95,8 +92,8 @@ def _remarks(visitor: Visitor) -> None:
         name, problem = visitor.upload_problem
         st.text(f"Not opened: {name}")
         st.error(plain(problem))
-    for warning in visitor.recording.audio.warnings:
-        st.warning(plain(warning))
+    if warnings := visitor.recording.audio.warnings:
+        st.warning(plain(" ".join(warnings)))
 
 
 def _hint(visitor: Visitor) -> str:

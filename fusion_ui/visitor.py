@@ -1,5 +1,6 @@
 """What one visitor has loaded and chosen. It follows them between pages, and leaves with them."""
 
+import gc
 import secrets
 import threading
 from dataclasses import asdict, fields
@@ -12,6 +13,7 @@ from fusion_core import Display, FusionError, Settings, options
 from fusion_ui import cache
 from fusion_ui.presets import FIRST_SAMPLE, SAMPLES, matching_preset, sample_recording
 from fusion_ui.recording import Recording
+from fusion_ui.session_files import SessionFiles
 from fusion_ui.viewer.state import ViewerState
 
 
@@ -38,6 +40,7 @@ class Visitor:
         self.notices: list[str] = []
         self.upload_problem: tuple[str, str] | None = None
         self.linked_choices: dict[str, Any] | None = None
+        self.files = SessionFiles()
         self._own_settings: dict[str, Any] = {}
         self._farewell: threading.Timer | None = None
         self.open_sample(FIRST_SAMPLE)
@@ -114,6 +117,8 @@ class Visitor:
         self.own = self.unread = None
         self.viewers.clear()
         self.open_sample(FIRST_SAMPLE)
+        self.files.drop_all()
+        gc.collect()  # an interrupted run may still hold the audio in a cycle
 
     def _chosen(self, group: type[Settings] | type[Display]) -> dict[str, Any]:
         return {field.name: self.choices[field.name] for field in fields(group)}

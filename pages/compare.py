@@ -8,9 +8,10 @@ from fusion_ui.controls import sidebar
 from fusion_ui.experiment import experiment
 from fusion_ui.messages import Waiting
 from fusion_ui.sound_picker import sound_picker
+from fusion_ui.visitor import Visitor
 
-with shell.page() as visitor:
-    waiting = Waiting()
+
+def main(visitor: Visitor, waiting: Waiting) -> None:
     recording_tab, paper_tab = st.tabs(
         ["This recording", "The paper's experiments"], on_change="rerun"
     )
@@ -22,3 +23,6 @@ with shell.page() as visitor:
         with recording_tab:
             sound_picker(visitor, waiting, with_hint=False)
             comparison(visitor, waiting)
+
+
+shell.page(main)

@@ -7,11 +7,15 @@ from fusion_ui.messages import Waiting
 from fusion_ui.scenes import fusion_scene
 from fusion_ui.sound_picker import sound_picker
 from fusion_ui.stage import stage
+from fusion_ui.visitor import Visitor
 
-with shell.page() as visitor:
-    waiting = Waiting()
+
+def main(visitor: Visitor, waiting: Waiting) -> None:
     sidebar(visitor)
     sound_picker(visitor, waiting)
     if shown := stage(visitor, lambda subject, view: fusion_scene(visitor, subject, view, waiting)):
         subject, scene = shown
         downloads(visitor, subject, is_fused=scene.fusable_span is None)
+
+
+shell.page(main)

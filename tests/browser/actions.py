@@ -42,6 +42,19 @@ def type_in(page, label, text):
     field.press("Enter")
 
 
+def unfold(page, title):
+    page.locator("summary").filter(has_text=title).click()
+
+
+def pick(page, label, option):
+    menu = page.get_by_role("combobox", name=label)
+    settle(page)  # scrolling, or a section that is still unfolding, would close the menu
+    menu.scroll_into_view_if_needed()
+    settle(page)
+    menu.click()
+    change(page, page.get_by_role("option", name=option).click)
+
+
 def ranges(page):
     """Each panel's [start, end, bottom, top], as Plotly has them."""
     return page.evaluate("""() => {

@@ -23,7 +23,7 @@ def step(page, name):
 
 def slide(page, label, key, times):
     for _ in range(times):
-        change(page, lambda: page.get_by_role("slider", name=label, exact=True).press(key))
+        change(page, lambda: page.get_by_role("slider", name=label).press(key))
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def test_an_upload_goes_when_its_visitor_does(page, tmp_path):
         def holds_audio():
             return str(tmp_path) in Path(f"/proc/{server.pid}/maps").read_text()
 
-        open_with(page, server, tone(500, 400))
+        open_with(page, server, tone(500, 300))
         page.get_by_role("button", name="Play").click()
         assert holds_audio()
         page.close()

@@ -13,10 +13,12 @@ from tests.browser.actions import (
     drag,
     loudest_hertz,
     open_with,
+    pick,
     ranges,
     spot,
     titles,
     type_in,
+    unfold,
 )
 from tests.sounds import tone
 
@@ -97,12 +99,10 @@ def test_the_address_and_the_shared_link_open_the_same_view(new_page, app):
 
 def test_presets_and_channels(page, app):
     open_with(page, app, [tone(300), tone(900, amplitude=0.1)])
-    page.get_by_text("Range and channel").click()
-    page.get_by_role("combobox", name="Channel").click()
-    change(page, page.get_by_role("option", name="Channel 2").click)
+    unfold(page, "Range and channel")
+    pick(page, "Channel", "Channel 2")
     assert loudest_hertz(page) == pytest.approx(900, abs=15)
-    page.get_by_role("combobox", name="Preset").click()
-    change(page, page.get_by_role("option", name="Low-frequency sound").click)
+    pick(page, "Preset", "Low-frequency sound")
     assert (titles(page)[0], ranges(page)[0][3]) == ("1 s window", 400)
 
 
@@ -114,3 +114,15 @@ def test_the_microphone(page, app):
     with new_picture(page):
         page.get_by_role("button", name="Stop recording").click()
     expect(page.get_by_text("48 kHz, mono")).to_be_visible()
+
+
+def test_a_download_outlasts_what_other_visitors_do(new_page, app):
+    slow, other = new_page(), new_page()
+    visit(slow, app.url)
+    unfold(slow, "Save and share")
+    with slow.expect_download() as download:
+        slow.get_by_role("button", name="CSV").click()
+    visit(other, app.url)
+    for method in ("Paper", "Sharp"):
+        change(other, other.get_by_role("radio", name=method).click)
+    assert slow.request.get(download.value.url).text().startswith("time_s,")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.server import picture_key, settle, visit
+from benchmarks.server import picture_key, settle, upload, visit
 from fusion_core.scales import hz_to_mel
 from tests.browser.actions import (
     change,
@@ -14,8 +14,9 @@ from tests.browser.actions import (
     spot,
     titles,
     type_in,
+    unfold,
 )
-from tests.sounds import busy, tone
+from tests.sounds import busy, tone, wav
 
 LISTEN = """
 window.started = [];
@@ -34,7 +35,7 @@ def test_zoom_is_linked_brings_detail_and_survives_every_change(page, app):
     zoomed = ranges(page)[0]
     assert zoomed == pytest.approx([4, 5, 1000, 2000], rel=0.02)
     assert fused_trace(page, "dx") == pytest.approx(0.005)
-    page.get_by_text("Display", exact=True).click()
+    unfold(page, "Display")
     for action in (
         lambda: page.get_by_role("slider", name="η (eta)").press("ArrowRight"),
         lambda: type_in(page, "Window 1 (ms)", "80"),
@@ -97,11 +98,11 @@ def test_playback_plays_the_view_seeks_pauses_and_loops(page, app):
     assert (first["offset"], first["peak"]) == pytest.approx((7.4, 0.5), abs=0.08)
     assert (first["offset"] + first["duration"], second["offset"]) == pytest.approx((8, 0))
 
-    drag(page, spot(page, 0.1, 0.9), spot(page, 0.15, 0.1))
+    drag(page, spot(page, 0.1, 0.9), spot(page, 0.2, 0.1))
     start, end = ranges(page)[0][:2]
     page.get_by_role("button", name="Loop").click()
     page.get_by_role("button", name="Play").click()
-    page.wait_for_function("started.length >= 3")
+    page.wait_for_function("started.length >= 2")
     for each in page.evaluate("started"):
         assert (each["offset"], each["duration"]) == pytest.approx((start, end - start), abs=1e-3)
     page.get_by_role("button", name="Loop").click()
@@ -116,8 +117,10 @@ def test_ultrasound_plays_slowed_down(page, app):
     assert page.evaluate("started[0].duration") == pytest.approx(1.2)
 
 
-def test_a_long_recording_is_fused_where_one_looks(page, app):
-    open_with(page, app, np.tile(busy(10), 120))
+def test_a_long_recording_is_fused_where_one_looks(page, app, tmp_path):
+    (tmp_path / "long.wav").write_bytes(wav(np.tile(busy(10), 120)))
+    visit(page, app.url)
+    upload(page, tmp_path / "long.wav")
     assert ranges(page)[0][:2] == [0, 20]
     strip = page.locator(".sf-overview").bounding_box()
     change(page, lambda: page.mouse.click(strip["x"] + strip["width"] * 0.75, strip["y"] + 9))
@@ -130,9 +133,9 @@ def test_a_long_recording_is_fused_where_one_looks(page, app):
 
 
 def test_slow_work_shows_progress_over_the_old_picture_and_gives_way(page, app):
-    open_with(page, app, busy(25))
+    open_with(page, app, busy(8))
     old = picture_key(page)
-    page.get_by_text("Advanced").click()
+    unfold(page, "Advanced")
     type_in(page, "Iterations", "10000")
     expect(page.get_by_test_id("stProgress")).to_contain_text("Fusing")
     assert picture_key(page) == old

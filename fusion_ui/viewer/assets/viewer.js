@@ -122,8 +122,8 @@ export class Viewer {
   // What the first screen has left for the pictures, however far the page is scrolled.
   freeHeight() {
     const page = this.root.closest("[data-testid=stMainBlockContainer]") ?? document.body;
-    const above = this.root.getBoundingClientRect().top - page.getBoundingClientRect().top;
-    return innerHeight - Math.min(above, 330) - (this.message.compact ? 170 : 96);
+    const above = this.find(".sf-stage").getBoundingClientRect().top - page.getBoundingClientRect().top;
+    return innerHeight - Math.min(above, 370) - (this.message.compact ? 135 : 58);
   }
 
   // Each request carries the whole state, so that only the last one matters.

@@ -1,0 +1,45 @@
+"""The uploads and downloads that Streamlit holds for a session.
+
+Its own housekeeping keeps them too long or not long enough. This is the only module that reaches
+below its public interface, and the reason why pyproject.toml allows one minor version of it.
+"""
+
+import threading
+
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import add_script_run_ctx, get_script_run_ctx
+
+
+class SessionFiles:
+    """The files of the session whose script makes this object. Without a server it does nothing."""
+
+    def __init__(self) -> None:
+        self._context = get_script_run_ctx(suppress_warning=True) if runtime.exists() else None
+
+    def drop_uploads(self) -> None:
+        """Free the uploads' bytes, which would stay in memory for the whole visit."""
+        if self._context:
+            self._context.uploaded_file_mgr.remove_session_files(self._context.session_id)
+
+    def keep_download(self, content: bytes, mime: str, name: str) -> None:
+        """Keep a download until this session's next run.
+
+        Otherwise any two runs of other visitors delete it, perhaps before the browser has asked.
+        """
+        if not self._context:
+            return
+        add = runtime.get_instance().media_file_mgr.add
+        # Streamlit tells the session by the thread, and a download is made on a shared one.
+        thread = threading.Thread(target=add, args=(content, mime, "download", name, True))
+        add_script_run_ctx(thread, self._context).start()
+        thread.join()
+
+    def drop_all(self) -> None:
+        """Free everything, including the audio that the download buttons hold."""
+        if not self._context:
+            return
+        self.drop_uploads()
+        files = runtime.get_instance().media_file_mgr
+        files.clear_session_refs(self._context.session_id)
+        files.remove_orphaned_files()  # the first call only marks finished downloads
+        files.remove_orphaned_files()
