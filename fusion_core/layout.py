@@ -17,7 +17,7 @@ from fusion_core.settings import Settings
 from fusion_core.stft import Framing, check_frequencies, step_samples, window_samples
 
 _ZERO_PADDING = 1.28  # the paper's: 1024 points for a window of 800
-_TILE_CELLS = 2.2e6
+_TILE_CELLS = 1.8e6
 
 
 @dataclass(frozen=True, eq=False)

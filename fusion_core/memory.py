@@ -1,5 +1,6 @@
-"""Refusing work that would not fit in memory, before any is allocated."""
+"""The memory that is free, and refusing work that would not fit in it."""
 
+import ctypes
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -40,3 +41,10 @@ def room_for(n_bytes: float, remedy: str) -> Iterator[None]:
         yield
     except MemoryError as error:
         raise LimitError(f"The memory ran out. {remedy}") from error
+
+
+def release_freed_memory() -> None:
+    """Hand freed memory back to the system. glibc keeps it otherwise, wherever it is fragmented."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # another C library
+            ctypes.CDLL(None).malloc_trim(0)

@@ -6,11 +6,11 @@ pieces, so a long one is never joined at full size.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from fusion_core.compiling import compiled
 from fusion_core.results import Axis, Power, Spectrogram, between, join, nearest
 from fusion_core.scales import hz_to_mel, mel_to_hz
 
@@ -71,7 +71,7 @@ def rasterise(
     A picture coarser than that keeps its own cells, unless ``fill`` asks for exactly that many.
     """
     rows = _covering(pieces[0].freqs, view.low, view.high)
-    picture = join([condense(p.take(rows, slice(None)), view, size[0]) for p in pieces])
+    picture = join([condense(p, view, size[0]).take(rows, slice(None)) for p in pieces])
     picture = picture.take(slice(None), _covering(picture.times, view.start, view.end))
     db, x = _fit(picture.to_db().T, picture.times, (view.start, view.end), size[0], fill)
     low, high = height_of([view.low, view.high], mel)
@@ -87,10 +87,8 @@ def condense(picture: Spectrogram, view: View, width: int) -> Spectrogram:
     near = between(times, view.start - column, view.end + column)
     index = np.floor((times[near] - view.start) / column)
     firsts = np.flatnonzero(np.diff(index, prepend=np.nan))
-    frames = picture.power.T[near]
-    peaks = np.empty((len(firsts), len(picture.freqs)), np.float32)
-    for peak, (first, stop) in zip(peaks, pairwise([*firsts, len(frames)]), strict=True):
-        frames[first:stop].max(axis=0, out=peak)
+    stops = np.r_[firsts[1:], len(index)][: len(firsts)]
+    peaks = _maxima(picture.power.T[near], firsts, stops)
     return replace(picture, power=peaks.T, times=view.start + (index[firsts] + 0.5) * column)
 
 
@@ -142,10 +140,25 @@ def _fit(
     if not fill and len(steps) and steps.min() > cell * 1.001 and np.ptp(steps) < 1e-6 * steps[0]:
         return values, (float(axis[0] - steps[0] / 2), float(axis[-1] + steps[0] / 2))
     cuts = np.searchsorted(axis, np.linspace(low - 1e-9, high + 1e-9, count + 1))
-    cells = values[nearest(axis, _centres(low, high, count))]
-    for index in np.flatnonzero(np.diff(cuts) > 1):
-        values[cuts[index] : cuts[index + 1]].max(axis=0, out=cells[index])
-    return cells, (low, high)
+    is_empty = cuts[:-1] == cuts[1:]
+    firsts = np.where(is_empty, nearest(axis, _centres(low, high, count)), cuts[:-1])
+    return _maxima(values, firsts, np.where(is_empty, firsts + 1, cuts[1:])), (low, high)
+
+
+def _maxima(values: Power, firsts: NDArray[np.intp], stops: NDArray[np.intp]) -> Power:
+    """The maximum along axis 0 of each run of rows. NumPy's reduceat is far slower at this."""
+    return _run_maxima(np.require(values, np.float32, "CW"), firsts, stops)
+
+
+@compiled
+def _run_maxima(values: Power, firsts: NDArray[np.intp], stops: NDArray[np.intp]) -> Power:
+    peaks = np.full((len(firsts), values.shape[1]), -np.inf, np.float32)
+    for run in range(len(firsts)):
+        peak = peaks[run]
+        for row in values[firsts[run] : stops[run]]:
+            for k in range(len(peak)):
+                peak[k] = max(peak[k], row[k])
+    return peaks
 
 
 def _centres(low: float, high: float, count: int) -> Axis:

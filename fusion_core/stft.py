@@ -24,7 +24,7 @@ from fusion_core.samples import Samples, excerpt
 from fusion_core.settings import checked_window
 
 _SHORTEST_WINDOW = 4  # samples
-_BATCH_POINTS = 1 << 16  # a batch of frames stays in cache
+_BATCH_POINTS = 1 << 18  # small enough for the cache, large enough to seldom need the GIL
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ TILE_FRAMES = 720  # with margins; longer rows fall out of the cache
 SMALLER_TILES = (
     "Use windows closer in length, coarser steps, a narrower frequency range or fewer iterations."
 )
-_SLAB_BYTES = 48e6
+_SLAB_BYTES = 36e6
 
 
 def margin_in_reaches(eta: float, iterations: int) -> float:

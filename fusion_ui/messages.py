@@ -9,7 +9,7 @@ import streamlit as st
 
 from fusion_core import FusionError, compiling
 
-_PATIENCE_SECONDS = 0.3  # quicker work shows nothing
+_UPDATE_SECONDS = 0.4  # quicker work shows nothing
 
 
 def plain(text: str) -> str:
@@ -29,18 +29,18 @@ def shown_errors() -> Iterator[None]:
 class Waiting:
     """A progress bar for work on the pool.
 
-    Each update is also where Streamlit ends a run that a newer change has made stale, and that
+    `on_wait` is also where Streamlit ends a run that a newer change has made stale, and that
     abandons the work.
     """
 
     def __init__(self) -> None:
         self._place = st.container(key="progress").empty()
-        self._label, self._done, self._since = "", 0.0, 0.0
+        self._label, self._done, self._next_update = "", 0.0, 0.0
 
     @contextmanager
     def during(self, label: str) -> Iterator[None]:
         """Show progress under this label while the block runs."""
-        self._label, self._done, self._since = label, 0.0, time.monotonic()
+        self._label, self._done, self._next_update = label, 0.0, time.monotonic() + _UPDATE_SECONDS
         try:
             yield
         finally:
@@ -57,11 +57,14 @@ class Waiting:
 
     def on_wait(self, jobs_ahead: int) -> None:
         """Show the state of the work, for `fusion_core.pool`."""
-        if time.monotonic() - self._since < _PATIENCE_SECONDS:
-            self._place.empty()
-        elif jobs_ahead:
-            self._place.progress(self._done, f"The server is busy. Waiting behind {jobs_ahead}…")
+        st.session_state.get("visitor")  # any look at the state lets Streamlit end a stale run
+        if time.monotonic() < self._next_update:
+            return
+        self._next_update = time.monotonic() + _UPDATE_SECONDS
+        if jobs_ahead:
+            text = f"The server is busy. Waiting behind {jobs_ahead}…"
         elif compiling.is_compiling():
-            self._place.progress(self._done, compiling.NOTICE)
+            text = compiling.NOTICE
         else:
-            self._place.progress(self._done, f"{self._label}… {self._done:.0%}")
+            text = f"{self._label}… {self._done:.0%}"
+        self._place.progress(self._done, text)

@@ -10,6 +10,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from fusion_core import Display, FusionError, Settings, options
+from fusion_core.memory import release_freed_memory
 from fusion_ui import cache
 from fusion_ui.presets import FIRST_SAMPLE, SAMPLES, matching_preset, sample_recording
 from fusion_ui.recording import Recording
@@ -105,6 +106,7 @@ class Visitor:
     def leave(self) -> None:
         """The browser has gone. Its sound is kept only as long as it could still reconnect."""
         cache.forget(self.id)
+        release_freed_memory()
         self._farewell = threading.Timer(
             st.get_option("server.disconnectedSessionTTL"), self._erase
         )

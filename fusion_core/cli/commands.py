@@ -18,6 +18,7 @@ from fusion_core.compiling import announce_compiling
 from fusion_core.display import Display, checked_size
 from fusion_core.errors import SettingsError
 from fusion_core.export.job import Recipe, fuse_file
+from fusion_core.raster import View, rasterise
 from fusion_core.settings import Settings
 from fusion_core.text import printable
 
@@ -56,7 +57,8 @@ def run_batch(arguments: Namespace) -> int:
 def run_compile(_: Namespace) -> int:
     """Compile every kernel, by using each once."""
     announce_compiling(_say)
-    fuse(np.hanning(100), 1000, method="sharp")
+    picture = fuse(np.hanning(100), 1000, method="sharp").fused
+    rasterise([picture], View(0, 0.1, 0, 500), (4, 4), mel=False)
     return 0
 
 

@@ -15,7 +15,7 @@ import numpy as np
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from fusion_core import Display, pool
+from fusion_core import Display
 from fusion_core.raster import View
 from fusion_ui.recording import Recording
 from fusion_ui.viewer import drawing, playback
@@ -45,7 +45,8 @@ def show(
     view, size, point = state.view, state.size, state.point
     key = hashlib.sha256(repr((scene.key, view, size, display)).encode()).hexdigest()[:16]
     if state.drawn[0] != key:
-        state.drawn = key, pool.run(lambda: drawing.pictures(scene, view, size, display))
+        # Light work, so it does not queue for the pool behind other visitors' fusions.
+        state.drawn = key, drawing.pictures(scene, view, size, display)
     peak = max(float(np.abs(recording.waveform).max()), 1e-30)
     state.sent = {
         "epoch": state.epoch,
@@ -83,7 +84,7 @@ def _mount(state: ViewerState, recording: Recording, channel: int | None) -> Non
         message["pictures"] = None
     if state.listen and state.listen[0] in message["speeds"]:
         speed, index = state.listen
-        sound = pool.run(lambda: playback.chunk(recording, channel, speed, index))
+        sound = playback.chunk(recording, channel, speed, index)
         message["chunk"] = {
             "speed": speed,
             "index": index,
