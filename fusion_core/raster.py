@@ -138,7 +138,9 @@ def _fit(
     low, high = float(span[0]), float(span[1])
     cell, steps = (high - low) / count, np.diff(axis)
     if not fill and len(steps) and steps.min() > cell * 1.001 and np.ptp(steps) < 1e-6 * steps[0]:
-        return values, (float(axis[0] - steps[0] / 2), float(axis[-1] + steps[0] / 2))
+        edges = float(axis[0] - steps[0] / 2), float(axis[-1] + steps[0] / 2)
+        if edges[0] < low + cell and edges[1] > high - cell:  # or they would leave a blank strip
+            return values, edges
     cuts = np.searchsorted(axis, np.linspace(low - 1e-9, high + 1e-9, count + 1))
     is_empty = cuts[:-1] == cuts[1:]
     firsts = np.where(is_empty, nearest(axis, _centres(low, high, count)), cuts[:-1])

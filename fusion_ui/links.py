@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from fusion_core import Display, Fuser, FusionError, Settings, checks, options
+from fusion_core import Fuser, FusionError, Settings, checks, options
 from fusion_core.raster import View
 from fusion_core.text import number_text
 from fusion_ui.presets import SAMPLES
@@ -56,7 +56,7 @@ def apply(visitor: Visitor, parameters: Mapping[str, str]) -> list[str]:
                     refused.append(name)
         return group
 
-    display = usable(Display())
+    display = usable(visitor.base_display)
     visitor.choices |= asdict(usable(base)) | asdict(replace(display, show_freqs=None))
     span = {"start": 0.0, "end": audio.duration}
     for name in span.keys() & parameters.keys():
@@ -85,7 +85,7 @@ def parameters_of(visitor: Visitor, view: View | None = None) -> dict[str, str]:
     return {
         **({"sample": visitor.sample} if visitor.sample else {}),
         **options.write(visitor.settings, visitor.base_settings),
-        **options.write(display, Display()),
+        **options.write(display, visitor.base_display),
         **({"start": number_text(view.start), "end": number_text(view.end)} if view else {}),
     }
 

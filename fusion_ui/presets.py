@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
 
-from fusion_core import Settings, load_audio
+from fusion_core import Display, Settings, load_audio
 from fusion_ui import APP_FOLDER
 from fusion_ui.recording import Recording
 
@@ -40,6 +40,7 @@ class Sample:
     title: str
     hint: str
     settings: Settings
+    dynamic_range: float = Display.dynamic_range
 
 
 # The keys are link parameters: never rename one.
@@ -47,17 +48,20 @@ SAMPLES = {
     "drums": Sample(
         "Drums over a chord",
         "The long window parts the notes, the short one the hits. The fused picture does both.",
-        Settings(max_freq=1600),
+        Settings(max_freq=1200),
+        40.0,
     ),
     "beats": Sample(
         "Beating tones",
         "100 and 120 Hz, a short pause, then 100 Hz. Only the fused picture shows all of that.",
-        Settings(max_freq=250, time_step=0.002, freq_step=2),
+        Settings(max_freq=250, time_step=0.002, freq_step=2, method="sharp"),
+        25.0,
     ),
     "bass": Sample(
         "Bass notes",
         "Low harmonics need a long window, which smears each note into the next.",
         Settings(windows=(0.2, 0.03), max_freq=500),
+        40.0,
     ),
     "speech": Sample(
         "Speech",
@@ -68,6 +72,7 @@ SAMPLES = {
         "Bird-like trill",
         "Each short note of the trill is really two, 250 Hz apart.",
         Settings(windows=(0.03, 0.004), min_freq=2500, max_freq=5500),
+        30.0,
     ),
     "bats": Sample(
         "Ultrasonic calls",

@@ -68,6 +68,13 @@ class Visitor:
         """The settings that the sound on show opens with."""
         return SAMPLES[self.sample].settings if self.sample else Settings()
 
+    @property
+    def base_display(self) -> Display:
+        """The look that the sound on show opens with."""
+        return (
+            Display(dynamic_range=SAMPLES[self.sample].dynamic_range) if self.sample else Display()
+        )
+
     def viewer(self, name: str = "main") -> ViewerState:
         """The state of one of the visitor's viewers."""
         return self.viewers.setdefault(name, ViewerState())
@@ -76,13 +83,13 @@ class Visitor:
         """Show a sample, with the settings that suit it."""
         if self.own and self.sample is None:
             self._own_settings = self._chosen(Settings)
-        self.sample = key
-        self.choices |= asdict(SAMPLES[key].settings) | {"channel": None}
+        self._switch_to(key)
+        self.choices |= asdict(SAMPLES[key].settings)
 
     def return_to_own(self) -> None:
         """Show the visitor's own sound again, as they left it."""
-        self.sample = None
-        self.choices |= self._own_settings | {"channel": None}
+        self._switch_to(None)
+        self.choices |= self._own_settings
 
     def open_own(self, recording: Recording, settings: Settings | None = None) -> None:
         """Show a new sound. The visitor's own choices stay, and a sample's do not."""
@@ -94,9 +101,10 @@ class Visitor:
             except FusionError:
                 settings = Settings()
         cache.forget(self.id)
-        self.own, self.sample, self.upload_problem = recording, None, None
+        self._switch_to(None)
+        self.own, self.upload_problem = recording, None
         self.notices = []
-        self.choices |= asdict(settings) | {"channel": None}
+        self.choices |= asdict(settings)
 
     def arrive(self) -> None:
         """The browser is connected, perhaps again."""
@@ -112,6 +120,12 @@ class Visitor:
         )
         self._farewell.daemon = True
         self._farewell.start()
+
+    def _switch_to(self, sample: str | None) -> None:
+        is_untouched = self.choices["dynamic_range"] == self.base_display.dynamic_range
+        self.sample, self.choices["channel"] = sample, None
+        if is_untouched:
+            self.choices["dynamic_range"] = self.base_display.dynamic_range
 
     def _erase(self) -> None:
         # Streamlit drops an expired session only when another one ends, which may be days later.

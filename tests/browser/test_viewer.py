@@ -61,7 +61,7 @@ def test_panning_moves_all_panels(page, app):
     visit(page, app.url + "?sample=drums&start=1&end=1.5")
     page.get_by_role("button", name="Pan").click()
     drag(page, spot(page, 0.25, 0.5), spot(page, 0.75, 0.5))
-    assert np.allclose(ranges(page), [0.75, 1.25, 0, 1600], atol=0.01)
+    assert np.allclose(ranges(page), [0.75, 1.25, 0, 1200], atol=0.01)
 
 
 def test_the_readout_and_the_slices(page, app):

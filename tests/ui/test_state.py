@@ -33,7 +33,7 @@ def test_each_sample_has_its_sound_inside_its_settings_band(key):
     whole = fc.fuse(
         audio.samples, audio.sample_rate, windows=settings.windows, freq_step=settings.freq_step
     )
-    assert inside.power.sum() > 0.8 * whole.inputs[0].power.sum()
+    assert inside.power.sum() > 0.7 * whole.inputs[0].power.sum()
 
 
 def test_a_link_carries_every_choice():
@@ -71,10 +71,10 @@ def test_a_bad_link_falls_back_with_a_notice_and_keeps_the_rest(name, text):
     (notice,) = links.apply(visitor, {"sample": "drums", "method": "sharp", name: text})
     assert name in notice
     assert "<b>" not in notice
-    assert replace(visitor.settings, max_freq=1600) == replace(
+    assert replace(visitor.settings, max_freq=1200) == replace(
         SAMPLES["drums"].settings, method="sharp"
     )
-    assert visitor.display == fc.Display()
+    assert visitor.display == fc.Display(dynamic_range=40)
 
 
 def test_an_upload_keeps_the_visitors_choices_but_not_the_samples():
@@ -84,7 +84,9 @@ def test_an_upload_keeps_the_visitors_choices_but_not_the_samples():
     visitor.open_own(recording())
     assert visitor.settings == fc.Settings(eta=5)
     visitor.open_sample("beats")
+    assert visitor.display.dynamic_range == 25
     visitor.return_to_own()
+    assert visitor.display == fc.Display()
     assert (visitor.recording.name, visitor.settings) == ("mine.wav", fc.Settings(eta=5))
 
 

@@ -26,9 +26,6 @@ export function zoomed(view, factor, around) {
   return { ...view, start: middle - half, end: middle + half };
 }
 
-export const formatHertz = (hertz) =>
-  hertz >= 10000 && hertz % 100 === 0 ? `${hertz / 1000}k` : `${Number(hertz.toPrecision(8))}`;
-
 // Round frequencies at least `gap` pixels apart. The roundest are placed first.
 export function frequencyTicks(view, mel, pixels, gap) {
   const [bottom, top] = [toHeight(view.low, mel), toHeight(view.high, mel)];
@@ -51,7 +48,9 @@ export function frequencyTicks(view, mel, pixels, gap) {
     }
   }
   ticks.sort((a, b) => a - b);
-  return { tickvals: ticks.map((hertz) => toHeight(hertz, mel)), ticktext: ticks.map(formatHertz) };
+  const inThousands = view.high >= 10000 && ticks.every((hertz) => hertz % 100 === 0);
+  const label = (hertz) => (inThousands && hertz >= 1000 ? `${hertz / 1000}k` : `${Number(hertz.toPrecision(8))}`);
+  return { tickvals: ticks.map((hertz) => toHeight(hertz, mel)), ticktext: ticks.map(label) };
 }
 
 // With enough digits to tell neighbouring pixels of `span` apart.

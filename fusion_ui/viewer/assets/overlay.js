@@ -67,17 +67,20 @@ export class Overlay {
     const isInView = this.chosen && this.heatmaps.sharesOf(this.chosen).every((share) => share >= 0 && share <= 1);
     const point = hovered ?? (isInView ? this.chosen : null);
     const [across, up] = hovered ? this.heatmaps.sharesOf(hovered) : [-1, -1];
+    const hidden = pictures.panels.filter((panel) => !panel.shown);
+    const levels = (panel) => [
+      ...hidden.map((other) => `${other.title} ${this.heatmaps.levelText(other, point)} ·`),
+      this.heatmaps.levelText(panel, point),
+    ];
     [...this.layer.children].forEach((panel, index) => {
       place(panel.querySelector(".sf-upright"), across, null);
       place(panel.querySelector(".sf-across"), null, up);
-      panel.querySelector(".sf-level").textContent = point ? this.heatmaps.levelText(shown[index], point) : "";
+      panel.querySelector(".sf-level").textContent = point ? levels(shown[index]).join(" ") : "";
     });
-    const hidden = pictures.panels.filter((panel) => !panel.shown);
     const parts = point && [
       `${formatWithin(point[0], view.end - view.start)} s`,
       `${formatWithin(point[1], view.high - view.low)} Hz`,
       noteName(point[1]),
-      ...hidden.map((panel) => `${panel.title} ${this.heatmaps.levelText(panel, point)}`),
     ];
     const readout = this.root.querySelector(".sf-readout");
     readout.textContent = parts ? parts.filter(Boolean).join(" · ") : this.heatmaps.dragMode === "zoom" ? HINT : "";

@@ -22,6 +22,7 @@ const MARKUP = `
       <button data-do="pan" title="Dragging moves the view (arrow keys)">Pan</button>
     </span>
     <span class="sf-readout"></span>
+    <button data-do="slices" title="The spectrum and the time slice through the chosen point" hidden>Slices ↓</button>
     <span class="sf-legends"></span>
   </div>
   <div class="sf-notice" role="status" hidden><span></span> <button data-do="fit">Zoom in to fuse</button></div>
@@ -113,6 +114,7 @@ export class Viewer {
     this.overlay.draw(this.point);
     this.overview.draw(message.waveform, message.bounds, view);
     this.slices.draw(this.point && message.slices, message.point, view, this.heatmaps.pictures);
+    this.find("[data-do=slices]").hidden = this.find(".sf-slices").hidden;
     const size = `${this.heatmaps.panelSize}`;
     if (size !== `${message.size}` && size !== this.askedSize) this.request();
     await drawn;
@@ -176,6 +178,7 @@ export class Viewer {
       later: () => shift(span / 4),
       zoom: () => this.setDrag(this.heatmaps.dragMode === "zoom" ? false : "zoom"),
       pan: () => this.setDrag(this.heatmaps.dragMode === "pan" ? false : "pan"),
+      slices: () => this.find(".sf-slices").scrollIntoView({ behavior: "smooth", block: "end" }),
       close: () => this.choose(null),
     })[action]();
   }
