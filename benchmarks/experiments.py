@@ -2,80 +2,25 @@
 
     python -m benchmarks.experiments [--speech FOLDER] [--curves FILE.png] [--signals N]
 
-The speech folder holds NAME.flac or NAME.wav, each with NAME.f0.csv: a header, then rows of
-seconds and hertz, with 0 for unvoiced.
+The speech folder holds NAME.flac or NAME.wav, each with NAME.f0.csv: the columns time_s and
+f0_hz, with 0 for unvoiced.
 """
 
 import argparse
-import csv
-import io
 import math
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import soxr
 from matplotlib.figure import Figure
 
 import fusion_core as fc
 from benchmarks.report import print_table
+from benchmarks.sentences import Sentence, read_sentences
 from fusion_core import experiments, measures, pool
 from fusion_core.experiments import MIXTURES, PICTURES, SINGLE, SPEECH, Curve
-from fusion_core.results import Axis
 
 Curves = dict[tuple[str, str], dict[str, Curve]]
-
-
-@dataclass(frozen=True, eq=False)
-class Sentence:
-    """Speech at the experiment's rate, with its pitch as ``[second or hertz, point]``."""
-
-    samples: np.ndarray
-    pitch: Axis
-
-
-def read_pitch(path: Path) -> Axis:
-    """A pitch track. Anything but two columns of plain numbers is refused with its line."""
-    try:
-        text = path.read_text(encoding="utf-8-sig")
-    except UnicodeError:
-        raise fc.FileError(f"{path} is not UTF-8. Save it as UTF-8 CSV.") from None
-    points: list[tuple[float, float]] = []
-    for number, row in enumerate(csv.reader(io.StringIO(text)), 1):
-        if not "".join(row).strip():
-            continue
-        try:
-            time, pitch = map(float, row)
-            is_valid = (
-                pitch >= 0 and math.isfinite(time + pitch) and (not points or time > points[-1][0])
-            )
-        except ValueError:
-            if number == 1:
-                continue  # the header
-            is_valid = False
-        if not is_valid:
-            raise fc.FileError(
-                f"{path}, line {number}, is {','.join(row)[:40]!r}. "
-                "Give rising seconds and hertz, such as 0.25,118.5, with 0 for unvoiced."
-            )
-        points.append((time, pitch))
-    if not points:
-        raise fc.FileError(f"{path} has no rows. Give seconds and hertz under a header.")
-    return np.array(points).T
-
-
-def read_sentences(folder: Path) -> list[Sentence]:
-    """Every recording in the folder that has a pitch track."""
-    sentences = []
-    for track in sorted(folder.glob("*.f0.csv")):
-        sound = track.with_name(track.name.removesuffix(".f0.csv") + ".flac")
-        audio = fc.load_audio(sound if sound.exists() else sound.with_suffix(".wav"))
-        samples = soxr.resample(audio.samples.T, audio.sample_rate, SPEECH.sample_rate).T
-        sentences.append(Sentence(samples, read_pitch(track)))
-    if not sentences:
-        raise fc.FileError(f"{folder} holds no NAME.f0.csv. Give a folder of speech with pitch.")
-    return sentences
 
 
 def speech_curves(sentences: list[Sentence]) -> Curves:
@@ -172,7 +117,7 @@ def main() -> None:
     parser.add_argument("--curves", type=Path, default=Path("curves.png"))
     parser.add_argument("--signals", type=int, default=100)
     arguments = parser.parse_args()
-    sentences = read_sentences(arguments.speech) if arguments.speech else []
+    sentences = read_sentences(arguments.speech, SPEECH.sample_rate) if arguments.speech else []
     curves: Curves = {}
     for protocol in (SINGLE, MIXTURES):
         found = experiments.packet_curves(protocol, PICTURES, range(arguments.signals))
