@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import av
 
+from fusion_core.audio import telephony
 from fusion_core.audio.container import (
     NoTrackError,
     open_track,
@@ -48,6 +49,14 @@ class SampleBudget:
     def _look_ahead(self) -> None:
         seconds, rate, channels = 0.0, 0, 0
         for part in self._parts:
+            if part.is_telephony:
+                with suppress(NoTrackError):
+                    shape, count = telephony.measure(part)
+                    rate, channels = max(rate, shape.rate), max(channels, shape.channels)
+                    seconds += count / shape.rate
+                    if (seconds - 1) * rate * channels > self._limit:
+                        _refuse(seconds * rate * channels)
+                continue
             with suppress(NoTrackError), open_track(part) as track:
                 rate, channels = max(rate, track.rate), max(channels, track.channels)
                 allowed_seconds = self._limit / max(rate * channels, 1) - seconds

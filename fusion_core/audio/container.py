@@ -1,6 +1,5 @@
 """FFmpeg, confined to the bytes that it is given and to their audio."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -12,7 +11,7 @@ from av.stream import Discard, Disposition
 
 from fusion_core.audio.layout import Part
 from fusion_core.audio.layout.boxes import EBML_MAGIC
-from fusion_core.audio.source import Span
+from fusion_core.audio.reader import reading
 from fusion_core.errors import AudioError
 
 # Self-contained formats only. Playlists and manifests (hls, concat, dash, sdp) name other files.
@@ -25,47 +24,14 @@ _MAX_FAILURES_IN_A_ROW = 100
 
 
 class NoTrackError(AudioError):
-    """FFmpeg finds nothing to decode."""
-
-
-class _Reader:
-    """A span as a file for PyAV. It has no name, so no extension can sway the format probe."""
-
-    def __init__(self, span: Span) -> None:
-        self._span = span
-        self._position = 0
-        self.failure: AudioError | None = None
-
-    def read(self, count: int) -> bytes:
-        try:
-            data = self._span.at(self._position, count)
-        except AudioError as error:
-            # Raised through FFmpeg, this could be printed to stderr or taken for damage.
-            self.failure, data = error, b""
-        self._position += len(data)
-        return data
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        target = offset + {os.SEEK_CUR: self._position, os.SEEK_END: self._span.size}.get(whence, 0)
-        if not 0 <= target < 1 << 62:
-            return -1
-        self._position = target
-        return target
-
-    def tell(self) -> int:
-        return self._position
+    """The decoder finds nothing to decode."""
 
 
 @contextmanager
 def open_track(part: Part) -> Iterator[av.AudioStream]:
     """The main audio track of ``part``."""
-    reader = _Reader(part.span)
-    try:
-        with _open_container(reader, part.options) as container:
-            yield _main_track(container)
-    finally:
-        if reader.failure:
-            raise reader.failure
+    with reading(part.span) as reader, _open_container(reader, part.options) as container:
+        yield _main_track(container)
 
 
 def _open_container(reader: Any, options: dict[str, str]) -> InputContainer:

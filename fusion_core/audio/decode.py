@@ -5,6 +5,7 @@ from collections.abc import Generator, Iterator
 import av
 import numpy as np
 
+from fusion_core.audio import telephony
 from fusion_core.audio.blocks import Block, gather
 from fusion_core.audio.container import NoTrackError, codec_for, open_track, packets, stated_seconds
 from fusion_core.audio.findings import Findings
@@ -32,17 +33,28 @@ class Decoder:
         findings = self.findings
         refusal = None
         for part in self._parts:
-            start = findings.seconds
             try:
-                with open_track(part) as track:
-                    yield from map(self._made_finite, gather(self._frames(part, track)))
-                    self._review(part, track, start)
+                yield from self._by_libsndfile(part) if part.is_telephony else self._by_ffmpeg(part)
+                findings.has_wrong_length |= part.has_wrong_length
+                findings.end_recording(part.is_cut)
             except NoTrackError as error:
                 refusal = refusal or error
                 findings.add_skip()
         if refusal and not findings.seconds:
             raise refusal
         findings.end_recording(is_cut=False)
+
+    def _by_libsndfile(self, part: Part) -> Iterator[Block]:
+        for block, byte_count in telephony.blocks(part):
+            self.bytes_read += byte_count
+            self._count(block.shape, len(block.frames))
+            yield block
+
+    def _by_ffmpeg(self, part: Part) -> Iterator[Block]:
+        start = self.findings.seconds
+        with open_track(part) as track:
+            yield from map(self._made_finite, gather(self._frames(part, track)))
+            self._review(part, track, start)
 
     def _frames(self, part: Part, track: av.AudioStream) -> Iterator[tuple[av.AudioFrame, Shape]]:
         findings, codec = self.findings, codec_for(track, part)
@@ -84,9 +96,12 @@ class Decoder:
         for frame in frames:
             shape = Shape(frame.sample_rate, frame.layout.nb_channels)
             shape.check()
-            self.findings.add_audio(shape, frame.samples)
-            self.samples_decoded += frame.samples * shape.channels
+            self._count(shape, frame.samples)
             yield frame, shape
+
+    def _count(self, shape: Shape, sample_count: int) -> None:
+        self.findings.add_audio(shape, sample_count)
+        self.samples_decoded += sample_count * shape.channels
 
     def _made_finite(self, block: Block) -> Block:
         is_finite = np.isfinite(block.frames)
@@ -96,10 +111,9 @@ class Decoder:
         return block
 
     def _review(self, part: Part, track: av.AudioStream, start: float) -> None:
-        """Compare what came out of a part with what its header and framing promised."""
+        """Compare what came out of a part with what its header promised."""
         findings = self.findings
         findings.track_count = max(findings.track_count, len(track.container.streams.audio))
-        findings.has_wrong_length |= part.has_wrong_length
         if stated := stated_seconds(track, part):
             codec = track.codec_context
             is_exact = codec.name == "flac" and track.container.format.name == "flac"
@@ -107,4 +121,3 @@ class Decoder:
             missing = stated - (findings.seconds - start)
             findings.missing_seconds += missing if missing > slack else 0
             findings.has_wrong_length |= -missing > (slack if is_exact else max(slack, stated / 10))
-        findings.end_recording(part.is_cut)

@@ -49,18 +49,21 @@ class Findings:
     def warnings(self, shape: Shape) -> tuple[str, ...]:
         """A sentence for each kind of fault, in audio that was delivered as ``shape``."""
         sentences = []
+        stated = _time(self.seconds + self.missing_seconds)
+        is_only_cut = bool(self.cuts) and not self.skips
         if self.cuts:
-            sentences.append(f"The recording is cut short {_places(self.cuts)}.")
+            loss = is_only_cut and self.missing_seconds
+            detail = f", though the header states {stated} in all" if loss else ""
+            sentences.append(f"The recording is cut short {_places(self.cuts)}{detail}.")
         if self.skips:
             sentences.append(
                 f"Damaged or missing audio was left out {_places(self.skips)}, "
                 "so what follows comes earlier than it did in the recording."
             )
-        if self.missing_seconds:
-            cause = "" if self.cuts or self.skips else ", so the file is cut short or damaged"
+        if self.missing_seconds and not is_only_cut:
+            cause = "" if self.skips else ", so the file is cut short or damaged"
             sentences.append(
-                f"The header states {_time(self.seconds + self.missing_seconds)}, "
-                f"but only {_time(self.seconds)} could be read{cause}."
+                f"The header states {stated}, but only {_time(self.seconds)} could be read{cause}."
             )
         if self.has_wrong_length:
             sentences.append(

@@ -29,19 +29,24 @@ def load_audio(
             start, or from where it stands if it cannot seek.
         on_disk: Keep more than 8 MB of samples in a memory-mapped temporary file, which vanishes
             with the last reference to them.
-        progress: Called now and then with a fraction that rises to 1.
+        progress: Called now and then with a fraction that rises to 1. Its errors pass through.
 
     Raises:
         AudioError: The source cannot be read, or holds no audio.
         LimitError: There are more samples than ``max_samples``, the memory or the disk allow.
     """
     reported = 0.0
+    callers_error: Exception | None = None
 
     def report(fraction: float) -> None:
-        nonlocal reported
+        nonlocal reported, callers_error
         if progress and reported + _PROGRESS_STEP <= fraction < 1:
             reported = fraction
-            progress(fraction)
+            try:
+                progress(fraction)
+            except OSError as error:
+                callers_error = error
+                raise
 
     try:
         with open_source(source) as file:
@@ -52,6 +57,8 @@ def load_audio(
             while isinstance(outcome, Shape):
                 outcome = _read(parts, outcome, on_disk, report)
     except (MemoryError, OSError) as error:
+        if error is callers_error:  # such as a closed pipe, which says nothing about the disk
+            raise
         if isinstance(error, MemoryError) or error.errno == errno.ENOMEM:
             raise LimitError(
                 "There is not enough memory for this recording. Use a shorter excerpt."

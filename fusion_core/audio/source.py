@@ -19,13 +19,13 @@ _SPOOL_BYTES = 8 << 20
 
 
 class Span:
-    """``size`` bytes of a seekable file, from ``start``. A ``patch`` overlays a header field."""
+    """``size`` bytes of a seekable file, from ``start``. ``patches`` overlay header fields."""
 
     def __init__(
-        self, file: IO[bytes], start: int, size: int, patch: tuple[int, bytes] = (0, b"")
+        self, file: IO[bytes], start: int, size: int, patches: tuple[tuple[int, bytes], ...] = ()
     ) -> None:
         self._file = file
-        self._patch = patch
+        self._patches = patches
         self.start = start
         self.size = size
 
@@ -41,20 +41,21 @@ class Span:
                 data += more
         except (OSError, ValueError) as error:
             raise _unreadable(error) from error
-        where, field = self._patch
-        low, high = max(where, offset), min(where + len(field), offset + len(data))
-        if low < high:
-            data = data[: low - offset] + field[low - where : high - where] + data[high - offset :]
+        for where, field in self._patches:
+            low, high = max(where, offset), min(where + len(field), offset + len(data))
+            if low < high:
+                overlay = field[low - where : high - where]
+                data = data[: low - offset] + overlay + data[high - offset :]
         return data
 
     def between(self, start: int, end: int | None = None) -> "Span":
-        """A narrower span, without the patch."""
+        """A narrower span, without the patches."""
         end = self.size if end is None else min(end, self.size)
         return Span(self._file, self.start + start, max(end - start, 0))
 
     def patched(self, offset: int, field: bytes) -> "Span":
         """The same span, reading as if ``field`` stood at ``offset``."""
-        return Span(self._file, self.start, self.size, (offset, field))
+        return Span(self._file, self.start, self.size, (*self._patches, (offset, field)))
 
     def find(self, marker: bytes, start: int) -> int:
         """The offset of the next ``marker``, or the size of the span if there is none."""

@@ -1,6 +1,7 @@
 """WAV, Wave64, AIFF and CAF: named chunks, one of which holds samples and may misstate its size."""
 
 import re
+from dataclasses import replace
 from typing import Literal
 
 from fusion_core.audio.layout import tags
@@ -14,6 +15,7 @@ _CHUNK_NAME = re.compile(rb"[A-Za-z_(][ -~]{3}")
 _COMMON_METADATA = (b"LIST", b"id3 ", b"ID3 ", b"bext", b"iXML", b"cue ", b"guan")
 _UNKNOWN_SIZE = 0xFFFFFFFF
 _PIPED_SIZES = range(0x7FFF0000, 0x80000100)  # what other programs write for "unknown"
+_TELEPHONY_TAGS = (0x38, 0x40)  # NMS ADPCM and G.721
 _MAX_CHUNKS = 1000
 _MAX_PADDING = 4096
 
@@ -32,7 +34,8 @@ def wav_part(span: Span) -> Part:
     """The first recording of a span that begins as WAV."""
     order: ByteOrder = "big" if span.at(0, 4) == b"RIFX" else "little"
     found = _chunks_up_to(b"data", span, order)
-    if b"fmt " in found and len(fields := span.at(found[b"fmt "], 8)) == 8:
+    fields = span.at(found[b"fmt "], 8) if b"fmt " in found else b""
+    if len(fields) == 8:
         Shape(int.from_bytes(fields[4:], order), int.from_bytes(fields[2:4], order)).check()
     if b"data" not in found:
         return Part(span)
@@ -42,28 +45,38 @@ def wav_part(span: Span) -> Part:
         size = int.from_bytes(span.at(found[b"ds64"] + 8, 8), order)
     # Larger packets than the default, because each one costs a trip through Python.
     options = {"max_size": str(1 << 18)}
-    is_big_endian = order == "big"
+    is_telephony = int.from_bytes(fields[:2], order) in _TELEPHONY_TAGS
+    part = Part(span, is_big_endian=order == "big", is_telephony=is_telephony, options=options)
     end = _end_of_recording(span, start + size, order)
     if end is not None:
-        return Part(span.between(0, end), is_big_endian=is_big_endian, options=options)
+        return replace(part, span=span.between(0, end))
     is_cut = start + size > span.size and size != _UNKNOWN_SIZE and size not in _PIPED_SIZES
     span = span.between(0, _next_recording(span, start))
-    options["ignore_length"] = "1"
-    return Part(span, is_cut, not is_cut, is_big_endian=is_big_endian, options=options)
+    if is_telephony:  # libsndfile cannot be told to ignore the length
+        span = span.patched(start - 4, min(span.size - start, _UNKNOWN_SIZE).to_bytes(4, order))
+    options = options | {"ignore_length": "1"}
+    return replace(part, span=span, is_cut=is_cut, has_wrong_length=not is_cut, options=options)
 
 
 def aiff_part(span: Span) -> Part:
     """The first recording of a span that begins as AIFF."""
-    start = _chunks_up_to(b"SSND", span, "big").get(b"SSND")
-    if start is None:
+    found = _chunks_up_to(b"SSND", span, "big")
+    if b"SSND" not in found:
         return Part(span)
+    start = found[b"SSND"]
+    is_gsm = b"COMM" in found and span.at(found[b"COMM"] + 18, 4) == b"GSM "
     size = int.from_bytes(span.at(start - 4, 4), "big")
     end = _end_of_recording(span, start + size, "big")
     if end is not None and size >= 8:
-        return Part(span.between(0, end))
+        return Part(span.between(0, end), is_telephony=is_gsm)
     is_cut = start + size > span.size and size != _UNKNOWN_SIZE
     true_size = min(span.size - start, _UNKNOWN_SIZE)
-    return Part(span.patched(start - 4, true_size.to_bytes(4, "big")), is_cut, not is_cut)
+    span = span.patched(start - 4, true_size.to_bytes(4, "big"))
+    # With a compressed codec, FFmpeg gives up if the outer chunk runs past the file's end.
+    span = span.patched(4, min(span.size - 8, _UNKNOWN_SIZE).to_bytes(4, "big"))
+    if is_gsm:  # libsndfile stops at the stated number of samples, which is as stale as the size
+        span = span.patched(found[b"COMM"] + 2, _UNKNOWN_SIZE.to_bytes(4, "big"))
+    return Part(span, is_cut, not is_cut, is_telephony=is_gsm)
 
 
 def wave64_part(span: Span) -> Part:

@@ -1,6 +1,6 @@
 """Splitting a file into the recordings that were joined to make it."""
 
-from fusion_core.audio.layout import boxes, chunks, streams, tags
+from fusion_core.audio.layout import au, boxes, chunks, streams, tags
 from fusion_core.audio.layout.part import Part
 from fusion_core.audio.source import Span
 from fusion_core.errors import AudioError
@@ -34,6 +34,8 @@ def _first_part(span: Span) -> Part:
         return chunks.wave64_part(span)
     if head.startswith(b"caff"):
         return chunks.caf_part(span)
+    if head.startswith(b".snd"):
+        return au.au_part(span)
     if head.startswith(b"OggS"):
         return streams.ogg_part(span)
     if head.startswith(b"fLaC"):

@@ -29,12 +29,23 @@ def test_a_cut_file_opens_up_to_the_cut(form):
     assert_tone(audio, 0.2, 1.4)
 
 
+@pytest.mark.parametrize(
+    ("format", "subtype"), [("WAV", "PCM_16"), ("AIFF", "PCM_16"), ("AIFF", "IMA_ADPCM")]
+)
+@pytest.mark.parametrize("extra", [0, 1])
+def test_a_cut_is_told_once(format, subtype, extra):
+    data = written(tone(16000, 2), 16000, format, subtype)
+    audio = load_audio(data[: len(data) // 2 + extra])
+    assert_warns(audio, "cut short")
+    assert audio.duration == pytest.approx(1, abs=0.01)
+
+
 def test_a_cut_m4a_opens_if_its_index_comes_first(tmp_path):
     path = tmp_path / "memo.m4a"
     with av.open(path, "w", container_options={"movflags": "faststart"}) as container:
         container.mux(encode(container, "aac", [tone(48000, 2)], 48000))
     audio = load_audio(path.read_bytes()[: path.stat().st_size // 2])
-    assert_warns(audio, "cut short", "states 2.00 s")
+    assert_warns(audio, "though the header states 2.00 s")
     assert_tone(audio, 0.2, 0.7)
 
 

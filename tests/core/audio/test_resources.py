@@ -150,6 +150,18 @@ def test_progress_rises_to_one(long_clip):
     assert max(np.diff(fractions)) < 0.1
 
 
+@pytest.mark.parametrize("number", [errno.EPIPE, errno.ENOMEM])
+def test_an_error_in_progress_is_the_callers_own(long_clip, number):
+    error = OSError(number, "The terminal is gone")
+
+    def fail(_):
+        raise error
+
+    with pytest.raises(OSError, match="terminal") as caught:
+        load_audio(long_clip[1], progress=fail)
+    assert caught.value is error
+
+
 def test_an_abandoned_load_stops(long_clip):
     started, abandoned, cancelled = (threading.Event() for _ in range(3))
 
