@@ -30,7 +30,14 @@ def test_a_cut_file_opens_up_to_the_cut(form):
 
 
 @pytest.mark.parametrize(
-    ("format", "subtype"), [("WAV", "PCM_16"), ("AIFF", "PCM_16"), ("AIFF", "IMA_ADPCM")]
+    ("format", "subtype"),
+    [
+        ("WAV", "FLOAT"),
+        ("WAVEX", "PCM_16"),
+        ("RF64", "PCM_24"),
+        ("AIFF", "PCM_16"),
+        ("AIFF", "IMA_ADPCM"),
+    ],
 )
 @pytest.mark.parametrize("extra", [0, 1])
 def test_a_cut_is_told_once(format, subtype, extra):
