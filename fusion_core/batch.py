@@ -1,15 +1,16 @@
 """Many recordings into a mirrored folder, on this machine's cores or on a Dask cluster."""
 
 import json
-import os
 import threading
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from os.path import abspath, exists, isdir, isfile  # unlike pathlib's, these never raise
 from pathlib import Path
 from typing import Literal
 
-from fusion_core.errors import FusionError, SettingsError
+from fusion_core.display import FIGURE_FORMATS, FIGURE_SIZE, Display
+from fusion_core.errors import FileError, FusionError, SettingsError
 from fusion_core.export.files import hidden_name, remove_partials, writing
 from fusion_core.export.job import Recipe, fuse_file
 from fusion_core.pool import worker_count
@@ -43,11 +44,14 @@ class Outcome:
 
 def plan(inputs: Sequence[Path], folder: Path, format: str, recipe: Recipe) -> list[Job]:
     """A job for each file. A lone folder's content is mirrored; several keep their names."""
-    folder = folder.resolve()
+    folder = _output_folder(folder)
+    if format not in FIGURE_FORMATS:  # so that a change of colours does not redo data files
+        band = recipe.display.show_freqs if format == "csv" else None
+        recipe = replace(recipe, display=Display(show_freqs=band), size=FIGURE_SIZE)
     jobs: dict[Path, Job] = {}
     taken: dict[Path, Path] = {}
-    for given in (Path(os.path.abspath(path)) for path in inputs):  # noqa: PTH100 - keeps links
-        root = given if os.path.isdir(given) and len(inputs) == 1 else given.parent  # noqa: PTH112
+    for given in (Path(abspath(path)) for path in inputs):
+        root = given if isdir(given) and len(inputs) == 1 else given.parent
         for source, problem in _recordings(given):
             output = folder / f"{source.relative_to(root)}.{format}"
             if taken.setdefault(output, source) != source:
@@ -75,14 +79,15 @@ def run_job(job: Job, stopping: threading.Event | None = None) -> Outcome:
     receipt = job.output.with_name(f"{hidden_name(job.output)}.done")
     try:
         source = _signature(job.source)
-        if receipt.exists() and receipt.read_bytes() == _receipt(job, source):
-            return Outcome(job.source, "skipped")
+        stated, *notes = receipt.read_bytes().split(b"\n") if receipt.exists() else [b""]
+        if stated == _receipt(job, source):
+            return Outcome(job.source, "skipped", tuple(note.decode() for note in notes))
         job.output.parent.mkdir(parents=True, exist_ok=True)
         remove_partials(job.output)
         remove_partials(receipt)
         fuse_file(job.source, job.output, job.recipe, check_stopping, warnings.append)
         with writing(receipt) as file:
-            file.write(_receipt(job, source))
+            file.write(b"\n".join([_receipt(job, source), *map(str.encode, warnings)]))
     except FusionError as error:
         return Outcome(job.source, "failed", (str(error),))
     except Exception as error:  # whatever one file does, the others go on
@@ -126,24 +131,35 @@ def run_on_cluster(jobs: Sequence[Job], scheduler: str) -> Generator[Outcome, No
                 yield Outcome(futures[future].source, "failed", (reason,))
 
 
-def _recordings(given: Path) -> Iterator[tuple[Path, str]]:
+def _output_folder(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(
+            f"{folder} cannot be the output folder: {error.strerror}. Choose another."
+        ) from error
+    return folder.resolve()
+
+
+def _recordings(path: Path, above: tuple[Path, ...] = ()) -> Iterator[tuple[Path, str]]:
     """The files to try under a path, and the folders that cannot be read, with the reason."""
-    if not os.path.isdir(given):  # noqa: PTH112 - never raises
-        yield given, ""
+    if not isdir(path):
+        # Reading a pipe or a device could block for ever. A broken link is tried, and so reported.
+        if isfile(path) or not exists(path):
+            yield path, ""
+        elif not above:
+            yield path, "This is not a regular file. Save the audio to one first."
         return
-    errors: list[OSError] = []
-    seen: set[Path] = set()
-    for parent, folders, names in os.walk(given, onerror=errors.append, followlinks=True):
-        if (real := Path(parent).resolve()) in seen:  # a link back to a folder already walked
-            folders.clear()
-            continue
-        seen.add(real)
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        for path in (Path(parent, name) for name in sorted(names)):
-            if not path.name.startswith(".") and path.suffix.lower() not in _NOT_AUDIO:
-                yield path, ""
-    for error in errors:
-        yield Path(error.filename), f"This folder cannot be read: {error.strerror}."
+    if path.resolve() in above:  # a link back to a folder that is being walked
+        return
+    try:
+        children = sorted(child for child in path.iterdir() if not child.name.startswith("."))
+    except OSError as error:
+        yield path, f"This folder cannot be read: {error.strerror}. Check its permissions."
+        return
+    for child in children:
+        if child.suffix.lower() not in _NOT_AUDIO or isdir(child):
+            yield from _recordings(child, (*above, path.resolve()))
 
 
 def _signature(path: Path) -> tuple[int, int] | None:

@@ -32,7 +32,8 @@ def count(name: str, value: Any, *, least: int = 1) -> int:
 
 def numbers(name: str, values: Any, *, allow_zero: bool = False) -> tuple[float, ...]:
     """``values`` as a tuple of finite, positive floats."""
-    if isinstance(values, str) or not isinstance(values, Iterable):
+    is_single = isinstance(values, str) or getattr(values, "ndim", 1) == 0
+    if is_single or not isinstance(values, Iterable):
         raise SettingsError(f"{name} is {_shown(values)}. Give a list of numbers.")
     return tuple(number(f"One of the {name}", value, allow_zero=allow_zero) for value in values)
 

@@ -14,7 +14,7 @@ from fusion_core.memory import room_for
 from fusion_core.methods import Tile
 from fusion_core.results import Power, Spectrogram, join
 from fusion_core.scales import mel_frequencies
-from fusion_core.settings import Settings, checked_mels
+from fusion_core.settings import Settings
 from fusion_core.stft import window_samples
 
 _SMALLER = "Use a shorter span, a narrower frequency range or coarser steps."
@@ -85,7 +85,7 @@ def mel_spectrogram(
     """
     plain = spectrogram(samples, sample_rate, window, hop, n_fft)
     top = min(sample_rate / 2, checks.number("max_freq", max_freq or sample_rate))
-    centres = mel_frequencies(checked_mels(n_mels), top)
+    centres = mel_frequencies(n_mels, top)
     cells = len(centres) * (len(plain.times) + len(plain.freqs))
     check_grid(cells, _SMALLER)
     with room_for(8 * cells, _SMALLER):

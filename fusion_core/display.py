@@ -58,7 +58,10 @@ class Display:
 def checked_size(size: tuple[float, ...]) -> tuple[int, int]:
     """A figure's width and height in whole pixels."""
     low, high = FIGURE_SIDES
-    sides = [checks.count("A side of the figure", side, least=low) for side in size]
+    sides = [
+        checks.count("A side of the figure", side, least=low)
+        for side in checks.numbers("size", size)
+    ]
     if len(sides) != 2 or max(sides) > high:
         raise SettingsError(
             f"size is {sides}. Give a width and a height of {low} to {high} pixels."

@@ -133,7 +133,8 @@ def _full_scale(settings: Settings, sample_rate: float) -> float | Axis:
     def paint(tile: Tile, rows: slice, frames: slice) -> Power:
         return tiling.solve(tile.problem(), rows, frames)[0]
 
-    return calibration.full_scale(Layout.of(settings, sample_rate, 1), paint)
+    probe = calibration.probe_parameters(settings.eta, settings.iteration_count)
+    return calibration.full_scale(Layout.of(replace(settings, **probe), sample_rate, 1), paint)
 
 
 def _assemble(pieces: Iterable[FusionResult], frame_counts: Sequence[int]) -> FusionResult:

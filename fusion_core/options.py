@@ -37,7 +37,7 @@ class Option:
         values = value if self.kind == "numbers" else [value]
         return ",".join(number_text(each * self.per_unit) for each in values)
 
-    def read(self, name: str, text: str) -> Any:
+    def read(self, name: str, text: str, may_be_auto: bool) -> Any:
         """The value that ``text`` stands for. Its range is checked by the group it goes into."""
         if self.kind == "word":
             return text
@@ -45,7 +45,7 @@ class Option:
             if text not in ("0", "1"):
                 raise SettingsError(f"{name} is {text[:40]!r}. Give 0 or 1.")
             return text == "1"
-        if text == AUTO:
+        if text == AUTO and may_be_auto:
             return None
         parts = text.replace(",", " ").split() if self.kind == "numbers" else [text]
         values = tuple(float(number_text(read_number(name, p) / self.per_unit)) for p in parts)
@@ -99,7 +99,7 @@ def write(group: Group, base: Group) -> dict[str, str]:
 def read(texts: Mapping[str, str | None], base: Group) -> Group:
     """``base`` with those of its fields that ``texts`` gives."""
     values = {
-        field.name: OPTIONS[field.name].read(field.name, text)
+        field.name: OPTIONS[field.name].read(field.name, text, field.default is None)
         for field in fields(base)
         if (text := texts.get(field.name)) is not None
     }

@@ -149,7 +149,7 @@ def _fit(
 
 def _maxima(values: Power, firsts: NDArray[np.intp], stops: NDArray[np.intp]) -> Power:
     """The maximum along axis 0 of each run of rows. NumPy's reduceat is far slower at this."""
-    return _run_maxima(np.require(values, np.float32, "CW"), firsts, stops)
+    return _run_maxima(np.require(values, np.float32, ["C", "W"]), firsts, stops)
 
 
 @compiled

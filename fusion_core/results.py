@@ -1,12 +1,13 @@
 """The pictures that the library returns. Arrays are ``[frequency, time]``."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fusion_core.errors import SettingsError
 from fusion_core.settings import Settings
 
 Power = NDArray[np.float32]
@@ -92,6 +93,18 @@ class FusionResult:
         """A view of every picture's frames from ``start`` to ``end``, inclusive."""
         inputs = tuple(source.crop(start, end) for source in self.inputs)
         return replace(self, fused=self.fused.crop(start, end), inputs=inputs)
+
+
+def pieces_of(result: FusionResult | Iterable[FusionResult]) -> Iterator[FusionResult]:
+    """A result as one piece, or its consecutive pieces as they come."""
+    is_empty = True
+    for piece in result if isinstance(result, Iterable) else [result]:
+        if not isinstance(piece, FusionResult):
+            raise SettingsError(f"This is a {type(piece).__name__}. Give what fuse() returns.")
+        is_empty = False
+        yield piece
+    if is_empty:
+        raise SettingsError("There are no pieces. A generator that was used must be made again.")
 
 
 def between(axis: Axis, low: float | None, high: float | None) -> slice:

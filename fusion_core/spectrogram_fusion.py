@@ -1,6 +1,6 @@
 """The paper's fusion of spectrograms that the caller has computed, onto any target axes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -79,7 +79,7 @@ def overlap_costs(
     Rows follow ``input.power.ravel()``, and columns the flattened ``[frequency, time]`` target.
     """
     problem = overlap_problem(inputs, freqs, times)
-    return [_cost_matrix(problem, index) for index in range(len(inputs))]
+    return [_cost_matrix(problem, index) for index in range(len(problem.inputs))]
 
 
 def _cost_matrix(problem: Problem, index: int) -> "coo_array":
@@ -105,7 +105,7 @@ def overlap_problem(
     iterations: int = 1,
 ) -> Problem:
     """The checked problem that `fuse_spectrograms` solves."""
-    sources = tuple(_checked_input(source) for source in inputs)
+    sources = tuple(map(_checked_input, inputs if isinstance(inputs, Iterable) else [inputs]))
     if len(sources) < 2:
         raise SettingsError(f"Fusion needs two or more spectrograms, not {len(sources)}. Add one.")
     windows = [source.window or 0.0 for source in sources]

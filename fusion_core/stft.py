@@ -140,5 +140,5 @@ def step_samples(name: str, seconds: float, sample_rate: float) -> int:
 
 def check_frequencies(count: float) -> None:
     """Refuse a frequency axis of ``count`` points if it is past the host's limit."""
-    remedy = "Use a shorter window, a larger frequency step or fewer bands."
+    remedy = "Use a shorter window, a larger frequency step, or fewer mel bands for the range."
     check_limit("max_frequencies", count, "The number of frequencies", remedy)

@@ -20,7 +20,11 @@ _PROGRESS_STEP = 0.01
 
 
 def load_audio(
-    source: Source, *, on_disk: bool = False, progress: Callable[[float], None] | None = None
+    source: Source,
+    *,
+    on_disk: bool = False,
+    progress: Callable[[float], None] | None = None,
+    check_rate: Callable[[int], object] | None = None,
 ) -> Audio:
     """Decode a file at its own rate and level, keeping every channel.
 
@@ -30,6 +34,7 @@ def load_audio(
         on_disk: Keep more than 8 MB of samples in a memory-mapped temporary file, which vanishes
             with the last reference to them.
         progress: Called now and then with a fraction that rises to 1. Its errors pass through.
+        check_rate: Called with the sample rate as soon as it is known, to refuse a file early.
 
     Raises:
         AudioError: The source cannot be read, or holds no audio.
@@ -53,9 +58,9 @@ def load_audio(
             if not file.size:
                 raise AudioError("The file is empty. Record, copy or export it again.")
             parts = split_parts(file)
-            outcome = _read(parts, None, on_disk, report)
+            outcome = _read(parts, None, on_disk, report, check_rate)
             while isinstance(outcome, Shape):
-                outcome = _read(parts, outcome, on_disk, report)
+                outcome = _read(parts, outcome, on_disk, report, check_rate)
     except (MemoryError, OSError) as error:
         if error is callers_error:  # such as a closed pipe, which says nothing about the disk
             raise
@@ -73,7 +78,11 @@ def load_audio(
 
 
 def _read(
-    parts: list[Part], target: Shape | None, on_disk: bool, report: Callable[[float], None]
+    parts: list[Part],
+    target: Shape | None,
+    on_disk: bool,
+    report: Callable[[float], None],
+    check_rate: Callable[[int], object] | None,
 ) -> Audio | Shape:
     """The audio at ``target``, or by default at the shape that it starts with.
 
@@ -85,6 +94,8 @@ def _read(
         if first is None:
             raise AudioError("The file holds no readable samples. Record or export it again.")
         shape = target or first.shape
+        if check_rate:
+            check_rate(shape.rate)
         for frames in conform(chain([first], blocks), shape):
             stop_if_abandoned()
             # Conversion to another shape can make either count the larger.

@@ -20,6 +20,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except FusionError as error:
         print(f"specfuse: error: {printable(str(error))}", file=sys.stderr)
         return 1
+    except (ImportError, MemoryError, OSError) as error:  # as when a library finds no room to load
+        cause = printable(str(error).strip().rpartition("\n")[2]) or type(error).__name__
+        print(f"specfuse: error: {cause}. Check the memory limit and the install.", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print("specfuse: interrupted", file=sys.stderr)
         return 130

@@ -17,6 +17,8 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **options)
 
     def error(self, message: str) -> NoReturn:
+        if message.endswith("required: IN"):  # a flag with several values swallows what follows
+            message += ", which goes before the options"
         self.exit(2, f"specfuse: error: {printable(message)}. See '{self.prog} --help'.\n")
 
 

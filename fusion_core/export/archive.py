@@ -24,7 +24,7 @@ from fusion_core.errors import FileError
 from fusion_core.export.files import Destination, path_of, writing
 from fusion_core.limits import lifted_limits
 from fusion_core.memory import room_for
-from fusion_core.results import FusionResult, Power, Spectrogram, between
+from fusion_core.results import FusionResult, Power, Spectrogram, between, pieces_of
 from fusion_core.settings import Settings
 
 FORMAT_VERSION = 1
@@ -33,35 +33,43 @@ _FLOAT = np.dtype("<f4")
 _LOCAL_HEADER = struct.Struct("<26xHH")  # a zip member's header, up to its two lengths
 
 
-def save_result(result: FusionResult, destination: Destination) -> None:
-    """Write the arrays, axes and settings as ``.npz``, to a path or a binary file."""
-    write_archive([result], len(result.fused.times), destination)
+def save_result(result: FusionResult | Iterable[FusionResult], destination: Destination) -> None:
+    """Write a result, or its consecutive pieces, as ``.npz`` to a path or a binary file."""
+    count = len(result.fused.times) if isinstance(result, FusionResult) else None
+    write_archive(pieces_of(result), count, destination)
 
 
-def write_archive(pieces: Iterable[FusionResult], n_frames: int, destination: Destination) -> None:
-    """Write consecutive pieces, with ``n_frames`` fused frames in all, holding one at a time."""
+def write_archive(
+    pieces: Iterable[FusionResult], n_frames: int | None, destination: Destination
+) -> None:
+    """Write consecutive pieces, holding one at a time.
+
+    A zip file takes one member at a time, and each starts with its shape. So the pictures wait on
+    disk, all but the fused one if its ``n_frames`` are known.
+    """
     pieces, path = iter(pieces), path_of(destination)
     with writing(destination) as file, ExitStack() as stack:
         first = next(pieces)
         archive = stack.enter_context(zipfile.ZipFile(file, "w"))
-        # A zip file takes one member at a time, so the inputs wait on disk.
+        names = [*(f"input{index}" for index in range(len(first.inputs))), "fused"]
         spools = [
             stack.enter_context(tempfile.TemporaryFile(dir=path.parent if path else None))
-            for _ in first.inputs
+            for _ in (first.pictures if n_frames is None else first.inputs)
         ]
-        times: list[list[Any]] = [[] for _ in first.pictures]
-        with _power_member(archive, "fused", len(first.fused.freqs), n_frames) as fused:
+        times: list[list[Any]] = [[] for _ in names]
+        with ExitStack() as direct:
+            sinks: list[IO[bytes]] = [*spools]
+            if n_frames is not None:
+                shape = len(first.fused.freqs), n_frames
+                sinks.append(direct.enter_context(_power_member(archive, "fused", *shape)))
             for piece in chain([first], pieces):
-                for sink, picture, axis in zip(
-                    [*spools, fused], piece.pictures, times, strict=True
-                ):
+                for sink, picture, axis in zip(sinks, piece.pictures, times, strict=True):
                     sink.write(np.ascontiguousarray(picture.power.T, _FLOAT).reshape(-1).data)
                     axis.append(picture.times)
         axes = [np.concatenate(axis) for axis in times]
-        for index, (spool, source) in enumerate(zip(spools, first.inputs, strict=True)):
+        for spool, name, picture, whole in zip(spools, names, first.pictures, axes, strict=False):
             spool.seek(0)
-            shape = len(source.freqs), len(axes[index])
-            with _power_member(archive, f"input{index}", *shape) as member:
+            with _power_member(archive, name, len(picture.freqs), len(whole)) as member:
                 shutil.copyfileobj(spool, member, 1 << 22)
         for name, value in _small_members(first, axes).items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:

@@ -19,7 +19,7 @@ from fusion_core.errors import SettingsError
 from fusion_core.export.files import Destination, path_of, writing
 from fusion_core.memory import room_for
 from fusion_core.raster import View, colour_top, condense, emphasis, height_of, rasterise
-from fusion_core.results import FusionResult, Spectrogram
+from fusion_core.results import FusionResult, Spectrogram, pieces_of
 from fusion_core.scales import mel_to_hz
 from fusion_core.text import printable, window_title
 
@@ -49,13 +49,15 @@ def save_figure(
     format = format or (path.suffix[1:].lower() if path else "png")
     checks.choice("The figure's format", format, FIGURE_FORMATS)
     size = checked_size(size)
-    pieces: Iterable[FusionResult] = [result] if isinstance(result, FusionResult) else result
+    pieces: Iterable[FusionResult] = pieces_of(result)
     if span is None:
         pieces = list(pieces)
         times = np.concatenate([piece.fused.times for piece in pieces])
         if len(times) < 2:
             raise SettingsError("The result has fewer than two frames. Draw a longer span.")
         span = times[0], times[-1]
+    elif len(checks.numbers("span", span, allow_zero=True)) != 2:
+        raise SettingsError(f"span is {span}. Give a start and an end in seconds.")
 
     pictures: list[list[Spectrogram]] = []
     for piece in pieces:
@@ -194,16 +196,15 @@ def _caption(figure: Figure, title: str, result: FusionResult, page: _Page) -> N
 def _fonts_for(text: str) -> list[str]:
     """The usual font, and installed ones that have the characters it lacks."""
     families, missing = [], set(map(ord, text))
-    others = [
-        font.name for font in font_manager.fontManager.ttflist if "Last Resort" not in font.name
+    regular = [
+        font
+        for font in font_manager.fontManager.ttflist
+        if (font.weight, font.style) == (400, "normal") and "Last Resort" not in font.name
     ]
-    for family in dict.fromkeys([_FONT, *others]):
-        with suppress(OSError, RuntimeError, ValueError):
-            path = font_manager.findfont(
-                font_manager.FontProperties(family=[family]), fallback_to_default=False
-            )
-            if found := missing & font_manager.get_font(path).get_charmap().keys():
-                families.append(family)
+    for font in sorted(regular, key=lambda font: font.name != _FONT):
+        with suppress(OSError, RuntimeError):  # uninstalled since Matplotlib listed it
+            if found := missing & font_manager.get_font(font.fname).get_charmap().keys():
+                families.append(font.name)
                 missing -= found
         if not missing:
             break

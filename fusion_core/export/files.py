@@ -1,5 +1,6 @@
 """Writing a file so that it appears whole or not at all."""
 
+import errno
 import hashlib
 import os
 import secrets
@@ -66,7 +67,6 @@ def _as_file_error(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise FileError(
-            f"{path} cannot be written: {error.strerror or error}. "
-            "Free some space or choose another place."
-        ) from error
+        is_full = error.errno == errno.ENOSPC
+        remedy = "Free some space." if is_full else "Choose another name or place."
+        raise FileError(f"{path} cannot be written: {error.strerror or error}. {remedy}") from error

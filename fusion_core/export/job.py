@@ -38,7 +38,7 @@ def fuse_file(
             f"The output {output.name} has an unknown ending. Use one of {endings}."
         )
     check_writable(output)
-    audio = load_audio(source)
+    audio = load_audio(source, check_rate=lambda rate: Fuser([0.0], rate, recipe.settings))
     if output.exists() and output.samefile(source):
         raise FileError("The output would replace the recording. Give it another name.")
     for warning in audio.warnings:

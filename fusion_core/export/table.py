@@ -8,7 +8,7 @@ from fusion_core.display import Display
 from fusion_core.errors import SettingsError
 from fusion_core.export.files import Destination, writing
 from fusion_core.pool import stop_if_abandoned
-from fusion_core.results import FusionResult
+from fusion_core.results import FusionResult, pieces_of
 
 
 def save_csv(
@@ -19,7 +19,7 @@ def save_csv(
     """Write a result, or its consecutive pieces. Of ``display``, only ``show_freqs`` counts."""
     band = (display or Display()).show_freqs or (None, None)
     with writing(destination) as file:
-        for index, piece in enumerate([result] if isinstance(result, FusionResult) else result):
+        for index, piece in enumerate(pieces_of(result)):
             stop_if_abandoned()
             picture = piece.fused.crop(None, None, *band)
             if not len(picture.freqs):

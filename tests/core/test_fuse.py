@@ -168,3 +168,32 @@ def test_odd_settings_give_a_picture_or_a_clear_error(n_samples, **options):
         assert picture.power.shape == (len(picture.freqs), len(picture.times))
         assert picture.power.size
         assert np.isfinite(picture.to_db()).all()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"eta": 1e-4}, {"eta": 0.01, "n_mels": 1000}, {"eta": 0.01, "weights": (0, 1)}],
+    ids=str,
+)
+@every_method
+def test_a_tiny_eta_does_not_inflate_the_levels(method, options):
+    noise = np.random.default_rng(0).normal(0, 0.1, RATE)
+    usual = fc.fuse(noise, RATE, grid="mel").fused.to_db().max()
+    assert (
+        fc.fuse(noise, RATE, grid="mel", method=method, **options).fused.to_db().max() < usual + 15
+    )
+
+
+def test_the_level_is_right_where_the_target_outruns_the_inputs():
+    long, short = fc.fuse(tone(1000, 2), RATE).inputs
+    for result in (
+        fc.fuse_spectrograms([long, short], np.arange(0, 9000, 7.8125), np.arange(0, 4.2, 0.005)),
+        fc.fuse_spectrograms([long.crop(0, 0.7), short]),
+    ):
+        assert result.fused.crop(0.2, 0.4).to_db().max() == pytest.approx(-6, abs=1.5)
+
+
+@every_method
+def test_the_level_is_right_after_very_many_iterations(method):
+    fused = fc.fuse(tone(250, 3, rate=1000), 1000, method=method, eta=100, iterations=2000).fused
+    assert fused.crop(1.3, 1.7).to_db().max(axis=0) == pytest.approx(-6, abs=1.5)

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 import time
@@ -118,3 +119,19 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(folder):
         far, near = (fc.load_result(folder / side / name) for side in ("far", "near"))
         assert np.array_equal(far.fused.power, near.fused.power)
     assert not any(folder.glob("far/.*.part"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it makes a pipe and links")
+def test_pipes_are_passed_over_links_followed_and_warnings_remembered(folder, capsys):
+    write(folder, ["in/a/x.wav"])
+    (folder / "in/cut.wav").write_bytes(wav(busy())[:9000])
+    (folder / "in/0link").symlink_to("a")
+    os.mkfifo(folder / "in/pipe.wav")
+    for flags, summary in [([], "3 fused"), (["--colors", "grey"], "3 already done")]:
+        assert main(["batch", "in", "-o", "out", *flags]) == 0
+        printed = capsys.readouterr()
+        assert summary in printed.out
+        assert "cut short" in printed.err
+    assert results(folder / "out") == ["0link/x.wav.npz", "a/x.wav.npz", "cut.wav.npz"]
+    assert main(["batch", "in", "-o", "in/cut.wav"]) == 1
+    assert "cannot be the output folder" in capsys.readouterr().err

@@ -94,3 +94,9 @@ def test_only_the_first_start_says_that_it_compiles(folder):
     )
     assert first.stderr.count("Compiling") == 1
     assert second.stderr == ""
+
+
+def test_settings_are_refused_before_the_file_is_decoded(monkeypatch, capsys):
+    monkeypatch.setenv("SPECFUSE_MAX_SAMPLES", "100")  # decoding would be refused too, but later
+    assert main(["fuse", "in.wav", "-o", "out.npz", "--freq-step", "1e-6"]) == 1
+    assert "frequency step" in capsys.readouterr().err

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fusion_core as fc
-from tests.sounds import RATE, busy
+from tests.sounds import RATE, busy, distance
 
 
 def assert_same(ours, expected):
@@ -72,3 +72,11 @@ def test_foreign_damaged_and_newer_files_are_explained(result, tmp_path):
     for broken in (content, content[:5000]):
         with pytest.raises(fc.FileError, match="damaged"):
             fc.load_result(io.BytesIO(broken))
+
+
+def test_pieces_are_saved_as_they_come():
+    file, signal = io.BytesIO(), busy(7)
+    fc.save_result(fc.fuse_tiles(signal, RATE, max_freq=300), file)
+    saved, whole = fc.load_result(file), fc.fuse(signal, RATE, max_freq=300)
+    for ours, expected in zip(saved.pictures, whole.pictures, strict=True):
+        assert distance(ours.power, expected.power) < 1e-5

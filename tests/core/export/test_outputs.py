@@ -61,3 +61,11 @@ def test_a_failed_write_keeps_the_old_file_and_leaves_nothing(result, tmp_path):
     with pytest.raises(fc.FileError, match="No space left"):
         fc.save_csv(pieces(), path)
     assert [(each, each.read_text()) for each in tmp_path.iterdir()] == [(path, "old")]
+
+
+@pytest.mark.parametrize("save", ["save_figure", "save_csv", "save_result"])
+def test_what_is_not_a_result_is_named(result, save, tmp_path):
+    for wrong, words in [(result.fused, "Spectrogram"), (iter([]), "no pieces")]:
+        with pytest.raises(fc.FusionError, match=words):
+            getattr(fc, save)(wrong, tmp_path / "out.png")
+    assert not list(tmp_path.iterdir())
