@@ -79,7 +79,9 @@ class Fuser:
         frames = layout.frames_between(start, end)
         return [*(len(layout.source_frames(f, frames)) for f in layout.framings), len(frames)]
 
-    def fuse_frames(self, frames: range, *, objective: bool = False) -> FusionResult:
+    def fuse_frames(
+        self, frames: range, *, objective: bool = False, progress: Progress | None = None
+    ) -> FusionResult:
         """One tile of target frames, computed on the calling thread."""
         layout, settings = self.layout, self.settings
         tile = Tile(
@@ -92,6 +94,7 @@ class Fuser:
                 tiling.within(layout.rows, tile.rows),
                 tiling.within(frames, tile.frames),
                 with_objective=objective,
+                progress=progress,
             )
             inputs = tuple(
                 self._shown_input(framing, frames, tile, source)

@@ -17,6 +17,7 @@ from fusion_core.settings import Settings
 from fusion_core.stft import Framing, check_frequencies, step_samples, window_samples
 
 _ZERO_PADDING = 1.28  # the paper's: 1024 points for a window of 800
+_FINEST_MEL = 0.003  # the bands' mean spacing, in units of 1 / the longest window
 _TILE_CELLS = 1.8e6
 
 
@@ -236,8 +237,13 @@ def _target_frequencies(
 
 
 def _mel_axis(settings: Settings, low: float, high: float, nyquist: float) -> tuple[Axis, slice]:
+    if (high - low) / settings.n_mels * max(settings.windows) < _FINEST_MEL:
+        raise SettingsError(
+            f"{settings.n_mels} mel bands from {low:g} to {high:g} Hz are far finer than these "
+            "windows can resolve. Widen the range, or use fewer bands."
+        )
     bottom, top = float(hz_to_mel(low)), float(hz_to_mel(high))
-    step = max((top - bottom) / (settings.n_mels - 1), 1e-12)
+    step = (top - bottom) / (settings.n_mels - 1)
     n_reaches = _margin_reaches(settings)
     margin = n_reaches * (2 / min(settings.windows) + 2 / max(settings.windows))
 

@@ -132,8 +132,8 @@ def step_samples(name: str, seconds: float, sample_rate: float) -> int:
     step = round(seconds * sample_rate)
     if step < 1:
         raise SettingsError(
-            f"{name} is {seconds:g} s, less than one sample at {sample_rate:g} Hz. "
-            f"Make it at least {1 / sample_rate:.3g} s."
+            f"{name} is {seconds * 1000:g} ms, less than one sample at {sample_rate:g} Hz. "
+            f"Make it at least {1000 / sample_rate:.3g} ms."
         )
     return step
 

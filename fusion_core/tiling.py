@@ -5,7 +5,7 @@ with a margin, and then cropped, equals the whole.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -24,6 +24,7 @@ TILE_FRAMES = 720  # with margins; longer rows fall out of the cache
 SMALLER_TILES = (
     "Use windows closer in length, coarser steps, a narrower frequency range or fewer iterations."
 )
+_REPORT_EVERY = 128  # iterations
 _SLAB_BYTES = 36e6
 
 
@@ -87,7 +88,12 @@ def check_tile_memory(n_bytes: float) -> None:
 
 
 def solve(
-    problem: Problem, rows: slice, frames: slice, *, with_objective: bool = False
+    problem: Problem,
+    rows: slice,
+    frames: slice,
+    *,
+    with_objective: bool = False,
+    progress: Callable[[float], None] | None = None,
 ) -> tuple[Power, History | None]:
     """The barycenter on these rows and frames of a padded problem, and their objective."""
     power = np.empty((frames.stop - frames.start, rows.stop - rows.start), np.float32).T
@@ -97,11 +103,14 @@ def solve(
         size = heap_bytes(part)
         check_tile_memory(size)
         with room_for(size, SMALLER_TILES), BandedSolver(part) as solver:
-            if history is not None:
-                for done in range(problem.iterations):
-                    solver.advance_to(done + 1)
-                    history[done] += objective(solver, own_rows, frames)
-            solver.advance_to(problem.iterations)
+            stride = 1 if with_objective else _REPORT_EVERY
+            for done in [*range(stride, problem.iterations, stride), problem.iterations]:
+                solver.advance_to(done)
+                if history is not None:
+                    history[done - 1] += objective(solver, own_rows, frames)
+                if progress:
+                    solved = core.stop - (core.stop - core.start) * (1 - done / problem.iterations)
+                    progress((solved - rows.start) / len(power))
             power[within(core, rows)] = solver.barycenter()[own_rows, frames]
     return power, history
 

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 import fusion_core as fc
+from fusion_core.fuser import Progress
 from fusion_core.raster import View
 from fusion_core.stft import Framing
 from fusion_core.text import number_text, window_title
@@ -33,6 +34,11 @@ _FIRST_CHOICES = {
     "compare_minus": None,
 }
 _MOST_ETAS = 6
+
+
+def compared_setting(visitor: Visitor) -> str:
+    """The setting that differs from panel to panel, so that the sidebar's would do nothing."""
+    return "eta" if visitor.choices.get("compare_mode") == _MODES[1] else "method"
 
 
 def comparison(visitor: Visitor, waiting: Waiting) -> None:
@@ -67,15 +73,20 @@ def comparison(visitor: Visitor, waiting: Waiting) -> None:
             for name, tiles in zip(entries, done, strict=True)
         }
         panels = [
-            Panel(f"{name} · {duration_text(sum(tile.seconds for tile in tiles))}", pieces[name])
+            Panel(
+                f"{name}, took {duration_text(sum(tile.seconds for tile in tiles))}", pieces[name]
+            )
             for name, tiles in zip(entries, done, strict=True)
         ]
         if pair:
-            panels.append(Panel(" − ".join(pair), pieces[pair[0]], minus=pieces[pair[1]]))
+            panels.append(Panel(" minus ".join(pair), pieces[pair[0]], minus=pieces[pair[1]]))
         key = subject.key, tuple(panel.title for panel in panels)
         return Scene(key, tuple(panels), subject.fuser.settings.grid == "mel")
 
-    stage(visitor, make_scene, len(entries))
+    display = visitor.display
+    if display.layout == "fused":  # one picture alone compares nothing
+        display = replace(display, layout="side")
+    stage(visitor, make_scene, display, len(entries))
     st.caption("Times are one core's work for the tiles in view. In a difference, red is louder.")
 
 
@@ -114,7 +125,7 @@ def _etas(choices: dict[str, Any]) -> dict[str, Any]:
 
 
 def _difference(choices: dict[str, Any], names: list[str]) -> tuple[str, str] | None:
-    pairs = {f"{a} − {b}": (a, b) for index, a in enumerate(names) for b in names[:index]}
+    pairs = {f"{a} minus {b}": (a, b) for index, a in enumerate(names) for b in names[:index]}
     chosen = choices["compare_minus"] if choices["compare_minus"] in pairs else None
     bound(
         st.selectbox,
@@ -137,11 +148,11 @@ def _tasks(visitor: Visitor, subject: Subject, view: View, entry: Any) -> list[T
     if isinstance(entry, dict):
         return Subject(visitor, replace(settings, **entry)).fusion_tasks(view)
 
-    def plain(framing: Framing, tile: range) -> Sequence[fc.Spectrogram]:
+    def plain(framing: Framing, tile: range, _: Progress) -> Sequence[fc.Spectrogram]:
         frames = layout.source_frames(framing, tile)
         return [framing.spectrogram(fuser.samples, frames, layout.shown_rows(framing))]
 
-    def other(tile: range) -> Sequence[fc.Spectrogram]:
+    def other(tile: range, _: Progress) -> Sequence[fc.Spectrogram]:
         start, end = layout.times(tile)[[0, -1]]
         return [entry(fuser.samples, layout.sample_rate, settings, start=start, end=end or None)]
 

@@ -19,8 +19,8 @@ ETAS = (*(float(f"{digit}e{power}") for power in range(-2, 3) for digit in (1, 2
 Choices = dict[str, Any]
 
 
-def sidebar(visitor: Visitor) -> None:
-    """Draw the controls. Their values go to ``visitor.choices``."""
+def sidebar(visitor: Visitor, without: str = "") -> None:
+    """Draw the controls, but for ``without``: "eta" or "method". They set ``visitor.choices``."""
     choices = visitor.choices
     with st.sidebar:
         _preset(choices)
@@ -29,24 +29,31 @@ def sidebar(visitor: Visitor) -> None:
             _windows(choices)
         with st.container():
             _grid(choices)
-        choice(
-            st.select_slider,
-            "η (eta)",
-            choices,
-            "eta",
-            options=sorted({*ETAS, choices["eta"]}),
-            format_func=number_text,
-            help="How dearly the fusion pays for losing or making energy instead of moving it.",
-        )
-        st.caption("Small is sparse, large is smooth.")
-        _segments("Method", choices, "method", list(METHODS))
-        st.caption(METHODS[choices["method"]])
+        with st.container():
+            if without != "eta":
+                _eta(choices)
+            if without != "method":
+                _segments("Method", choices, "method", list(METHODS))
+                st.caption(METHODS[choices["method"]])
         with st.expander("Range and channel"):
             _range(choices, len(visitor.recording.audio.samples))
         with st.expander("Display"):
             _display(choices)
         with st.expander("Advanced"):
             _advanced(choices)
+
+
+def _eta(choices: Choices) -> None:
+    choice(
+        st.select_slider,
+        "η (eta)",
+        choices,
+        "eta",
+        options=sorted({*ETAS, choices["eta"]}),
+        format_func=number_text,
+        help="How dearly the fusion pays for losing or making energy instead of moving it.",
+    )
+    st.caption("Small is sparse, large is smooth.")
 
 
 def _segments(label: str, choices: Choices, name: str, options: list[str]) -> None:
@@ -64,7 +71,7 @@ def _segments(label: str, choices: Choices, name: str, options: list[str]) -> No
 
 def _preset(choices: Choices) -> None:
     def store(name: str | None) -> None:
-        choices.update(preset_choices(name) if name else {})
+        choices.update(preset_choices(name or "Any sound"))
 
     bound(
         st.selectbox,
@@ -96,6 +103,7 @@ def _windows(choices: Choices) -> None:
             f"window_{index}",
             _milliseconds(window),
             partial(store, index),
+            min_value=0.0,
             format="%g",
             step=1.0,
         )

@@ -18,7 +18,11 @@ _FIRST_CHOICES = {
     "experiment_signals": 25,
     "experiment_pictures": ["long", "short", "geometric", "paper", "guided", "sharp"],
 }
-_TITLES = {"E": "Overall error E", "E_f": "Frequency error E_f", "E_t": "Time error E_t"}
+_TITLES = {
+    "E": "Overall error E",
+    "E_f": "Frequency error E<sub>f</sub>",
+    "E_t": "Time error E<sub>t</sub>",
+}
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,22 @@
 
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import streamlit as st
 
 from fusion_core import FusionError, compiling
+from fusion_ui.visitor import Remark
 
+# The library's names in messages, with their controls' labels and sections.
+_CONTROLS = {
+    "min_freq": ("From (Hz)", "Range and channel"),
+    "max_freq": ("To (Hz)", "Range and channel"),
+    "time_step": ("Time step", "Advanced"),
+    "freq_step": ("Frequency step", "Advanced"),
+    "n_mels": ("Mel bands", ""),
+}
 _UPDATE_SECONDS = 0.4  # quicker work shows nothing
 
 
@@ -17,13 +26,34 @@ def plain(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>$~#|:])", r"\\\1", text)
 
 
+def show_error(error: FusionError) -> None:
+    """Show an error in the words of the controls, and say where a folded one is."""
+    text, sections = str(error), []
+    for name, (label, section) in _CONTROLS.items():
+        if name in text:
+            text = text.replace(name, f"“{label}”")
+            sections.append(section)
+    place = f" See “{sections[0]}” in the sidebar." if sections and sections[0] else ""
+    st.error(plain(text + place))
+
+
+def show_remarks(remarks: Iterable[Remark]) -> None:
+    """Show notices and refused files."""
+    for remark in remarks:
+        if remark.file_name is None:
+            st.warning(plain(remark.text))
+        else:
+            st.text(f"Not opened: {remark.file_name}")
+            st.error(plain(remark.text))
+
+
 @contextmanager
 def shown_errors() -> Iterator[None]:
     """Show a `FusionError` as a message, and go on after the block."""
     try:
         yield
     except FusionError as error:
-        st.error(plain(str(error)))
+        show_error(error)
 
 
 class Waiting:

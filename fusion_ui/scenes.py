@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from fusion_core import Fuser, Settings, Spectrogram, pool, tiling
+from fusion_core.fuser import Progress
 from fusion_core.raster import View, condense
 from fusion_core.stft import Framing
 from fusion_core.text import window_title
@@ -31,7 +32,7 @@ class Computed:
     seconds: float
 
 
-Task = tuple[Hashable, Callable[[], Sequence[Spectrogram]]]
+Task = tuple[Hashable, Callable[[Progress], Sequence[Spectrogram]]]
 
 
 class Subject:
@@ -73,8 +74,8 @@ class Subject:
         """A task for each tile of the view: its inputs, then its fusion."""
         return [((self.key, tile), partial(self._fuse, tile)) for tile in self.tiles_in(view)]
 
-    def _fuse(self, tile: range) -> Sequence[Spectrogram]:
-        return self.fuser.fuse_frames(tile).pictures
+    def _fuse(self, tile: range, progress: Progress) -> Sequence[Spectrogram]:
+        return self.fuser.fuse_frames(tile, progress=progress).pictures
 
 
 def compute(
@@ -82,9 +83,15 @@ def compute(
 ) -> list[list[Computed]]:
     """Each task's pictures, in the same groups, from the cache or from the pool."""
 
+    shares: dict[Hashable, float] = {}
+
+    def record(key: Hashable, share: float) -> None:
+        shares[key] = share
+        waiting.record(sum(shares.copy().values()) / len(missing))
+
     def run(task: Task) -> Computed:
         started = time.thread_time()
-        computed = Computed(tuple(task[1]()), time.thread_time() - started)
+        computed = Computed(tuple(task[1](partial(record, task[0]))), time.thread_time() - started)
         cache.put(owner, task[0], computed, sum(_held_bytes(each) for each in computed.pictures))
         return computed
 
@@ -93,13 +100,14 @@ def compute(
     missing = [task for task in tasks.items() if found[task[0]] is None]
     results = pool.ordered_map(run, missing, on_wait=waiting.on_wait)
     with waiting.during(label), closing(results):
-        for done, ((key, _), computed) in enumerate(zip(missing, results, strict=True), 1):
+        for (key, _), computed in zip(missing, results, strict=True):
             found[key] = computed
-            waiting.advance(done / len(missing))
+            record(key, 1.0)
+            waiting.on_wait(0)
     return [[found[key] for key, _ in group] for group in groups]
 
 
-def fusion_scene(visitor: Visitor, subject: Subject, view: View, waiting: Waiting) -> Scene:
+def fusion_scene(visitor: Visitor, waiting: Waiting, subject: Subject, view: View) -> Scene:
     """The inputs and their fusion."""
     settings, widest = subject.fuser.settings, subject.widest_span()
     if is_too_wide(view, widest):
@@ -129,7 +137,7 @@ def unfused_scene(
     fuser, width = subject.fuser, visitor.viewer().size[0]
     settings, rate = fuser.settings, fuser.layout.sample_rate
 
-    def piece(framing: Framing, frames: range) -> Sequence[Spectrogram]:
+    def piece(framing: Framing, frames: range, _: Progress) -> Sequence[Spectrogram]:
         rows = fuser.layout.shown_rows(framing)
         return [condense(framing.spectrogram(fuser.samples, frames, rows, np.float32), view, width)]
 

@@ -1,15 +1,17 @@
 """Choosing the sound: a sample, an upload or the microphone."""
 
+import math
+
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from fusion_core import FusionError, current_limits, load_audio, pool
 from fusion_core.limits import check_limit
 from fusion_core.text import printable
-from fusion_ui.messages import Waiting, plain
+from fusion_ui.messages import Waiting, plain, show_remarks
 from fusion_ui.presets import SAMPLES
 from fusion_ui.recording import Recording
-from fusion_ui.visitor import Visitor
+from fusion_ui.visitor import Remark, Visitor
 from fusion_ui.widgets import bound
 
 
@@ -26,7 +28,7 @@ def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) 
             width=200,
             max_upload_size=current_limits().max_upload_mb,
         )
-        with st.popover("Record", icon=":material/mic:"):
+        with st.popover("Record", icon=":material/mic:", key=f"record_{turn}"):
             spoken = st.audio_input("Microphone", sample_rate=48_000, key=f"microphone_{turn}")
             st.caption("Browsers allow this only over HTTPS or on localhost.")
     if file := upload or spoken:
@@ -39,14 +41,15 @@ def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) 
         visitor.unread = None
         st.rerun()
     with st.container():
-        _remarks(visitor)
+        show_remarks(visitor.remarks())
+        if warnings := visitor.recording.audio.warnings:
+            st.warning(plain(" ".join(warnings)))
         if with_hint:
             st.caption(_hint(visitor))
 
 
 def _menu(visitor: Visitor) -> None:
     def store(key: str) -> None:
-        visitor.upload_problem = None
         if key in SAMPLES:
             visitor.open_sample(key)
         else:
@@ -82,18 +85,7 @@ def _open(visitor: Visitor, name: str, file: UploadedFile, waiting: Waiting) -> 
         with waiting.during("Reading the file"):
             visitor.open_own(pool.run(decode, on_wait=waiting.on_wait))
     except FusionError as error:
-        visitor.upload_problem = printable(name), str(error)
-
-
-def _remarks(visitor: Visitor) -> None:
-    for notice in visitor.notices:
-        st.warning(plain(notice))
-    if visitor.upload_problem:
-        name, problem = visitor.upload_problem
-        st.text(f"Not opened: {name}")
-        st.error(plain(problem))
-    if warnings := visitor.recording.audio.warnings:
-        st.warning(plain(" ".join(warnings)))
+        visitor.remark(Remark(str(error), printable(name)))
 
 
 def _hint(visitor: Visitor) -> str:
@@ -101,7 +93,10 @@ def _hint(visitor: Visitor) -> str:
         return SAMPLES[visitor.sample].hint
     audio = visitor.recording.audio
     channels = {1: "mono", 2: "stereo"}.get(len(audio.samples), f"{len(audio.samples)} channels")
-    return (
-        f"{audio.duration:,.2f} s, {audio.sample_rate / 1000:g} kHz, {channels}. "
-        "Zoom in to see what fusion adds, or choose a preset in the sidebar."
-    )
+    advice = "Zoom in to see what fusion adds, or choose a preset in the sidebar."
+    if (
+        visitor.choices["min_freq"]
+        or (visitor.choices["max_freq"] or math.inf) < audio.sample_rate / 2
+    ):
+        advice = "Only part of its frequencies is fused: see “Range and channel” in the sidebar."
+    return f"{audio.duration:,.2f} s, {audio.sample_rate / 1000:g} kHz, {channels}. {advice}"

@@ -4,17 +4,20 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from fusion_core import FusionError
+from fusion_core import Display, FusionError
 from fusion_core.raster import View
 from fusion_ui import links, viewer
-from fusion_ui.messages import plain
+from fusion_ui.messages import show_error
 from fusion_ui.scenes import Subject
 from fusion_ui.viewer.scene import Scene
 from fusion_ui.visitor import Visitor
 
 
 def stage(
-    visitor: Visitor, make_scene: Callable[[Subject, View], Scene], n_pictures: int = 1
+    visitor: Visitor,
+    make_scene: Callable[[Subject, View], Scene],
+    display: Display,
+    n_pictures: int = 1,
 ) -> tuple[Subject, Scene] | None:
     """Show the scene for the current view. After an error, say so above the last picture."""
     problems, state = st.container(), visitor.viewer()
@@ -23,9 +26,10 @@ def stage(
         links.keep_in_address(visitor)
         viewer.prepare(state, subject.recording, subject.bounds, subject.opening_view(n_pictures))
         scene = make_scene(subject, state.view)
-        viewer.show(state, subject.recording, scene, visitor.display, channel=subject.channel)
+        viewer.show(state, subject.recording, scene, display, channel=subject.channel)
     except FusionError as error:
-        problems.error(plain(str(error)))
-        viewer.show_again(state, visitor.recording)
+        with problems:
+            show_error(error)
+        viewer.show_again(state, visitor.recording, visitor.choices["channel"])
         return None
     return subject, scene

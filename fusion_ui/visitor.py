@@ -3,7 +3,7 @@
 import gc
 import secrets
 import threading
-from dataclasses import asdict, fields
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 import streamlit as st
@@ -14,8 +14,16 @@ from fusion_core.memory import release_freed_memory
 from fusion_ui import cache
 from fusion_ui.presets import FIRST_SAMPLE, SAMPLES, matching_preset, sample_recording
 from fusion_ui.recording import Recording
-from fusion_ui.session_files import SessionFiles
+from fusion_ui.session import SessionFiles
 from fusion_ui.viewer.state import ViewerState
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A notice, or the reason why the file with this name was not opened."""
+
+    text: str
+    file_name: str | None = None
 
 
 class Visitor:
@@ -27,7 +35,7 @@ class Visitor:
         unread: The name and bytes of an upload that is still to be decoded.
         choices: The controls' values by field name. They may be impossible until corrected.
         experiment: Their last run of the paper's experiments.
-        notices: Sentences about the link that they came by, shown until they change something.
+        address: The link parameters last read from the address bar or written to it.
     """
 
     def __init__(self) -> None:
@@ -38,11 +46,10 @@ class Visitor:
         self.choices: dict[str, Any] = asdict(Display())
         self.viewers: dict[str, ViewerState] = {}
         self.experiment: Any = None
-        self.notices: list[str] = []
-        self.upload_problem: tuple[str, str] | None = None
-        self.linked_choices: dict[str, Any] | None = None
+        self.address: dict[str, str] | None = None
         self.files = SessionFiles()
         self._own_settings: dict[str, Any] = {}
+        self._remarks: tuple[Any, tuple[Remark, ...]] = None, ()
         self._farewell: threading.Timer | None = None
         self.open_sample(FIRST_SAMPLE)
 
@@ -75,6 +82,16 @@ class Visitor:
             Display(dynamic_range=SAMPLES[self.sample].dynamic_range) if self.sample else Display()
         )
 
+    def remark(self, *remarks: Remark) -> None:
+        """Tell the visitor this, until they change the sound, a setting or the page."""
+        self._remarks = self._situation(), remarks
+
+    def remarks(self) -> tuple[Remark, ...]:
+        """What there is to tell them now."""
+        if self._remarks[0] != self._situation():
+            self._remarks = None, ()
+        return self._remarks[1]
+
     def viewer(self, name: str = "main") -> ViewerState:
         """The state of one of the visitor's viewers."""
         return self.viewers.setdefault(name, ViewerState())
@@ -96,14 +113,17 @@ class Visitor:
         if settings is None:
             try:
                 settings = self.settings
-                if not matching_preset(self.choices):
+                is_preset = matching_preset(self.choices) not in (
+                    None,
+                    matching_preset(asdict(self.base_settings)),
+                )
+                if not is_preset:
                     settings = Settings(**options.changes(settings, self.base_settings))
             except FusionError:
                 settings = Settings()
         cache.forget(self.id)
         self._switch_to(None)
-        self.own, self.upload_problem = recording, None
-        self.notices = []
+        self.own = recording
         self.choices |= asdict(settings)
 
     def arrive(self) -> None:
@@ -120,6 +140,9 @@ class Visitor:
         )
         self._farewell.daemon = True
         self._farewell.start()
+
+    def _situation(self) -> Any:
+        return self.recording.id, self._chosen(Settings), self._chosen(Display), st.context.url
 
     def _switch_to(self, sample: str | None) -> None:
         is_untouched = self.choices["dynamic_range"] == self.base_display.dynamic_range

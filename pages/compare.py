@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fusion_ui import shell
-from fusion_ui.comparison import comparison
+from fusion_ui.comparison import compared_setting, comparison
 from fusion_ui.controls import sidebar
 from fusion_ui.experiment import experiment
 from fusion_ui.messages import Waiting
@@ -19,7 +19,7 @@ def main(visitor: Visitor, waiting: Waiting) -> None:
         with paper_tab:
             experiment(visitor, waiting)
     else:
-        sidebar(visitor)
+        sidebar(visitor, without=compared_setting(visitor))
         with recording_tab:
             sound_picker(visitor, waiting, with_hint=False)
             comparison(visitor, waiting)

@@ -1,5 +1,7 @@
 """The main page: a sound, its spectrograms and their fusion."""
 
+from functools import partial
+
 from fusion_ui import shell
 from fusion_ui.controls import sidebar
 from fusion_ui.downloads import downloads
@@ -13,7 +15,7 @@ from fusion_ui.visitor import Visitor
 def main(visitor: Visitor, waiting: Waiting) -> None:
     sidebar(visitor)
     sound_picker(visitor, waiting)
-    if shown := stage(visitor, lambda subject, view: fusion_scene(visitor, subject, view, waiting)):
+    if shown := stage(visitor, partial(fusion_scene, visitor, waiting), visitor.display):
         subject, scene = shown
         downloads(visitor, subject, is_fused=scene.fusable_span is None)
 

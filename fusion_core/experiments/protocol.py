@@ -18,7 +18,7 @@ from fusion_core.settings import Settings
 _REASSIGNED = {f"reassigned {ms} ms": ms / 1000 for ms in (100, 70, 55, 44)}
 PICTURES = ("long", "short", "geometric", "same-grid", "paper", "guided", "sharp", *_REASSIGNED)
 # Each picture keeps its colour in every chart.
-_PALETTE = "#0072b2 #56b4e9 #999999 #a6761d #e69f00 #009e73 #d6408b #6a3d9a #8c6bd9 #a98fd0 #cab2d6"
+_PALETTE = "#0072b2 #d55e00 #999999 #a6761d #e69f00 #009e73 #d6408b #6a3d9a #8c6bd9 #a98fd0 #cab2d6"
 COLORS = dict(zip(PICTURES, _PALETTE.split(), strict=True))
 
 

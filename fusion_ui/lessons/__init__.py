@@ -4,8 +4,9 @@ import streamlit as st
 
 from fusion_ui.lessons import builder, convergence, costs, mel, moving, trade_off
 from fusion_ui.lessons.lesson import Lesson
-from fusion_ui.messages import Waiting
-from fusion_ui.visitor import Visitor
+from fusion_ui.messages import Waiting, show_remarks
+from fusion_ui.session import is_history_step
+from fusion_ui.visitor import Remark, Visitor
 from fusion_ui.widgets import choice
 
 # The numbers are link parameters.
@@ -22,7 +23,10 @@ STEPS = {
 def current_step(visitor: Visitor, waiting: Waiting) -> None:
     """Draw the list of steps, and the one that is chosen."""
     linked = st.query_params.get("step")
-    visitor.choices.setdefault("step", linked if linked in STEPS else "1")
+    if "step" not in visitor.choices or is_history_step():
+        visitor.choices["step"] = linked if linked in STEPS else "1"
+        if linked is not None and linked not in STEPS:
+            visitor.remark(Remark(f"This link's step does not exist. There are {len(STEPS)}."))
     step = choice(
         st.segmented_control,
         "Step",
@@ -34,7 +38,9 @@ def current_step(visitor: Visitor, waiting: Waiting) -> None:
         label_visibility="collapsed",
         width="stretch",
     )
-    if linked != step:
+    if (linked or "1") != step:
         st.query_params["step"] = step
+    with st.container():
+        show_remarks(visitor.remarks())
     with st.container(key="lesson"):
         STEPS[step][1](Lesson(visitor, waiting, step))

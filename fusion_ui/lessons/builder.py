@@ -25,14 +25,19 @@ _NEW: dict[Kind, Part] = {
     "chirp": Part("chirp", 0.3, 0.9, 450, 900),
     "noise": Part("noise", 0.1, 0.25, 600, 800),
 }
-_FIRST = (Part("tone", 0.1, 0.7, 300), _NEW["chirp"], _NEW["click"])
+_FIRST = (
+    Part("tone", 0.1, 0.22, 300),
+    Part("tone", 0.26, 0.38, 300),
+    Part("chirp", 0.5, 0.65, 200, 900),
+    _NEW["click"],
+)
 
 
 def show(lesson: Lesson) -> None:
     """Draw the step."""
     st.write(
-        "Build a sound in the sidebar. You know where its energy truly is, so each picture gets "
-        "an **error**: the share that it puts more than 16 Hz or 5 ms away. Lower is better."
+        "Build a sound in the sidebar (» on a phone). You know where its energy truly is, so each "
+        "picture gets an **error**: the share that it puts more than 16 Hz or 5 ms away."
     )
     choices = lesson.visitor.choices
     with st.sidebar:
@@ -48,6 +53,10 @@ def show(lesson: Lesson) -> None:
     recording = replace(recording, id=repr(parts))
     panels = lesson.compute(lambda: _panels(recording, parts))
     lesson.picture(recording, _BAND, parts, panels, dynamic_range=50)
+    st.caption(
+        "*Geometric mean* multiplies the two windows. *Reassigned* pulls the long one's energy to "
+        "its centres. *Paper* is the fusion of these steps; *Guided* and *Sharp* are our own."
+    )
     if st.button("Open this sound on the main page", type="primary"):
         lesson.visitor.open_own(recording, _SETTINGS)
         st.switch_page(MAIN_PAGE)

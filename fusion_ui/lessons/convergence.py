@@ -62,8 +62,9 @@ def show(lesson: Lesson) -> None:
         figure.add_scatter(x=[iterations], y=[history[iterations - 1]], marker=now)
         chart(figure, "Objective", "Iteration", "")
     lesson.question(
-        "go to 500 iterations, then lower η. Is the lowest objective the best picture?",
-        "No. At a small η moving is dear, so energy stays on the long window's frames and the "
-        "lines break into a comb: too sparse. Few iterations leave it too diffuse. "
-        "The best picture lies between.",
+        "go to 500 iterations, then lower η to 0.01. The curve has settled: is the picture good?",
+        "No. At a small η moving is dear, so energy stays on the long window's frames and the band "
+        "breaks into a comb: too sparse. After a few iterations it is still too diffuse. About 100 "
+        "iterations at η = 1 lie between: a band as thin as the long window's, with the short "
+        "one's beats and pause.",
     )

@@ -15,7 +15,7 @@ from fusion_ui.recording import Recording
 from fusion_ui.viewer.scene import Panel
 
 _RATE = 500
-_ETAS = (0.01, 0.1, 1, 10)
+_ETAS = (0.3, 1, 3, 10, 100)
 _one_at_a_time = threading.Lock()  # so a class that arrives together solves the slow one once
 
 Timed = tuple[fc.Spectrogram, float]
@@ -62,11 +62,12 @@ def show(lesson: Lesson) -> None:
     st.write(
         "Every move has a **cost** that grows with its distance. May energy go **anywhere**, with "
         "none lost? Only along the **axis** where its window is blurred? Or only as far as the "
-        "windows **overlap**? The last two may also lose or make energy, at the price η."
+        "windows **overlap**? The last two are *unbalanced*: they may also lose or make energy, "
+        "at the price η. Each allowed move is one *finite cost* to compute with."
     )
     control, _ = st.columns([2, 3])
     with control:
-        eta = lesson.slider("η, for the last two", _ETAS, 1)
+        eta = lesson.slider("η, for the last two", _ETAS, 10)
     recording, inputs = _clip()
     results = lesson.compute(lambda: _all_three(eta))
     titles = ["Long window", "Short window", "Anywhere", "Along one axis", "Within overlap"]
@@ -74,14 +75,14 @@ def show(lesson: Lesson) -> None:
     panels = [Panel(title, [each]) for title, each in zip(titles, pictures, strict=True)]
     lesson.picture(recording, _RATE / 2, eta, panels)
     counts = [fc.count_costs(inputs, kind) for kind in ("euclidean", "axis-only", "overlap")]
-    names = ["balanced Wasserstein", "UOT, axis-only costs", "UOT, overlap costs"]
-    for column, title, name, count, (_, seconds) in zip(
-        st.columns(3), titles[2:], names, counts, results, strict=True
-    ):
-        column.write(f"**{title}** ({name})  \n{count:,} finite costs, {duration_text(seconds)}")
+    names = ["Wasserstein barycenter", "Unbalanced, axis-only costs", "Unbalanced, overlap costs"]
+    columns = st.columns([2.25, 1, 1, 1])[1:]  # under their panels
+    for column, name, count, (_, seconds) in zip(columns, names, counts, results, strict=True):
+        column.caption(f"{name}  \n{count:,} finite costs, {duration_text(seconds)}")
     lesson.question(
-        "which rule keeps the faint upper harmonics as clean lines? What does it cost?",
-        "Free movement meets the two pictures halfway, so lines break up and land where neither "
-        "had them. One axis mends that, but energy can still jump from one note to the other. "
-        "Overlap forbids that too, and with the fewest costs it is also the fastest.",
+        "the first note is at 50 Hz, the second at 69 Hz. Which rule keeps each note to itself?",
+        "Only overlap. Free movement meets the two pictures halfway, so lines break up and land "
+        "where neither had them. One axis mends that, but each note's energy leaks into the "
+        "other's time. Overlap forbids such long moves, and has the fewest costs: its count "
+        "grows with the clip's length, the others' with its square.",
     )

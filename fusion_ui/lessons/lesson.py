@@ -38,6 +38,14 @@ class Lesson:
         """A slider over these values."""
         return self.control(st.select_slider, label, first, options=values, format_func=number_text)
 
+    def slider_with_verdict(
+        self, label: str, values: Sequence[float], first: float
+    ) -> tuple[Any, Any]:
+        """A slider's value, and the place beside it for saying what that value does."""
+        control, verdict = st.columns([3, 2], gap="large", vertical_alignment="center")
+        with control:
+            return self.slider(label, values, first), verdict
+
     def compute(self, task: Callable[[], Value]) -> Value:
         """The task's value, from the shared pool."""
         with self.waiting.during("Computing"):
@@ -59,7 +67,7 @@ class Lesson:
         *,
         mel: bool = False,
         dynamic_range: float = 40,
-        with_slices: bool = True,
+        clicks_seek: bool = True,
     ) -> None:
         """Draw the panels. ``key`` stands for what they show."""
         viewer.show(
@@ -68,7 +76,7 @@ class Lesson:
             Scene(key, tuple(panels), mel),
             Display(dynamic_range=dynamic_range),
             compact=True,
-            with_slices=with_slices,
+            clicks_seek=clicks_seek,
         )
 
     def question(self, question: str, answer: str) -> None:

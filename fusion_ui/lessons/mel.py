@@ -18,9 +18,7 @@ def show(lesson: Lesson) -> None:
         "that way. The usual **filter bank** collects an ordinary spectrogram's rows into those "
         "bands. Fusion can move energy straight onto them."
     )
-    control, verdict = st.columns([3, 2], gap="large", vertical_alignment="center")
-    with control:
-        n_mels = lesson.slider("Mel bands", _BANDS, 64)
+    n_mels, verdict = lesson.slider_with_verdict("Mel bands", _BANDS, 64)
     recording = sample_recording("speech")
     samples, rate = recording.audio.samples, recording.audio.sample_rate
     bank, fused = lesson.compute(

@@ -18,6 +18,7 @@ from fusion_ui.viewer.scene import Panel
 
 _SOURCES = ("Long window", "Short window")
 _BAND = 250
+_PAUSE = (0.3025, 0.3175)  # to the edges of the frames that lie within it
 _FIRST_POINT = (0.3, 101.0)
 
 
@@ -36,16 +37,15 @@ def show(lesson: Lesson) -> None:
     """Draw the step."""
     st.write(
         "The long window's cells are wide and flat, the short one's tall and thin. Fusion **moves "
-        "their energy** onto a grid that is fine both ways, until the two agree. **Click a cell**: "
-        "the box shows where its energy may go, the bars where it went."
+        "their energy** onto a grid that is fine both ways, until the two agree. **Click a cell** "
+        "in either window. The long box shows where its energy may go, the bars where it went."
     )
-    name = lesson.control(
-        st.radio, "Follow energy from the", _SOURCES[0], options=_SOURCES, horizontal=True
-    )
-    index, recording = _SOURCES.index(name), sample_recording("beats")
+    recording = sample_recording("beats")
+    state = lesson.viewer(recording, _BAND, View(0.2, 0.42, 0, _BAND))
     result, plans = lesson.compute(_solved)
+    index = int(state.panel == 1)
     source, fused = result.inputs[index], result.fused
-    time, freq = lesson.viewer(recording, _BAND, View(0.2, 0.42, 0, _BAND)).point or _FIRST_POINT
+    time, freq = state.point or _FIRST_POINT
     row, frame = int(nearest(source.freqs, freq)), int(nearest(source.times, time))
 
     moves = plans[index][[row * len(source.times) + frame]].tocoo()
@@ -59,7 +59,7 @@ def show(lesson: Lesson) -> None:
 
     pictures, bars = st.columns([5, 2])
     with pictures:
-        lesson.picture(recording, _BAND, (index, row, frame), panels, with_slices=False)
+        lesson.picture(recording, _BAND, (index, row, frame), panels, clicks_seek=False)
     with bars:
         if source.power[row, frame] < 1e-9 * source.power.max():
             st.info("This cell is silent, so it has nothing to send. Click a brighter one.")
@@ -67,11 +67,17 @@ def show(lesson: Lesson) -> None:
             places = fused.freqs[rows] if index else fused.times[frames]
             shares = go.Bar(x=places, y=100 * moves.data / moves.data.sum(), marker_color=ACCENT)
             axis = "Frequency (Hz)" if index else "Time (s)"
-            chart(go.Figure(shares), "Where it went", axis, "Share (%)")
+            figure = go.Figure(shares)
+            if not index and places.min() < _PAUSE[1] and places.max() > _PAUSE[0]:
+                figure.add_vrect(
+                    *_PAUSE, annotation_text="pause", fillcolor="#888", opacity=0.2, line_width=0
+                )
+            chart(figure, "Where it went", axis, "Share (%)")
     lesson.question(
         "the long window's cell at 0.3 s lies across the pause. Where does its energy go?",
-        "Mostly to the moments just before, and none into the pause, because the short window says "
-        "that it is silent. The short window's energy moves up or down instead, onto the tones.",
+        "Mostly to just before it, and hardly any into the pause, because the short window "
+        "says that it is silent. A short-window cell's energy moves up or down instead, into the "
+        "narrow band where the long window has its energy.",
     )
 
 

@@ -39,15 +39,19 @@ def show(
     *,
     channel: int | None = None,
     compact: bool = False,
-    with_slices: bool = True,
+    clicks_seek: bool = True,
 ) -> None:
-    """Draw the scene. A compact viewer is lower, and has no overview strip."""
+    """Draw the scene.
+
+    A compact viewer is lower, and has no overview strip. Without ``clicks_seek`` a click only
+    sets ``state.point``, for the page to use, and brings no playhead and no slices.
+    """
     view, size, point = state.view, state.size, state.point
     key = hashlib.sha256(repr((scene.key, view, size, display)).encode()).hexdigest()[:16]
     if state.drawn[0] != key:
         # Light work, so it does not queue for the pool behind other visitors' fusions.
         state.drawn = key, drawing.pictures(scene, view, size, display)
-    peak = max(float(np.abs(recording.waveform).max()), 1e-30)
+    peak = max(float(np.abs(recording.waveform()).max()), 1e-30)
     state.sent = {
         "epoch": state.epoch,
         "sound": f"{recording.id}/{channel}",
@@ -56,15 +60,16 @@ def show(
         "size": size,
         "point": point,
         "compact": compact,
+        "clicksSeek": clicks_seek,
         "notice": scene.notice,
         "fusableSpan": scene.fusable_span,
         "waveform": None
         if compact
-        else np.rint(recording.waveform / peak * 99).astype(int).tolist(),
+        else np.rint(recording.waveform(channel) / peak * 99).astype(int).tolist(),
         "speeds": playback.speeds(recording.audio.sample_rate),
         "naturalSpeed": playback.natural_speed(state.bounds),
         "playback": {"rate": playback.PLAYBACK_RATE, "chunkSeconds": playback.CHUNK_SECONDS},
-        "slices": drawing.slices(scene, view, point) if point and with_slices else None,
+        "slices": drawing.slices(scene, view, point) if point and clicks_seek else None,
         "picturesKey": key,
         "pictures": state.drawn[1],
     }

@@ -60,7 +60,7 @@ def pictures(scene: Scene, view: View, size: tuple[int, int], display: Display) 
         "differenceScale": {
             "min": -_DIFFERENCE_DB,
             "max": _DIFFERENCE_DB,
-            "colors": _colors("RdBu_r"),
+            "colors": _colors("berlin"),
         },
     }
 

@@ -40,7 +40,7 @@ def chunk(recording: Recording, channel: int | None, speed: float, index: int) -
     sides = np.zeros((min(len(samples), 2), size), np.float32)
     for number, signal in enumerate(samples):
         sides[number % 2] += excerpt(signal, first, size, np.float32)
-    sides *= 32767 / (-(-len(samples) // 2) * max(1.0, float(np.abs(recording.waveform).max())))
+    sides *= 32767 / (-(-len(samples) // 2) * max(1.0, float(np.abs(recording.waveform()).max())))
     played = soxr.resample(sides.T, rate, PLAYBACK_RATE).T
     seconds_left = samples.shape[1] / rate - index * CHUNK_SECONDS
     length = int(np.clip(np.ceil(seconds_left * PLAYBACK_RATE), 1, CHUNK_SECONDS * PLAYBACK_RATE))

@@ -12,7 +12,7 @@ class Panel:
 
     Attributes:
         minus: Show the difference from this picture, in dB.
-        outlines: Rectangles to draw over it. One without area is a line or a dot.
+        outlines: Rectangles to draw over it.
         shows_cells: Leave a gap between the cells, so that the grid can be seen.
     """
 

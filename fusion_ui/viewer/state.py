@@ -21,7 +21,7 @@ class ViewerState:
         epoch: Changes when the server moves the view. Until then the browser decides it.
         wanted: A view to open with, from a link.
         size: A panel's width and height in pixels.
-        point: The chosen second and hertz.
+        point, panel: The chosen second and hertz, and the panel that was clicked for them.
         listen: The speed and index of a chunk of sound that the browser waits for.
         has: The key of the pictures that the browser said it holds, with its last request.
         drawn: The key and content of the last pictures made.
@@ -36,6 +36,7 @@ class ViewerState:
     wanted: View | None = None
     size: tuple[int, int] = (320, 400)
     point: tuple[float, float] | None = None
+    panel: int = 0
     listen: tuple[float, int] | None = None
     has: str | None = None
     request_id: Any = None
@@ -44,7 +45,7 @@ class ViewerState:
 
     def fit_to(self, recording_id: str, bounds: View, opening: View) -> None:
         """Start afresh for a new recording, and show all of a new frequency range."""
-        if recording_id != self.recording_id:
+        if recording_id != self.recording_id or self.wanted:
             view = self.wanted or opening
             self.point = self.listen = self.wanted = self.sent = None
         elif bounds != self.bounds:
@@ -67,6 +68,7 @@ class ViewerState:
         if view := _numbers(request.get("view"), 4):
             self.view = _inside(View(*view), self.bounds)
         point, listen = _numbers(request.get("point"), 2), _numbers(request.get("listen"), 2)
+        self.panel = request["panel"] if isinstance(request.get("panel"), int) else 0
         self.point = (point[0], point[1]) if point else None
         self.listen = (
             (listen[0], max(int(listen[1]), 0)) if listen and listen[0] in SPEEDS else None

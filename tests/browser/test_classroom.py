@@ -40,18 +40,24 @@ def test_a_deep_link_works_on_a_cold_server(page, path, title):
 def test_the_lesson_from_first_step_to_the_main_page(page, app):
     visit(page, app.url + "learn")
     expect(page.get_by_text("Two tones: merged. Pause: visible.")).to_be_visible()
-    slide(page, "Window (ms)", "ArrowRight", 5)
+    slide(page, "Window (ms)", "ArrowRight", 4)
     expect(page.get_by_text("Two tones: visible. Pause: smeared over.")).to_be_visible()
+    change(page, page.get_by_text("show the fusion").click)
+    assert titles(page) == ["120 ms window", "Fused from 100 and 20 ms"]
 
     step(page, "2 · Moving energy")
     change(page, lambda: page.mouse.click(*spot(page, 0.8, 0.41, 0)))
     source, reach = page.evaluate("document.querySelector('.sf-plot').layout.shapes")
     assert (source["x0"], reach["x0"], reach["x1"]) == pytest.approx((0.3625, 0.3125, 0.4375))
-    expect(page.get_by_text("Where it went", exact=True)).to_be_visible()
+    change(page, lambda: page.mouse.click(*spot(page, 0.8, 0.41, 1)))
+    reach = page.evaluate("document.querySelector('.sf-plot').layout.shapes[1]")
+    assert (reach["x1"] - reach["x0"], reach["y1"]) == pytest.approx((0.005, 222.7), rel=0.01)
+    page.go_back()
+    expect(page.get_by_text("Two tones: visible.")).to_be_visible()
 
     step(page, "3 · Why these costs")
     assert titles(page)[2:] == ["Anywhere", "Along one axis", "Within overlap"]
-    expect(page.get_by_text("finite costs")).to_have_count(3)
+    expect(page.get_by_text("finite costs,")).to_have_count(3)
 
     step(page, "4 · η and iterations")
     slide(page, "Iterations", "ArrowRight", 2)
@@ -79,17 +85,17 @@ def test_the_recording_settings_and_zoom_follow_to_compare_and_back(page, app):
     drag(page, spot(page, 0.25, 0.5), spot(page, 0.5, 0.25))
     view = ranges(page)[0]
     page.get_by_role("link", name="Compare").click()
-    expect(page.locator(".sf-title b").first).to_contain_text("Reassigned ·")
+    expect(page.locator(".sf-title b").first).to_contain_text("Reassigned, took")
     settle(page)
     assert ranges(page)[0] == pytest.approx(view, rel=1e-3)
     assert loudest_hertz(page) == pytest.approx(1500, abs=8)
 
     page.get_by_role("combobox", name="Difference").click()
-    change(page, page.get_by_role("option", name="Sharp − Guided").click)
-    assert titles(page)[-1] == "Sharp − Guided"
+    change(page, page.get_by_role("option", name="Sharp minus Guided").click)
+    assert titles(page)[-1] == "Sharp minus Guided"
     assert min(fused_trace(page, "z.map((row) => row[9])")) < -20  # sharp is darker beside the tone
     change(page, page.get_by_role("radio", name="Sweep of η").click)
-    assert [title.split(" ·")[0] for title in titles(page)] == ["η = 0.1", "η = 1", "η = 10"]
+    assert [title.split(",")[0] for title in titles(page)] == ["η = 0.1", "η = 1", "η = 10"]
 
     page.get_by_role("link", name="Spectrogram Fusion").click()
     expect(page.locator(".sf-title b").last).to_have_text("Fused")

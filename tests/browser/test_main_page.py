@@ -126,3 +126,27 @@ def test_a_download_outlasts_what_other_visitors_do(new_page, app):
     for method in ("Paper", "Sharp"):
         change(other, other.get_by_role("radio", name=method).click)
     assert slow.request.get(download.value.url).text().startswith("time_s,")
+
+
+def test_back_retraces_the_choices_and_a_reload_says_that_the_upload_is_gone(page, app):
+    visit(page, app.url + "?sample=bass")
+    pick(page, "Sound", "Bird-like trill (synthetic)")
+    upload(page, as_file(tone(900)))
+    change(page, page.go_back)
+    assert titles(page)[0] == "30 ms window"
+    change(page, page.go_back)
+    assert titles(page)[0] == "200 ms window"
+    change(page, page.go_forward)
+    change(page, page.go_forward)
+    assert loudest_hertz(page) == pytest.approx(900, abs=15)
+    page.reload()
+    expect(page.get_by_role("alert")).to_contain_text("Upload it again")
+
+
+def test_an_error_speaks_of_the_controls(page, app):
+    visit(page, app.url + "?sample=beats")
+    page.get_by_role("combobox", name="Preset").click()
+    page.get_by_role("option", name="Bats").click()
+    type_in(page, "Window 2 (ms)", "20")
+    type_in(page, "Window 1 (ms)", "100")
+    expect(page.get_by_role("alert")).to_contain_text("Lower “From (Hz)”. See “Range and channel”")

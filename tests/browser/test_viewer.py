@@ -1,8 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.server import picture_key, settle, upload, visit
+from benchmarks.server import picture_key, upload, visit
 from fusion_core.scales import hz_to_mel
 from tests.browser.actions import (
     change,
@@ -55,6 +57,7 @@ def test_zoom_is_linked_brings_detail_and_survives_every_change(page, app):
     assert hz_to_mel(list(map(float, axis["ticktext"]))) == pytest.approx(axis["tickvals"])
     change(page, lambda: page.mouse.dblclick(*spot(page, 0.5, 0.5, 0)))
     assert ranges(page)[0][:2] == [0, 8]
+    expect(page.locator(".sf-slices")).to_be_hidden()
 
 
 def test_panning_moves_all_panels(page, app):
@@ -89,6 +92,8 @@ def test_playback_plays_the_view_seeks_pauses_and_loops(page, app):
     page.add_init_script(LISTEN)
     open_with(page, app, tone(440, 20))
     page.mouse.click(*spot(page, 0.37, 0.5))
+    playhead_past(36)
+    change(page, page.get_by_role("radio", name="Paper").click)  # space must not press it again
     page.keyboard.press("Space")
     playhead_past(42)  # 8.4 s, in the second chunk
     assert page.locator(".sf-playhead:visible").count() == 3
@@ -137,7 +142,7 @@ def test_slow_work_shows_progress_over_the_old_picture_and_gives_way(page, app):
     old = picture_key(page)
     unfold(page, "Advanced")
     type_in(page, "Iterations", "10000")
-    expect(page.get_by_test_id("stProgress")).to_contain_text("Fusing")
+    expect(page.get_by_test_id("stProgress")).to_contain_text(re.compile("Fusing… [1-4]"))
     assert picture_key(page) == old
     expect(page.locator(".sf-plot image").first).to_be_visible()
     change(page, lambda: type_in(page, "Iterations", "5"))
@@ -153,5 +158,4 @@ def test_a_phone_stacks_the_panels_and_the_dark_theme_has_light_labels(new_page,
     fill = page.locator(".ytick text").first.evaluate("(text) => getComputedStyle(text).color")
     assert min(numbers(fill)[:3]) > 200
     page.touchscreen.tap(*spot(page, 0.5, 0.5, 0))
-    settle(page)
     expect(page.locator(".sf-readout")).to_contain_text("Hz")

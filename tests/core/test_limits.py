@@ -26,7 +26,7 @@ from tests.sounds import RATE, busy
         ({"grid": "bark"}, "linear, mel"),
         ({"method": None}, "guided"),
         ({"grid": "mel", "n_mels": 10**8}, "fewer bands"),
-        ({"grid": "mel", "min_freq": 100, "max_freq": 100.001}, "frequencies"),
+        ({"grid": "mel", "min_freq": 100, "max_freq": 100.001}, "Widen the range"),
         ({"freq_step": 1e-6}, "larger frequency step"),
         ({"freq_step": 1e-320}, "larger frequency step"),
         ({"time_step": 1e-9}, "less than one sample"),

@@ -62,13 +62,16 @@ def test_a_link_carries_every_choice():
         ("start", "99"),
         ("end", "soon"),
         ("sample", "../app"),
+        ("show_freqs", "9000,12000"),
         ("pre_emphasis", "yes"),
         ("dynamic_range", "auto"),
     ],
 )
 def test_a_bad_link_falls_back_with_a_notice_and_keeps_the_rest(name, text):
     visitor = Visitor()
-    (notice,) = links.apply(visitor, {"sample": "drums", "method": "sharp", name: text})
+    (notice,) = links.apply(
+        visitor, {"utm_source": "x", "sample": "drums", "method": "sharp", name: text}
+    )
     assert name in notice
     assert "<b>" not in notice
     assert replace(visitor.settings, max_freq=1200) == replace(
@@ -77,9 +80,10 @@ def test_a_bad_link_falls_back_with_a_notice_and_keeps_the_rest(name, text):
     assert visitor.display == fc.Display(dynamic_range=40)
 
 
-def test_an_upload_keeps_the_visitors_choices_but_not_the_samples():
+@pytest.mark.parametrize("sample", SAMPLES)
+def test_an_upload_keeps_the_visitors_choices_but_not_the_samples(sample):
     visitor = Visitor()
-    visitor.open_sample("bats")
+    visitor.open_sample(sample)
     visitor.choices["eta"] = 5
     visitor.open_own(recording())
     assert visitor.settings == fc.Settings(eta=5)

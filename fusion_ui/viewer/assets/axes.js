@@ -80,4 +80,10 @@ export const PAPER = {
   plot_bgcolor: "rgba(0,0,0,0)",
   font: { family: "inherit", size: 13 },
 };
-export const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
+export const CONFIG = {
+  displayModeBar: false,
+  showSendToCloud: false,
+  showTips: false,
+  doubleClick: false,
+  doubleClickDelay: 280,
+};

@@ -52,11 +52,10 @@ function arrange(count, stacked, width, fullHeight) {
 }
 
 function outline({ start, end, low, high }, index, mel) {
-  const [y0, y1] = [toHeight(low, mel), toHeight(high, mel)];
-  const shape = { xref: `x${suffix(index)}`, yref: `y${suffix(index)}`, line: { color: "#22d3ee", width: 2 } };
-  if (start !== end || low !== high) return { ...shape, type: "rect", x0: start, x1: end, y0, y1 };
-  const dot = { xsizemode: "pixel", ysizemode: "pixel", x0: -5, x1: 5, y0: -5, y1: 5 };
-  return { ...shape, ...dot, type: "circle", xanchor: start, yanchor: y0 };
+  return {
+    type: "rect", xref: `x${suffix(index)}`, yref: `y${suffix(index)}`, line: { color: "#00e05a", width: 3 },
+    x0: start, x1: end, y0: toHeight(low, mel), y1: toHeight(high, mel),
+  };
 }
 
 export class Heatmaps {
@@ -153,18 +152,23 @@ export class Heatmaps {
     this.onView({ start: toward(start, time), end: toward(end, time), low: toward(low, hertz), high: toward(high, hertz) });
   }
 
-  // The [second, hertz] under the pointer, if it is over a panel.
-  pointAt({ clientX, clientY }) {
+  // The index of the panel under the pointer, or -1.
+  panelAt({ clientX, clientY }) {
     const { left, top } = this.element.getBoundingClientRect();
-    for (const box of this.boxes) {
-      const across = (clientX - left - box.left) / box.width;
-      const up = 1 - (clientY - top - box.top) / box.height;
-      if (Math.min(across, up) < 0 || Math.max(across, up) > 1) continue;
-      const { view, pictures: { mel } } = this;
-      const [bottom, peak] = [toHeight(view.low, mel), toHeight(view.high, mel)];
-      return [view.start + across * (view.end - view.start), toHertz(bottom + up * (peak - bottom), mel)];
-    }
-    return null;
+    const [x, y] = [clientX - left, clientY - top];
+    return this.boxes.findIndex((box) => x >= box.left && x <= box.left + box.width && y >= box.top && y <= box.top + box.height);
+  }
+
+  // The [second, hertz] under the pointer, if it is over a panel.
+  pointAt(event) {
+    const box = this.boxes[this.panelAt(event)];
+    if (!box) return null;
+    const { left, top } = this.element.getBoundingClientRect();
+    const across = (event.clientX - left - box.left) / box.width;
+    const up = 1 - (event.clientY - top - box.top) / box.height;
+    const { view, pictures: { mel } } = this;
+    const [bottom, peak] = [toHeight(view.low, mel), toHeight(view.high, mel)];
+    return [view.start + across * (view.end - view.start), toHertz(bottom + up * (peak - bottom), mel)];
   }
 
   // How far across and up the view a point lies, from 0 to 1.

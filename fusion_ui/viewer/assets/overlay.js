@@ -1,7 +1,7 @@
 // What lies over the heatmaps: titles, legend, crosshair, readout and playhead.
 // They are plain elements, because asking Plotly to redraw at each mouse move would lag.
 
-import { formatWithin, noteName } from "./axes.js";
+import { CONFIG, formatWithin, noteName } from "./axes.js";
 
 const PANEL = `<div class="sf-title"><b></b><span class="sf-level"></span></div>
   <i class="sf-across" hidden></i><i class="sf-upright" hidden></i>
@@ -31,11 +31,17 @@ export class Overlay {
     stage.addEventListener("pointerleave", () => this.hover(null));
     stage.addEventListener("pointerdown", (down) => {
       root.focus({ preventScroll: true });
+      const isSecondPress = this.pendingClick;
+      this.pendingClick = clearTimeout(this.pendingClick);
       // Plotly covers the page during a press, so the release arrives at the window.
       const release = (up) => {
-        const point = heatmaps.pointAt(down);
+        const [point, panel] = [heatmaps.pointAt(down), heatmaps.panelAt(down)];
         const isClick = Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 4;
-        if (point && isClick && up.pointerId === down.pointerId && down.button === 0) onChoose(point);
+        if (!point || !isClick || isSecondPress || up.pointerId !== down.pointerId || down.button) return;
+        this.pendingClick = setTimeout(() => {
+          this.pendingClick = null;
+          onChoose(point, panel);
+        }, CONFIG.doubleClickDelay);
       };
       addEventListener("pointerup", release, { once: true });
     });

@@ -33,7 +33,8 @@ const MARKUP = `
   </div>`;
 
 const KEYS = { "+": "in", "=": "in", "-": "out", ArrowLeft: "earlier", ArrowRight: "later" };
-const TAKES_SPACE = "input:not([type=range]), textarea, select, button, summary, a, [contenteditable]";
+const TAKES_TEXT = "input:not([type=range], [type=radio], [type=checkbox]), textarea, select";
+const PRESSABLE = "input:not([type=range]), button, summary, a";
 
 function unpack(data) {
   const bytes = new Uint8Array(data);
@@ -52,7 +53,7 @@ export class Viewer {
       onView: (view) => this.moveTo(view),
       onReset: () => this.act("all"),
     });
-    this.overlay = new Overlay(this.root, this.heatmaps, (point) => this.choose(point));
+    this.overlay = new Overlay(this.root, this.heatmaps, (point, panel) => this.choose(point, panel));
     this.overview = new Overview(this.find(".sf-overview"), (span) => this.moveTo({ ...this.view, ...span }));
     this.slices = new Slices(this.find(".sf-slices"));
     this.player = new Player({ onNeed: () => this.request(), onChange: () => this.showPlayer() });
@@ -60,16 +61,13 @@ export class Viewer {
 
     this.lifetime = new AbortController();
     const { signal } = this.lifetime;
-    this.root.addEventListener("click", ({ target, detail }) => {
-      this.act(target.dataset?.do);
-      // After a mouse click, space should play and not press that button again.
-      if (detail && target.dataset?.do) this.root.focus({ preventScroll: true });
-    });
+    this.root.addEventListener("click", ({ target }) => this.act(target.dataset?.do));
     this.find("select").addEventListener("change", ({ target }) => {
       this.player.setSpeed(Number(target.value));
       this.root.focus({ preventScroll: true });
     });
-    document.addEventListener("keydown", (event) => this.onKey(event), { signal });
+    document.addEventListener("keydown", (event) => this.onKey(event), { signal, capture: true });
+    document.addEventListener("pointerdown", () => (this.usesTab = false), { signal, capture: true });
     window.addEventListener("resize", () => this.draw(), { signal });
     this.resizes = new ResizeObserver(() => this.root.clientWidth !== this.width && this.draw());
     this.resizes.observe(this.root);
@@ -111,7 +109,7 @@ export class Viewer {
     if (!picturesKey || !this.root.clientWidth) return;
     this.width = this.root.clientWidth;
     const drawn = this.heatmaps.draw(view, message.bounds, this.width, this.freeHeight());
-    this.overlay.draw(this.point);
+    this.overlay.draw(message.clicksSeek ? this.point : null);
     this.overview.draw(message.waveform, message.bounds, view);
     this.slices.draw(this.point && message.slices, message.point, view, this.heatmaps.pictures);
     this.find("[data-do=slices]").hidden = this.find(".sf-slices").hidden;
@@ -143,6 +141,7 @@ export class Viewer {
         size: this.heatmaps.panelSize,
         view: [start, end, low, high],
         point: this.point,
+        panel: this.panel,
         listen: this.player.needed,
       });
     }, 60);
@@ -155,9 +154,9 @@ export class Viewer {
     this.request();
   }
 
-  choose(point) {
-    this.point = point;
-    if (point) this.player.seek(point[0]);
+  choose(point, panel) {
+    Object.assign(this, { point, panel });
+    if (point && this.message.clicksSeek) this.player.seek(point[0]);
     this.draw();
     this.request();
   }
@@ -185,9 +184,16 @@ export class Viewer {
 
   onKey(event) {
     if (event.ctrlKey || event.metaKey || event.altKey || !this.root.offsetParent) return;
+    if (event.key === "Tab") this.usesTab = true;
     const action = event.key === " " ? "play" : this.root.contains(event.target) && KEYS[event.key];
-    if (!action || event.target.closest(action === "play" ? TAKES_SPACE : "select")) return;
+    if (!action || event.target.closest(TAKES_TEXT)) return;
+    if (action === "play" && event.target.closest(PRESSABLE)) {
+      // Space presses a button that was tabbed to. After a mouse click it plays instead.
+      if (this.usesTab) return;
+      this.root.focus({ preventScroll: true });
+    }
     event.preventDefault();
+    event.stopPropagation();
     if (!(event.repeat && action === "play")) this.act(action);
   }
 

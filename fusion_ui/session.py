@@ -1,7 +1,6 @@
-"""The uploads and downloads that Streamlit holds for a session.
+"""What the app needs of a session below Streamlit's public interface.
 
-Its own housekeeping keeps them too long or not long enough. This is the only module that reaches
-below its public interface, and the reason why pyproject.toml allows one minor version of it.
+This is the only module that reaches there, and why pyproject.toml allows one minor version of it.
 """
 
 import threading
@@ -10,8 +9,17 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import add_script_run_ctx, get_script_run_ctx
 
 
+def is_history_step() -> bool:
+    """Whether the browser's Back or Forward button started this run."""
+    context = get_script_run_ctx(suppress_warning=True)
+    return bool(context and context.is_history_navigation)
+
+
 class SessionFiles:
-    """The files of the session whose script makes this object. Without a server it does nothing."""
+    """The uploads and downloads of the session whose script makes this object.
+
+    Streamlit's own housekeeping keeps them too long, or not long enough.
+    """
 
     def __init__(self) -> None:
         self._context = get_script_run_ctx(suppress_warning=True) if runtime.exists() else None
