@@ -8,6 +8,7 @@ from streamlit.web import cli
 
 from fusion_core import FusionError, current_limits
 from fusion_core.text import printable
+from fusion_core.warm_up import warm_up
 from fusion_ui import APP_FOLDER
 
 
@@ -16,6 +17,7 @@ def main(host: str, port: str, base_path: str, open_browser: str) -> None:
     try:
         upload_mb = current_limits().max_upload_mb
         _check_address(host, int(port or 0))
+        warm_up(lambda notice: print(f"specfuse: {notice}", file=sys.stderr))
     except FusionError as error:
         sys.exit(f"specfuse: error: {printable(str(error))}")
     has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()

@@ -9,18 +9,16 @@ from collections import Counter
 from contextlib import closing
 from typing import Any
 
-import numpy as np
 from tqdm import tqdm
 
 from fusion_core import batch, checks, options
-from fusion_core.api import fuse
 from fusion_core.compiling import announce_compiling
 from fusion_core.display import Display, checked_size
 from fusion_core.errors import SettingsError
 from fusion_core.export.job import Recipe, fuse_file
-from fusion_core.raster import View, rasterise
 from fusion_core.settings import Settings
 from fusion_core.text import printable
+from fusion_core.warm_up import warm_up
 
 
 def run_fuse(arguments: Namespace) -> int:
@@ -55,10 +53,8 @@ def run_batch(arguments: Namespace) -> int:
 
 
 def run_compile(_: Namespace) -> int:
-    """Compile every kernel, by using each once."""
-    announce_compiling(_say)
-    picture = fuse(np.hanning(100), 1000, method="sharp").fused
-    rasterise([picture], View(0, 0.1, 0, 500), (4, 4), mel=False)
+    """Compile every kernel now."""
+    warm_up(_say)
     return 0
 
 
@@ -66,7 +62,6 @@ def run_app(arguments: Namespace) -> int:
     """Start the app in its own interpreter, since the library never imports Streamlit."""
     if arguments.port is not None and not 0 < arguments.port < 65536:
         raise SettingsError(f"--port is {arguments.port}. Give a number from 1 to 65535.")
-    run_compile(arguments)
     command = [
         sys.executable,
         "-P",
