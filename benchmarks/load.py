@@ -106,7 +106,7 @@ def main() -> int:
     arguments = parser.parse_args()
     print_machine()
     students = [student(number, arguments.rate) for number in range(arguments.visitors)]
-    rows, faults = [], 0
+    rows, faults, every_update = [], 0, []
     with running_app() as server:
         for number in range(1, arguments.rounds + 1):
             visits, errors, peak = run_round(server, students)
@@ -114,6 +114,7 @@ def main() -> int:
             after = psutil.Process(server.pid).memory_info().rss / 1e6
             seconds = [each for visit in visits for each in visit.seconds] or [np.nan]
             wrong = sum(visit.wrong_pictures for visit in visits)
+            every_update += seconds
             faults += errors + wrong
             rows.append(
                 [
@@ -128,6 +129,7 @@ def main() -> int:
             )
     header = ["round", "errors", "wrong pictures", "told to wait", "median (s)", "95% (s)"]
     print_table("Load", [*header, "peak (MB)", "afterwards (MB)"], rows)
+    print(f"\n95% of all updates took at most {np.percentile(every_update, 95):.1f} s.")
     return int(faults > 0)
 
 

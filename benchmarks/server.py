@@ -113,8 +113,11 @@ def new_picture(page: Page) -> Iterator[None]:
     """After the block, wait until other pictures are drawn."""
     old = picture_key(page)
     yield
-    page.wait_for_selector(
-        f'.sf-viewer[data-drawn]:not([data-drawn="{old}"])', state="attached", timeout=120_000
+    # Checked at every frame, since waiting for a selector backs off to half a second.
+    page.wait_for_function(
+        "(old) => (document.querySelector('.sf-viewer')?.dataset.drawn ?? old) !== old",
+        arg=old,
+        timeout=120_000,
     )
 
 

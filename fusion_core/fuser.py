@@ -34,11 +34,13 @@ class Fuser:
         self.samples = as_channels(samples)
         self.settings = settings or Settings()
         self.layout = Layout.of(self.settings, sample_rate, self.samples.shape[1])
-        self._tile_bytes = self.cost().tile_bytes
+        self._whole_cost = estimate(self.layout, range(self.layout.n_frames))
 
     def cost(self, start: float | None = None, end: float | None = None) -> Cost:
         """The size of the job of fusing this span."""
-        return estimate(self.layout, self.layout.frames_between(start, end))
+        frames = self.layout.frames_between(start, end)
+        is_whole = len(frames) == self.layout.n_frames
+        return self._whole_cost if is_whole else estimate(self.layout, frames)
 
     def fuse(
         self,
@@ -87,7 +89,7 @@ class Fuser:
         tile = Tile(
             layout, self.samples, layout.padded_frames(frames), layout.padded_rows(layout.rows)
         )
-        with room_for(self._tile_bytes, tiling.SMALLER_TILES):
+        with room_for(self._whole_cost.tile_bytes, tiling.SMALLER_TILES):
             problem = tile.problem()
             power, history = tiling.solve(
                 problem,

@@ -20,7 +20,7 @@ from fusion_core.solver.objective import objective
 
 History = NDArray[np.float64]
 
-TILE_FRAMES = 720  # with margins; longer rows fall out of the cache
+TILE_FRAMES = 816  # with margins; longer rows fall out of the cache
 SMALLER_TILES = (
     "Use windows closer in length, coarser steps, a narrower frequency range or fewer iterations."
 )

@@ -134,6 +134,8 @@ class Visitor:
     def leave(self) -> None:
         """The browser has gone. Its sound is kept only as long as it could still reconnect."""
         cache.forget(self.id)
+        for state in list(self.viewers.values()):
+            state.drawn, state.sent = ("", None), None
         release_freed_memory()
         self._farewell = threading.Timer(
             st.get_option("server.disconnectedSessionTTL"), self._erase
