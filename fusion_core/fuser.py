@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from fusion_core import calibration, pool, tiling
 from fusion_core.cost import SMALLER_RESULT, Cost, check_grid, estimate
 from fusion_core.layout import Layout
-from fusion_core.memory import room_for
+from fusion_core.memory import release_freed_memory, room_for
 from fusion_core.methods import Tile
 from fusion_core.results import Axis, FusionResult, Power, Spectrogram
 from fusion_core.samples import as_channels
@@ -19,6 +19,8 @@ from fusion_core.settings import Settings
 from fusion_core.stft import Framing
 
 Progress = Callable[[float], None]
+
+_TILES_BETWEEN_RELEASES = 3  # each of the pool's threads would keep a tile's worth otherwise
 
 
 class Fuser:
@@ -131,6 +133,8 @@ class Fuser:
                 if progress:
                     progress(done / len(tiles))
                 yield piece
+                if done % _TILES_BETWEEN_RELEASES == 0:
+                    release_freed_memory()
 
 
 @lru_cache(maxsize=64)

@@ -1,5 +1,6 @@
 """Starts the server, for ``specfuse app``."""
 
+import gc
 import os
 import socket
 import sys
@@ -20,6 +21,7 @@ def main(host: str, port: str, base_path: str, open_browser: str) -> None:
         warm_up(lambda notice: print(f"specfuse: {notice}", file=sys.stderr))
     except FusionError as error:
         sys.exit(f"specfuse: error: {printable(str(error))}")
+    gc.freeze()  # spares every later collection the libraries' objects
     has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
     flags = {
         "server.address": host,

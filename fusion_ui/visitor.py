@@ -3,6 +3,7 @@
 import gc
 import secrets
 import threading
+import weakref
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
@@ -155,11 +156,14 @@ class Visitor:
     def _erase(self) -> None:
         # Streamlit drops an expired session only when another one ends, which may be days later.
         cache.forget(self.id)
+        audio = weakref.ref(self.own.audio.samples) if self.own else None
         self.own = self.unread = None
         self.viewers.clear()
         self.open_sample(FIRST_SAMPLE)
         self.files.drop_all()
-        gc.collect()  # an interrupted run may still hold the audio in a cycle
+        # An interrupted run may hold it in a cycle. A collection stalls everyone, so only then.
+        if audio and audio() is not None:
+            gc.collect()
 
     def _chosen(self, group: type[Settings] | type[Display]) -> dict[str, Any]:
         return {field.name: self.choices[field.name] for field in fields(group)}
