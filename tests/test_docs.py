@@ -1,0 +1,38 @@
+"""The manual's examples run, and its tables name everything."""
+
+import re
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+import fusion_core as fc
+from fusion_core.limits import variable_name
+from fusion_core.options import OPTIONS
+from tests.sounds import busy, wav
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
+def test_the_python_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "song.flac").write_bytes(wav(busy(2.5)))
+    names = {}
+    exec(
+        "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)), names
+    )
+    assert names["result"].fused.power.any()
+
+
+def test_every_limit_and_link_parameter_is_documented():
+    hosting, app = ((ROOT / "docs" / name).read_text("utf-8") for name in ("hosting.md", "app.md"))
+    assert [f.name for f in fields(fc.Limits) if variable_name(f.name) not in hosting] == []
+    assert [name for name in OPTIONS if f"`{name}`" not in app] == []
+
+
+def test_links_between_pages_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
