@@ -145,8 +145,6 @@ def test_back_retraces_the_choices_and_a_reload_says_that_the_upload_is_gone(pag
 
 def test_an_error_speaks_of_the_controls(page, app):
     visit(page, app.url + "?sample=beats")
-    page.get_by_role("combobox", name="Preset").click()
-    page.get_by_role("option", name="Bats").click()
-    type_in(page, "Window 2 (ms)", "20")
-    type_in(page, "Window 1 (ms)", "100")
-    expect(page.get_by_role("alert")).to_contain_text("Lower “From (Hz)”. See “Range and channel”")
+    unfold(page, "Range and channel")
+    type_in(page, "From (Hz)", "300")
+    expect(page.get_by_role("alert")).to_contain_text("“To (Hz)” (250 Hz) is not above “From (Hz)”")
