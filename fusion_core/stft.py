@@ -68,11 +68,6 @@ class Framing:
         """The power of a sine of amplitude 1 that lies on a bin."""
         return ((self.length - 1) / 4) ** 2
 
-    @property
-    def mass_rate(self) -> float:
-        """A spectrogram's summed power per unit of the signal's energy, up to a shared constant."""
-        return self.n_fft * (self.length - 1) / self.hop
-
     def frame_count(self, n_samples: int) -> int:
         """How many frames touch a signal. The window's first sample is 0 and does not count."""
         return max(1, (n_samples - 2 + self.length // 2) // self.hop + 1)
