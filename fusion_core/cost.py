@@ -71,7 +71,7 @@ def _empty_tile(layout: Layout, n_frames: int) -> Problem:
     settings, rows = layout.settings, layout.padded_rows(layout.rows)
     inputs = []
     for framing in layout.framings:
-        if settings.method == "sharp" and framing == layout.long:
+        if layout.is_sharpened(framing):
             framing = layout.finest(framing.window)
         freqs = framing.freqs[layout.source_rows(framing, rows)]
         times = framing.times(range(-(-n_frames * layout.step // framing.hop)))

@@ -117,8 +117,7 @@ class Fuser:
         layout = self.layout
         own, rows = layout.source_frames(framing, frames), layout.shown_rows(framing)
         held = layout.source_rows(framing, tile.rows)
-        is_sharpened = self.settings.method == "sharp" and framing == layout.long
-        if is_sharpened or rows.start < held.start or rows.stop > held.stop:
+        if layout.is_sharpened(framing) or rows.start < held.start or rows.stop > held.stop:
             return framing.spectrogram(self.samples, own, rows)
         padded = layout.source_frames(framing, tile.frames)
         shown = source.take(tiling.within(rows, held), tiling.within(own, padded))

@@ -74,6 +74,10 @@ class Layout:
         """A window on the canonical grid: the long one's frequencies, the short one's times."""
         return Framing(self.sample_rate, window, self.short.hop, self.long.n_fft)
 
+    def is_sharpened(self, framing: Framing) -> bool:
+        """Whether this input is fused in its reassigned form, on the canonical grid."""
+        return self.settings.method == "sharp" and framing == self.long
+
     @cached_property
     def has_long_freqs(self) -> bool:
         """Whether the target's frequencies are the longest input's."""
@@ -85,7 +89,7 @@ class Layout:
         count = len(self.framings)
         own_freqs, own_times = [self.has_long_freqs] * count, [self.step == self.short.hop] * count
         found = list(reaches(self.settings.windows, own_freqs, own_times))
-        if self.settings.method == "sharp":  # reassignment has already gone most of the way
+        if self.is_sharpened(self.long):  # reassignment has already gone most of the way
             index = self.framings.index(self.long)
             found[index] = replace(found[index], time=(found[index].time or 0) / 2)
         return tuple(found)

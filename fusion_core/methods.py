@@ -31,16 +31,15 @@ class Tile:
     def problem(self) -> Problem:
         """The inputs, reaches and start of the settings' method."""
         layout, settings = self.layout, self.layout.settings
-        sharpened = layout.long if settings.method == "sharp" else None
         inputs = tuple(
-            self._sharpened() if framing == sharpened else self._plain(framing)
+            self._sharpened() if layout.is_sharpened(framing) else self._plain(framing)
             for framing in layout.framings
         )
         weights = checks.shares(settings.weights, len(inputs))
         start = None
         if settings.method != "paper":
             guides = (
-                source.power if framing == sharpened else self.finest(framing.window)
+                source.power if layout.is_sharpened(framing) else self.finest(framing.window)
                 for source, framing in zip(inputs, layout.framings, strict=True)
             )
             start = self.on_target(geometric_mean(guides, weights))
