@@ -17,8 +17,9 @@ from matplotlib.figure import Figure
 import fusion_core as fc
 from benchmarks.report import print_table
 from benchmarks.sentences import Sentence, read_sentences
-from fusion_core import experiments, measures, pool
+from fusion_core import experiments, measures
 from fusion_core.experiments import MIXTURES, PICTURES, SINGLE, SPEECH, Curve
+from fusion_core.runtime import pool
 
 Curves = dict[tuple[str, str], dict[str, Curve]]
 

@@ -7,8 +7,8 @@ it. This is that iteration for two windows on the canonical grid, in float64.
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion_core.compiling import compiled
-from fusion_core.problem import Problem
+from fusion_core.runtime.compiling import compiled
+from fusion_core.solver.problem import Problem
 
 Matrix = NDArray[np.float64]
 

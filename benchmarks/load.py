@@ -24,7 +24,7 @@ import fusion_core as fc
 from benchmarks.client import Client
 from benchmarks.report import print_machine, print_table, speech
 from benchmarks.server import Server, running_app
-from fusion_core.raster import View, rasterise
+from fusion_core.plot.raster import View, rasterise
 from fusion_ui.viewer.state import ViewerState
 
 _SECONDS = 6

@@ -10,7 +10,7 @@ import soxr
 from numpy.typing import NDArray
 
 import fusion_core as fc
-from fusion_core.pool import worker_count
+from fusion_core.runtime.pool import worker_count
 
 _SPEECH = Path(__file__).parents[1] / "sample_audio" / "speech.flac"
 

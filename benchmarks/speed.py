@@ -24,9 +24,9 @@ import fusion_core as fc
 from benchmarks import baseline
 from benchmarks.factored import factored_barycenter
 from benchmarks.report import best_time, print_machine, print_table, speech
+from fusion_core.fusion.from_spectrograms import overlap_problem
 from fusion_core.solver import kernel
 from fusion_core.solver.banded import BandedSolver
-from fusion_core.spectrogram_fusion import overlap_problem
 
 _ITERATIONS = 100
 _BASELINE_ITERATIONS = 10  # its iterations all cost the same, and a hundred would take minutes

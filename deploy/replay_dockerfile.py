@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.server import chromium, free_port, serving, upload, visit
-from fusion_core.compiling import NOTICE
+from fusion_core.runtime.compiling import NOTICE
 
 _PROJECT = Path(__file__).parents[1]
 

@@ -15,7 +15,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from fusion_core import checks
 from fusion_core.errors import SettingsError
-from fusion_core.geometry import same_axis
+from fusion_core.geometry.costs import same_axis
 from fusion_core.results import Axis, Spectrogram, between, nearest
 
 Mask = NDArray[np.bool_]

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, TypeVar
 
-from fusion_core.display import ARRANGEMENTS, COLORS, Display
 from fusion_core.errors import SettingsError
+from fusion_core.plot.display import ARRANGEMENTS, COLORS, Display
 from fusion_core.settings import DEFAULT_ITERATIONS, GRIDS, METHODS, Settings
 from fusion_core.text import number_text
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from fusion_core import checks
 from fusion_core.errors import SettingsError
-from fusion_core.limits import check_limit
+from fusion_core.runtime.limits import check_limit
 
 Method = Literal["paper", "guided", "sharp"]
 Grid = Literal["linear", "mel"]

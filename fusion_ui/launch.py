@@ -8,8 +8,8 @@ import sys
 from streamlit.web import cli
 
 from fusion_core import FusionError, current_limits
+from fusion_core.jobs.warm_up import warm_up
 from fusion_core.text import printable
-from fusion_core.warm_up import warm_up
 from fusion_ui import APP_FOLDER
 
 

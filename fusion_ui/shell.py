@@ -6,9 +6,10 @@ from pathlib import Path
 
 import streamlit as st
 
-from fusion_ui import APP_FOLDER, links
-from fusion_ui.messages import Waiting, shown_errors
-from fusion_ui.visitor import Visitor, current_visitor
+from fusion_ui import APP_FOLDER
+from fusion_ui.holdings import links
+from fusion_ui.holdings.visitor import Visitor, current_visitor
+from fusion_ui.parts.messages import Waiting, shown_errors
 
 MAIN_PAGE = APP_FOLDER / "pages" / "fuse.py"
 

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from fusion_ui import shell
-from fusion_ui.comparison import compared_setting, comparison
-from fusion_ui.controls import sidebar
-from fusion_ui.experiment import experiment
-from fusion_ui.messages import Waiting
-from fusion_ui.sound_picker import sound_picker
-from fusion_ui.visitor import Visitor
+from fusion_ui.compare_page.comparison import compared_setting, comparison
+from fusion_ui.compare_page.experiment import experiment
+from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.parts.messages import Waiting
+from fusion_ui.parts.sound_picker import sound_picker
+from fusion_ui.sidebar.controls import sidebar
 
 
 def main(visitor: Visitor, waiting: Waiting) -> None:

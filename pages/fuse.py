@@ -3,13 +3,13 @@
 from functools import partial
 
 from fusion_ui import shell
-from fusion_ui.controls import sidebar
-from fusion_ui.downloads import downloads
-from fusion_ui.messages import Waiting
-from fusion_ui.scenes import fusion_scene
-from fusion_ui.sound_picker import sound_picker
-from fusion_ui.stage import stage
-from fusion_ui.visitor import Visitor
+from fusion_ui.computing.scenes import fusion_scene
+from fusion_ui.fuse_page.downloads import downloads
+from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.parts.messages import Waiting
+from fusion_ui.parts.sound_picker import sound_picker
+from fusion_ui.parts.stage import stage
+from fusion_ui.sidebar.controls import sidebar
 
 
 def main(visitor: Visitor, waiting: Waiting) -> None:

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import fusion_core as fc
-from fusion_core.limits import variable_name
 from fusion_core.options import OPTIONS
+from fusion_core.runtime.limits import variable_name
 from tests.sounds import busy, wav
 
 ROOT = Path(__file__).parents[1]

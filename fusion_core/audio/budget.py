@@ -5,16 +5,16 @@ from contextlib import suppress
 import av
 
 from fusion_core.audio import telephony
-from fusion_core.audio.container import (
+from fusion_core.audio.containers import Part
+from fusion_core.audio.ffmpeg import (
     NoTrackError,
     open_track,
     packets,
     seconds_by_seeking,
     stated_seconds,
 )
-from fusion_core.audio.layout import Part
-from fusion_core.limits import check_limit, current_limits
-from fusion_core.pool import stop_if_abandoned
+from fusion_core.runtime.limits import check_limit, current_limits
+from fusion_core.runtime.pool import stop_if_abandoned
 
 _STRETCH_SAMPLES = 1 << 20
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from fusion_core.audio import telephony
 from fusion_core.audio.blocks import Block, gather
-from fusion_core.audio.container import NoTrackError, codec_for, open_track, packets, stated_seconds
+from fusion_core.audio.containers import Part
+from fusion_core.audio.containers.streams import is_partial_mp3_frame
+from fusion_core.audio.ffmpeg import NoTrackError, codec_for, open_track, packets, stated_seconds
 from fusion_core.audio.findings import Findings
-from fusion_core.audio.layout import Part
-from fusion_core.audio.layout.streams import is_partial_mp3_frame
 from fusion_core.audio.shape import Shape
-from fusion_core.pool import stop_if_abandoned
+from fusion_core.runtime.pool import stop_if_abandoned
 
 _JITTER_SECONDS = 0.15  # a browser's timestamps wander by much less
 _PADDING_SAMPLES = 2304  # how far encoder delay can put a lossy file's length out

@@ -8,13 +8,13 @@ from itertools import chain
 from fusion_core.audio.budget import SampleBudget
 from fusion_core.audio.clip import Audio
 from fusion_core.audio.conform import conform, widest_shape
+from fusion_core.audio.containers import Part, split_parts
 from fusion_core.audio.decode import Decoder
-from fusion_core.audio.layout import Part, split_parts
 from fusion_core.audio.shape import Shape
 from fusion_core.audio.source import Source, open_source
 from fusion_core.audio.store import SampleStore
 from fusion_core.errors import AudioError, LimitError
-from fusion_core.pool import stop_if_abandoned
+from fusion_core.runtime.pool import stop_if_abandoned
 
 _PROGRESS_STEP = 0.01
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, TypeAlias
 
 from fusion_core.errors import AudioError
-from fusion_core.pool import stop_if_abandoned
+from fusion_core.runtime.pool import stop_if_abandoned
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
 

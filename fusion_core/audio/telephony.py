@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from fusion_core.audio.blocks import BLOCK_SAMPLES, Block
-from fusion_core.audio.container import NoTrackError
-from fusion_core.audio.layout import Part
+from fusion_core.audio.containers import Part
+from fusion_core.audio.ffmpeg import NoTrackError
 from fusion_core.audio.reader import reading
 from fusion_core.audio.shape import Shape
 

@@ -5,8 +5,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
-from fusion_core.display import FIGURE_SIZE, OUTPUT_FORMATS, Display
 from fusion_core.options import OPTIONS, flag
+from fusion_core.plot.display import FIGURE_SIZE, OUTPUT_FORMATS, Display
 from fusion_core.settings import Settings
 from fusion_core.text import printable
 

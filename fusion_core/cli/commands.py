@@ -11,14 +11,15 @@ from typing import Any
 
 from tqdm import tqdm
 
-from fusion_core import batch, checks, options
-from fusion_core.compiling import announce_compiling
-from fusion_core.display import Display, checked_size
+from fusion_core import checks, options
 from fusion_core.errors import SettingsError
-from fusion_core.export.job import Recipe, fuse_file
+from fusion_core.jobs import batch
+from fusion_core.jobs.recipe import Recipe, fuse_file
+from fusion_core.jobs.warm_up import warm_up
+from fusion_core.plot.display import Display, checked_size
+from fusion_core.runtime.compiling import announce_compiling
 from fusion_core.settings import Settings
 from fusion_core.text import printable
-from fusion_core.warm_up import warm_up
 
 
 def run_fuse(arguments: Namespace) -> int:

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fusion_core import checks, measures, pool
-from fusion_core.comparisons import geometric_mean, reassigned_spectrogram
+from fusion_core import checks, measures
+from fusion_core.baselines.spectrograms import geometric_mean, reassigned_spectrogram
 from fusion_core.errors import SettingsError
 from fusion_core.experiments import signals
-from fusion_core.fuser import Fuser, Progress
+from fusion_core.fusion.fuser import Fuser, Progress
 from fusion_core.results import Axis, Spectrogram
+from fusion_core.runtime import pool
 from fusion_core.settings import Settings
 
 _REASSIGNED = {f"reassigned {ms} ms": ms / 1000 for ms in (100, 70, 55, 44)}

@@ -21,10 +21,10 @@ from numpy.lib import format as npy
 
 from fusion_core import checks
 from fusion_core.errors import FileError
-from fusion_core.export.files import Destination, path_of, writing
-from fusion_core.limits import lifted_limits
-from fusion_core.memory import room_for
 from fusion_core.results import FusionResult, Power, Spectrogram, between, pieces_of
+from fusion_core.runtime.files import Destination, path_of, writing
+from fusion_core.runtime.limits import lifted_limits
+from fusion_core.runtime.memory import room_for
 from fusion_core.settings import Settings
 
 FORMAT_VERSION = 1

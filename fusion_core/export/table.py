@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fusion_core.display import Display
 from fusion_core.errors import SettingsError
-from fusion_core.export.files import Destination, writing
-from fusion_core.pool import stop_if_abandoned
+from fusion_core.plot.display import Display
 from fusion_core.results import FusionResult, pieces_of
+from fusion_core.runtime.files import Destination, writing
+from fusion_core.runtime.pool import stop_if_abandoned
 
 
 def save_csv(

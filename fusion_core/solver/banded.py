@@ -7,12 +7,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion_core.geometry import Band, count_moves
-from fusion_core.pool import stop_if_abandoned, worker_count
-from fusion_core.problem import Problem
+from fusion_core.geometry.costs import Band, count_moves
 from fusion_core.results import Power
+from fusion_core.runtime.pool import stop_if_abandoned, worker_count
 from fusion_core.solver import kernel
 from fusion_core.solver.kernel import PLAN, STAYS, Edges, Floats, Target
+from fusion_core.solver.problem import Problem
 from fusion_core.solver.simd import LANES
 
 # Powers are scaled to this peak and raised to this floor, so that their ratios fit in float32.

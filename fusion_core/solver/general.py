@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from fusion_core import checks
 from fusion_core.errors import SettingsError
-from fusion_core.memory import room_for
-from fusion_core.pool import stop_if_abandoned
+from fusion_core.runtime.memory import room_for
+from fusion_core.runtime.pool import stop_if_abandoned
 from fusion_core.settings import checked_iterations
 
 Vector = NDArray[np.float64]

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion_core.compiling import compiled
+from fusion_core.runtime.compiling import compiled
 from fusion_core.solver.simd import (
     FLUSH_DENORMALS,
     LANES,

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import kl_div
 
-from fusion_core.geometry import Band
-from fusion_core.problem import points_within
+from fusion_core.geometry.costs import Band
 from fusion_core.results import Power
 from fusion_core.solver.banded import BandedSolver
 from fusion_core.solver.kernel import STAYS, Floats
+from fusion_core.solver.problem import points_within
 from fusion_core.solver.simd import LANES
 
 

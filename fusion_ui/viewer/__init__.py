@@ -16,8 +16,8 @@ import streamlit as st
 from streamlit.components.v1 import declare_component
 
 from fusion_core import Display
-from fusion_core.raster import View
-from fusion_ui.recording import Recording
+from fusion_core.plot.raster import View
+from fusion_ui.holdings.recording import Recording
 from fusion_ui.viewer import drawing, playback
 from fusion_ui.viewer.scene import Scene
 from fusion_ui.viewer.state import ViewerState

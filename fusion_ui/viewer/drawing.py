@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fusion_core import Display
-from fusion_core.display import COLORS
-from fusion_core.raster import Pieces, Raster, View, colour_top, emphasis, rasterise
+from fusion_core.plot.display import COLORS
+from fusion_core.plot.raster import Pieces, Raster, View, colour_top, emphasis, rasterise
 from fusion_core.results import join, nearest
 from fusion_ui.viewer.scene import Panel, Scene
 

@@ -4,9 +4,9 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from fusion_core.raster import View
-from fusion_core.samples import excerpt
-from fusion_ui.recording import Recording
+from fusion_core.audio.arrays import excerpt
+from fusion_core.plot.raster import View
+from fusion_ui.holdings.recording import Recording
 from fusion_ui.viewer.state import SPEEDS
 
 PLAYBACK_RATE = 48_000

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from fusion_core.raster import Pieces, View
+from fusion_core.plot.raster import Pieces, View
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.server import picture_key, upload, visit
-from fusion_core.scales import hz_to_mel
+from fusion_core.transforms.scales import hz_to_mel
 from tests.browser.actions import (
     change,
     drag,

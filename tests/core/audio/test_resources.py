@@ -14,7 +14,8 @@ import av
 import numpy as np
 import pytest
 
-from fusion_core import LimitError, load_audio, pool
+from fusion_core import LimitError, load_audio
+from fusion_core.runtime import pool
 from tests.core.audio.files import encoded, replaced, written
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

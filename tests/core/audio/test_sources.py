@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from fusion_core import AudioError, load_audio
-from fusion_core.audio import container
+from fusion_core.audio import ffmpeg as container
 from tests.core.audio.files import encoded
 
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import fusion_core as fc
 from benchmarks import baseline
-from fusion_core import tiling
-from fusion_core.methods import Tile
+from fusion_core.fusion.tile import Tile
+from fusion_core.solver import tiling
 from tests.sounds import RATE, busy, distance
 
 SIGNAL = busy(0.4, 2000)

@@ -1,0 +1,1 @@
+"""Other pictures of a sound, to set beside a fusion."""

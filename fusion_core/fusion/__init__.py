@@ -1,0 +1,1 @@
+"""From audio, or from spectrograms, to their fusion."""

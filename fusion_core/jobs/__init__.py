@@ -1,0 +1,1 @@
+"""Whole jobs: a file to a file, or a folder to a folder."""

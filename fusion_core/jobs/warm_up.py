@@ -1,0 +1,16 @@
+"""Getting the kernels ready before anyone waits for them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fusion_core.fusion.from_audio import fuse
+from fusion_core.plot.raster import View, rasterise
+from fusion_core.runtime.compiling import announce_compiling
+
+
+def warm_up(say: Callable[[str], None]) -> None:
+    """Load every kernel by using it once. ``say`` is told if they have to be compiled first."""
+    announce_compiling(say)
+    picture = fuse(np.hanning(100), 1000, method="sharp").fused
+    rasterise([picture], View(0, 0.1, 0, 500), (4, 4), mel=False)

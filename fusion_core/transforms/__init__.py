@@ -1,0 +1,1 @@
+"""From samples to single spectrograms: the STFT, reassignment and frequency scales."""

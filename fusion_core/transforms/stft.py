@@ -1,0 +1,139 @@
+"""Short-time Fourier transforms, a stretch of frames at a time.
+
+The window is a symmetric Hann, frame n is centred on sample n·hop, the signal is padded with
+zeros, and every frame from 0 whose window touches the signal exists. That is SciPy's
+``ShortTimeFFT(...).stft(y, p0=0)``.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from fusion_core import checks
+from fusion_core.audio.arrays import Samples, excerpt
+from fusion_core.errors import SettingsError
+from fusion_core.results import Axis, Spectrogram
+from fusion_core.runtime.limits import check_limit
+from fusion_core.runtime.pool import stop_if_abandoned
+from fusion_core.settings import checked_window
+
+_SHORTEST_WINDOW = 4  # samples
+_BATCH_POINTS = 1 << 18  # small enough for the cache, large enough to seldom need the GIL
+
+
+@dataclass(frozen=True)
+class Framing:
+    """The grid of one STFT. ``window`` is in seconds, ``hop`` and ``n_fft`` in samples."""
+
+    sample_rate: float
+    window: float
+    hop: int
+    n_fft: int
+
+    @classmethod
+    def of(
+        cls, sample_rate: float, window: float, hop: float | None = None, n_fft: int | None = None
+    ) -> "Framing":
+        """Checked, from seconds. The defaults are a hop of a quarter window and no zero padding."""
+        sample_rate, window = checks.number("sample_rate", sample_rate), checked_window(window)
+        length = window_samples(window, sample_rate)
+        step = max(1, round(length / 4)) if hop is None else step_samples("hop", hop, sample_rate)
+        n_fft = length if n_fft is None else checks.count("n_fft", n_fft, least=length)
+        check_frequencies(n_fft // 2 + 1)
+        return cls(sample_rate, window, step, n_fft)
+
+    @property
+    def length(self) -> int:
+        """The window in samples."""
+        return round(self.window * self.sample_rate)
+
+    @property
+    def freq_step(self) -> float:
+        """The bins' distance in hertz."""
+        return self.sample_rate / self.n_fft
+
+    @property
+    def freqs(self) -> Axis:
+        """Every bin's frequency."""
+        return np.arange(self.n_fft // 2 + 1) * self.sample_rate / self.n_fft
+
+    @property
+    def full_scale(self) -> float:
+        """The power of a sine of amplitude 1 that lies on a bin."""
+        return ((self.length - 1) / 4) ** 2
+
+    def frame_count(self, n_samples: int) -> int:
+        """How many frames touch a signal. The window's first sample is 0 and does not count."""
+        return max(1, (n_samples - 2 + self.length // 2) // self.hop + 1)
+
+    def times(self, frames: range) -> Axis:
+        """These frames' centres in seconds."""
+        return np.arange(frames.start, frames.stop) * self.hop / self.sample_rate
+
+    def transform(
+        self, samples: Samples, frames: range, tapers: NDArray[Any]
+    ) -> Iterator[tuple[slice, NDArray[Any]]]:
+        """Yield spectra ``[taper, frame, bin]`` in batches, for one channel after another.
+
+        Each comes with its place among ``frames``. The tapers' type sets the precision.
+        """
+        batch = max(4, _BATCH_POINTS // (len(tapers) * max(self.n_fft, self.hop)) // 4 * 4)
+        padded = np.zeros((len(tapers), min(batch, len(frames)), self.n_fft), tapers.dtype)
+        for channel in samples:
+            for done in range(0, len(frames), batch):
+                stop_if_abandoned()
+                count = min(batch, len(frames) - done)
+                first = (frames.start + done) * self.hop - self.length // 2
+                size = (count - 1) * self.hop + self.length
+                signal = excerpt(channel, first, size, tapers.dtype)
+                pieces = sliding_window_view(signal, self.length)[:: self.hop]
+                np.multiply(pieces, tapers[:, None], out=padded[:, :count, : self.length])
+                yield slice(done, done + count), scipy.fft.rfft(padded[:, :count])
+
+    def spectrogram(
+        self, samples: Samples, frames: range, rows: slice, precision: type = np.float64
+    ) -> Spectrogram:
+        """These frames and rows of the power spectrogram, averaged over the channels."""
+        freqs = self.freqs[rows]
+        power = np.zeros((len(frames), len(freqs)), np.float32)
+        taper: NDArray[Any] = (np.hanning(self.length) / math.sqrt(len(samples))).astype(precision)
+        for place, spectra in self.transform(samples, frames, taper[None]):
+            power[place] += np.square(np.abs(spectra[0, :, rows]))
+        return Spectrogram(power.T, freqs, self.times(frames), self.window, self.full_scale)
+
+
+def window_samples(window: float, sample_rate: float) -> int:
+    """A window's length in samples, if it is long enough to use."""
+    check_frequencies(window * sample_rate / 2)
+    length = round(window * sample_rate)
+    if length < _SHORTEST_WINDOW:
+        raise SettingsError(
+            f"A window of {window * 1000:g} ms holds fewer than {_SHORTEST_WINDOW} samples at "
+            f"{sample_rate:g} Hz. Make it at least {_SHORTEST_WINDOW / sample_rate * 1000:.3g} ms."
+        )
+    return length
+
+
+def step_samples(name: str, seconds: float, sample_rate: float) -> int:
+    """A step in time as a whole number of samples."""
+    seconds = checks.number(name, seconds)
+    check_limit("max_window_seconds", seconds, f"{name} in seconds", "Use a smaller step.")
+    step = round(seconds * sample_rate)
+    if step < 1:
+        raise SettingsError(
+            f"{name} is {seconds * 1000:g} ms, less than one sample at {sample_rate:g} Hz. "
+            f"Make it at least {1000 / sample_rate:.3g} ms."
+        )
+    return step
+
+
+def check_frequencies(count: float) -> None:
+    """Refuse a frequency axis of ``count`` points if it is past the host's limit."""
+    remedy = "Use a shorter window, a larger frequency step, or fewer mel bands for the range."
+    check_limit("max_frequencies", count, "The number of frequencies", remedy)

@@ -1,0 +1,1 @@
+"""The main page's own parts."""

@@ -1,0 +1,1 @@
+"""What a visitor holds: sounds, choices, cached pictures, and their link."""

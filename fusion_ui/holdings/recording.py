@@ -1,0 +1,56 @@
+"""A sound as the app holds it."""
+
+import secrets
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusion_core import Audio
+from fusion_core.runtime.pool import stop_if_abandoned
+from fusion_core.text import printable
+
+_WAVEFORM_COLUMNS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Audio with its name and outline.
+
+    Attributes:
+        id: Stands for the audio in cache keys.
+    """
+
+    name: str
+    audio: Audio
+    id: str = field(default_factory=lambda: secrets.token_hex(16))
+    _outlines: dict[int | None, NDArray[np.float32]] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, name: str, audio: Audio) -> "Recording":
+        """Read through the audio once, for its outline."""
+        recording = cls(printable(name), audio)
+        recording.waveform()
+        return recording
+
+    @classmethod
+    def of_signal(cls, name: str, signal: NDArray[np.floating], sample_rate: int) -> "Recording":
+        """A signal that the app made."""
+        return cls.of(name, Audio(signal.astype(np.float32)[None], sample_rate, ()))
+
+    def samples(self, channel: int | None) -> NDArray[np.float32]:
+        """All channels, or the one with this number, counted from 1."""
+        return self.audio.samples if channel is None else self.audio.channel(channel - 1)
+
+    def waveform(self, channel: int | None = None) -> NDArray[np.float32]:
+        """The lowest and highest sample of each column of an overview, as ``[2, column]``."""
+        if channel not in self._outlines:
+            samples = self.samples(channel)
+            count = min(samples.shape[1], _WAVEFORM_COLUMNS)
+            extremes = []
+            for first, stop in pairwise(np.linspace(0, samples.shape[1], count + 1).astype(int)):
+                stop_if_abandoned()
+                extremes.append((samples[:, first:stop].min(), samples[:, first:stop].max()))
+            self._outlines[channel] = np.array(extremes, np.float32).T
+        return self._outlines[channel]
