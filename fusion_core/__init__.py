@@ -6,5 +6,9 @@ and arrays are ``[frequency, time]``.
 
 import lazy_loader
 
+from fusion_core import moved
+
+moved.install()
+
 # The names are listed in __init__.pyi and load on first use, so `specfuse --help` is instant.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
