@@ -56,7 +56,7 @@ def student(number: int, rate: int) -> Student:
     soundfile.write(file, signal, rate, format="WAV")
     samples, view = fc.load_audio(file).samples, View(0, _SECONDS, 0, rate / 2)
     pictures = (fc.fuse(samples, rate, eta=eta).fused for eta in _ETAS)
-    expected = [rasterise([each], view, ViewerState.size, False).db for each in pictures]
+    expected = [rasterise([each], view, ViewerState.size, "linear").db for each in pictures]
     return Student(file.getvalue(), expected)
 
 

@@ -106,20 +106,20 @@ def inside_the_kernel() -> None:
 
 
 def _librosa_on_grid(signal: np.ndarray, rate: int) -> None:
-    layout = fc.Fuser(signal, rate).layout
-    long, shape = layout.long, (len(layout.freqs), layout.n_frames)
+    grids = fc.Fuser(signal, rate).grids
+    long, shape = grids.long, (len(grids.freqs), grids.n_frames)
     with warnings.catch_warnings(action="ignore"):
         freqs, times, magnitudes = librosa.reassigned_spectrogram(
             signal,
             sr=rate,
             n_fft=long.n_fft,
             win_length=long.length,
-            hop_length=layout.step,
+            hop_length=grids.step,
             fill_nan=True,
         )
     places = (
         np.rint(freqs / long.freq_step).astype(int),
-        np.rint(times * rate / layout.step).astype(int),
+        np.rint(times * rate / grids.step).astype(int),
     )
     np.bincount(np.ravel_multi_index(places, shape, "clip").ravel(), magnitudes.ravel() ** 2)
 

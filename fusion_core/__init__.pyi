@@ -19,7 +19,6 @@ from .export.table import save_csv as save_csv
 from .fusion.estimate import Cost as Cost
 from .fusion.from_audio import fuse as fuse
 from .fusion.from_audio import fuse_tiles as fuse_tiles
-from .fusion.from_audio import spectrogram as spectrogram
 from .fusion.from_spectrograms import fuse_spectrograms as fuse_spectrograms
 from .fusion.from_spectrograms import overlap_costs as overlap_costs
 from .fusion.fuser import Fuser as Fuser
@@ -34,3 +33,4 @@ from .settings import Settings as Settings
 from .solver.general import Barycenter as Barycenter
 from .solver.general import uot_barycenter as uot_barycenter
 from .transforms.scales import mel_frequencies as mel_frequencies
+from .transforms.stft import spectrogram as spectrogram

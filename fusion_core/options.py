@@ -72,6 +72,7 @@ OPTIONS = {
     "method": Option("word", _braces(METHODS), _METHOD_HELP),
     "iterations": Option("number", "N", f"auto is {_ITERATIONS}"),
     "same_grid": Option("switch", "", "compute every input on the finest grid, which is slower"),
+    "bins_per_octave": Option("number", "N", "the number of frequencies an octave on the log grid"),
     "layout": Option("word", _braces(ARRANGEMENTS), "side by side, stacked, or the fused alone"),
     "dynamic_range": Option("number", "DB", "how far below the loudest point the colours reach"),
     "colors": Option("word", _braces(COLORS), "the colour map; grey is for print"),

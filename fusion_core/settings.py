@@ -8,9 +8,9 @@ from fusion_core.errors import SettingsError
 from fusion_core.runtime.limits import check_limit
 
 Method = Literal["paper", "guided", "sharp"]
-Grid = Literal["linear", "mel"]
+Grid = Literal["linear", "mel", "log"]
 
-GRIDS: tuple[Grid, ...] = ("linear", "mel")
+GRIDS: tuple[Grid, ...] = ("linear", "mel", "log")
 METHODS: dict[Method, str] = {
     "guided": "Starts from the inputs' geometric mean: cleaner and faster. Our extension.",
     "sharp": "Fuses a reassigned long window: the thinnest lines. Our extension.",
@@ -18,6 +18,7 @@ METHODS: dict[Method, str] = {
 }
 DEFAULT_ITERATIONS: dict[Method, int] = {"guided": 30, "sharp": 30, "paper": 100}
 ETA_RANGE = (1e-4, 1e6)
+MOST_BINS_PER_OCTAVE = 480
 
 
 @dataclass(frozen=True)
@@ -27,15 +28,22 @@ class Settings:
     Attributes:
         windows: Two or more different window lengths, in any order.
         weights: One per window, at any scale. None weighs them equally.
-        grid: The spacing of the fused picture's frequencies.
+        grid: The spacing of the fused picture's frequencies: "linear", "mel" or "log".
         n_mels: The number of frequencies on the mel grid.
-        min_freq, max_freq: The band to fuse. A ``max_freq`` of None reaches half the sample rate.
+        min_freq: The bottom of the band to fuse. On the log grid, 0 is 2 / the longest window.
+        max_freq: The top of the band to fuse. None reaches half the sample rate.
         time_step: The picture's time spacing. None is a quarter of the shortest window.
         freq_step: The linear grid's spacing. None is about 0.8 / the longest window.
         eta: How dearly energy is lost or made. Small is sparse, large is diffuse.
         method: See `METHODS`.
         iterations: None is the method's entry in `DEFAULT_ITERATIONS`.
         same_grid: Compute every input on the finest grid, as in the paper's slower setting.
+        bins_per_octave: The spacing of the log grid, which has a point at 440 Hz.
+
+    Examples:
+        >>> import fusion_core as fc
+        >>> fc.Settings(windows=(0.2, 0.025), max_freq=5000).band(8000)
+        (0.0, 4000.0)
     """
 
     windows: tuple[float, ...] = (0.100, 0.020)
@@ -50,6 +58,7 @@ class Settings:
     method: Method = "guided"
     iterations: int | None = None
     same_grid: bool = False
+    bins_per_octave: int = 48
 
     def __post_init__(self) -> None:
         checks.choice("grid", self.grid, GRIDS)
@@ -60,6 +69,7 @@ class Settings:
             self._store("weights", checks.numbers("weights", self.weights, allow_zero=True))
             checks.shares(self.weights, len(self.windows))
         self._store("n_mels", checked_mels(self.n_mels))
+        self._store("bins_per_octave", _checked_bins_per_octave(self.bins_per_octave))
         self._store("eta", checked_eta(self.eta))
         self._store("same_grid", bool(self.same_grid))
         self._store("min_freq", checks.number("min_freq", self.min_freq, allow_zero=True))
@@ -79,8 +89,27 @@ class Settings:
         """The number of iterations that will run."""
         return self.iterations or DEFAULT_ITERATIONS[self.method]
 
+    def band(self, sample_rate: float) -> tuple[float, float]:
+        """The lowest and the highest frequency that are fused, in hertz, at this sample rate."""
+        lowest = 2 / max(self.windows) if self.grid == "log" else 0.0
+        return self.min_freq or lowest, band_top(self.max_freq, sample_rate)
+
     def _store(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
+
+
+def band_top(max_freq: float | None, sample_rate: float) -> float:
+    """Where a band ends: at ``max_freq``, or at half the sample rate if that comes first."""
+    nyquist = sample_rate / 2
+    return nyquist if max_freq is None else min(max_freq, nyquist)
+
+
+def checked_settings(settings: Settings | None) -> Settings:
+    """``settings``, or the defaults for None."""
+    if not isinstance(settings, Settings | None):
+        kind = type(settings).__name__
+        raise SettingsError(f"settings is a {kind}. Give a Settings, such as Settings(eta=2).")
+    return settings or Settings()
 
 
 def checked_eta(eta: float) -> float:
@@ -110,6 +139,15 @@ def checked_window(window: float) -> float:
     """``window`` as seconds within the host's limit."""
     value = checks.number("window", window)
     check_limit("max_window_seconds", value, "A window's length in seconds", "Shorten it.")
+    return value
+
+
+def _checked_bins_per_octave(bins: int) -> int:
+    value = checks.count("bins_per_octave", bins)
+    if value > MOST_BINS_PER_OCTAVE:
+        raise SettingsError(
+            f"bins_per_octave is {value}. Give at most {MOST_BINS_PER_OCTAVE}; 48 is usual."
+        )
     return value
 
 

@@ -1,6 +1,6 @@
-"""Files to samples. The content decides the format, and nothing is shortened without a warning."""
+"""Files and arrays to samples. The content decides a file's format."""
 
-from fusion_core.audio.clip import Audio
-from fusion_core.audio.load import load_audio
+import lazy_loader
 
-__all__ = ["Audio", "load_audio"]
+# The decoders load on first use, so that arrays alone do without them.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

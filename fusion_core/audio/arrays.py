@@ -1,5 +1,6 @@
 """Sample arrays as the library takes them: ``[channel, sample]``, never copied whole."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,45 @@ Samples = NDArray[Any]
 
 _MOST_CHANNELS = 256
 _LOUDEST = 1e10  # its power in the longest window still fits in float32
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Samples in their place on a recording's time axis, with silence around them.
+
+    Attributes:
+        channels: ``[channel, sample]``.
+        first: The index in the recording of the first sample that is held.
+    """
+
+    channels: Samples
+    first: int = 0
+
+    @classmethod
+    def of(cls, samples: "ArrayLike | Signal") -> "Signal":
+        """A caller's samples, checked."""
+        return samples if isinstance(samples, Signal) else cls(as_channels(samples))
+
+    @property
+    def stop(self) -> int:
+        """The index in the recording after the last sample that is held."""
+        return self.first + self.channels.shape[1]
+
+    def excerpt(self, channel: int, first: int, size: int, dtype: DTypeLike) -> Samples:
+        """``size`` samples of a channel, from index ``first`` of the recording on.
+
+        Values are checked here, as they are used, so a look at a long recording reads no more.
+        """
+        first -= self.first
+        known = self.channels[channel, max(first, 0) : max(first + size, 0)]
+        if len(known) and not max(float(known.max()), -float(known.min())) <= _LOUDEST:
+            raise AudioError(
+                f"The samples hold NaN, infinity or values above {_LOUDEST:g}. "
+                "Replace those, or scale the recording down."
+            )
+        excerpt = np.zeros(size, dtype)
+        excerpt[max(-first, 0) :][: len(known)] = known
+        return excerpt
 
 
 def as_channels(samples: ArrayLike) -> Samples:
@@ -33,19 +73,3 @@ def as_channels(samples: ArrayLike) -> Samples:
             "transpose one that is [sample, channel]."
         )
     return array
-
-
-def excerpt(channel: Samples, first: int, size: int, dtype: DTypeLike) -> Samples:
-    """``size`` samples from ``first`` on, with zeros outside the signal.
-
-    Values are checked here, as they are used, so a look at a long recording reads only its part.
-    """
-    known = channel[max(first, 0) : max(first + size, 0)]
-    if len(known) and not max(float(known.max()), -float(known.min())) <= _LOUDEST:
-        raise AudioError(
-            f"The samples hold NaN, infinity or values above {_LOUDEST:g}. "
-            "Replace those, or scale the recording down."
-        )
-    signal = np.zeros(size, dtype)
-    signal[max(-first, 0) :][: len(known)] = known
-    return signal

@@ -16,11 +16,13 @@ class Audio:
 
     The array is a transposed view of interleaved frames, so it need not be C-contiguous.
     ``warnings`` has a sentence for each thing that was wrong with the file.
+    ``start`` is the time of the first sample in seconds: above 0 for a span of a recording.
     """
 
     samples: Samples
     sample_rate: int
     warnings: tuple[str, ...] = ()
+    start: float = 0.0
 
     @property
     def duration(self) -> float:

@@ -11,12 +11,12 @@ import numpy as np
 
 from fusion_core import checks
 from fusion_core.errors import SettingsError
-from fusion_core.fusion import calibration
 from fusion_core.fusion.from_spectrograms import overlap_problem
+from fusion_core.fusion.steady_sine import full_scale_of
 from fusion_core.geometry.costs import Reach, count_moves
 from fusion_core.results import Axis, Spectrogram
 from fusion_core.settings import DEFAULT_ITERATIONS, Settings
-from fusion_core.solver import tiling
+from fusion_core.solver import slabs
 from fusion_core.solver.balanced import balanced_barycenter, check_size
 from fusion_core.solver.problem import Problem
 
@@ -26,7 +26,12 @@ def wasserstein_fusion(
 ) -> Spectrogram:
     """The exact balanced barycenter with squared Euclidean costs, on the canonical grid.
 
-    It has the total power of the input with the longest window.
+    Args:
+        inputs: Pictures from `spectrogram`, with different windows.
+        weights: One per input, at any scale. None weighs them equally.
+
+    Returns:
+        A picture with the total power of the input with the longest window.
 
     Raises:
         LimitError: If the grids are so large that it would take more than seconds.
@@ -65,17 +70,35 @@ def axis_only_fusion(
     eta: float = Settings.eta,
     iterations: int = DEFAULT_ITERATIONS["paper"],
 ) -> Spectrogram:
-    """The UOT barycenter where each input moves along its blurred axis only, but any distance."""
+    """The UOT barycenter where each input moves along its blurred axis only, but any distance.
+
+    Args:
+        inputs: Pictures from `spectrogram`, with different windows.
+        weights: One per input, at any scale. None weighs them equally.
+        eta: How dearly energy is lost or made.
+        iterations: How many to run, from a flat prior.
+
+    Returns:
+        The picture, on the canonical grid.
+    """
     problem = _without_overlap(overlap_problem(inputs, None, None, weights, eta, iterations))
-    power, _ = tiling.solve(problem, slice(0, len(problem.freqs)), slice(0, len(problem.times)))
-    scale = calibration.full_scale_of_problem(problem)
+    power, _ = slabs.solve(problem, slice(0, len(problem.freqs)), slice(0, len(problem.times)))
+    scale = full_scale_of(problem)
     return Spectrogram(power, problem.freqs, problem.times, None, scale)
 
 
 def count_costs(
     inputs: Sequence[Spectrogram], kind: Literal["euclidean", "axis-only", "overlap"] = "overlap"
 ) -> int:
-    """How many costs are finite, over all inputs, on the canonical grid."""
+    """How many costs are finite on the canonical grid.
+
+    Args:
+        inputs: Pictures from `spectrogram`, with different windows.
+        kind: The costs of `wasserstein_fusion`, `axis_only_fusion` or `fuse_spectrograms`.
+
+    Returns:
+        The count, over all inputs.
+    """
     checks.choice("kind", kind, ("euclidean", "axis-only", "overlap"))
     problem = overlap_problem(inputs)
     if kind == "euclidean":

@@ -12,7 +12,7 @@ from typing import Any
 from tqdm import tqdm
 
 from fusion_core import checks, options
-from fusion_core.errors import SettingsError
+from fusion_core.errors import FusionError, SettingsError
 from fusion_core.jobs import batch
 from fusion_core.jobs.recipe import Recipe, fuse_file
 from fusion_core.jobs.warm_up import warm_up
@@ -67,7 +67,7 @@ def run_app(arguments: Namespace) -> int:
         sys.executable,
         "-P",
         "-m",
-        "fusion_ui.launch",
+        _app_module(),
         arguments.host,
         str(arguments.port or ""),
         arguments.base_path or "",
@@ -78,6 +78,15 @@ def run_app(arguments: Namespace) -> int:
     if os.name == "posix":
         os.execve(sys.executable, command, environment)
     return subprocess.call(command, env=environment)
+
+
+def _app_module() -> str:
+    """The module that an installed app names as its launcher."""
+    from importlib.metadata import entry_points  # slow to import
+
+    for launcher in entry_points(group="specfuse", name="app"):
+        return launcher.module
+    raise FusionError("The app is not installed. In the project's folder, run: pip install .")
 
 
 def _prepare(arguments: Namespace) -> Recipe:

@@ -11,10 +11,11 @@ from fusion_core import checks, measures
 from fusion_core.baselines.spectrograms import geometric_mean, reassigned_spectrogram
 from fusion_core.errors import SettingsError
 from fusion_core.experiments import signals
-from fusion_core.fusion.fuser import Fuser, Progress
+from fusion_core.fusion.fuser import Fuser
 from fusion_core.results import Axis, Spectrogram
 from fusion_core.runtime import pool
 from fusion_core.settings import Settings
+from fusion_core.solver.tiling import Progress
 
 _REASSIGNED = {f"reassigned {ms} ms": ms / 1000 for ms in (100, 70, 55, 44)}
 PICTURES = ("long", "short", "geometric", "same-grid", "paper", "guided", "sharp", *_REASSIGNED)
@@ -102,7 +103,7 @@ def picture(name: str, samples: ArrayLike, protocol: Protocol) -> Spectrogram:
             settings, method="paper", eta=protocol.eta, iterations=iterations, same_grid=same_grid
         )
     fuser = Fuser(samples, rate, settings)
-    return fuser.fuse_frames(range(fuser.layout.n_frames)).fused
+    return fuser.fuse_frames(range(fuser.grids.n_frames)).fused
 
 
 def packet_curves(

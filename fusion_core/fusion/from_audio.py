@@ -1,27 +1,48 @@
-"""The easy functions: samples in, pictures out."""
+"""The easy functions: samples in, a fusion out."""
 
-from collections.abc import Generator, Sequence
-from typing import Any
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import asdict, replace
+from functools import wraps
+from typing import Any, ParamSpec
 
 from numpy.typing import ArrayLike
 
-from fusion_core.audio.arrays import as_channels
-from fusion_core.fusion.estimate import check_grid
-from fusion_core.fusion.fuser import Fuser, Progress
-from fusion_core.results import FusionResult, Spectrogram
-from fusion_core.runtime.memory import room_for
-from fusion_core.settings import Grid, Method, Settings
-from fusion_core.transforms.stft import Framing
+from fusion_core.audio.arguments import takes_audio
+from fusion_core.fusion.fuser import Fuser
+from fusion_core.results import FusionResult
+from fusion_core.settings import Grid, Method, Settings, checked_settings
+from fusion_core.solver.tiling import Progress
+
+Arguments = ParamSpec("Arguments")
 
 
+def _defaults_from_settings(
+    function: Callable[Arguments, FusionResult],
+) -> Callable[Arguments, FusionResult]:
+    """Fill in the options that a call leaves out from its ``settings``.
+
+    Inside the function, an option that was left out looks like one that was given its default.
+    """
+
+    @wraps(function)
+    def filled(*args: Any, **kwargs: Any) -> FusionResult:
+        return function(*args, **(asdict(checked_settings(kwargs.get("settings"))) | kwargs))
+
+    return filled
+
+
+@takes_audio
+@_defaults_from_settings
 def fuse(
     samples: ArrayLike,
     sample_rate: float,
     *,
+    settings: Settings | None = None,
     windows: Sequence[float] = Settings.windows,
     weights: Sequence[float] | None = Settings.weights,
     grid: Grid = Settings.grid,
     n_mels: int = Settings.n_mels,
+    bins_per_octave: int = Settings.bins_per_octave,
     min_freq: float = Settings.min_freq,
     max_freq: float | None = Settings.max_freq,
     time_step: float | None = Settings.time_step,
@@ -38,21 +59,50 @@ def fuse(
     """Fuse a recording's spectrograms into one that is sharp in time and in frequency.
 
     Args:
-        samples: 1-D, or ``[channel, sample]``, whose channels' powers are averaged.
+        samples: 1-D, or ``[channel, sample]``, whose channels' powers are averaged; or an
+            `Audio`, in place of this and the rate.
         sample_rate: In hertz.
-        start, end: Fuse only this span, in seconds. It equals that part of the whole.
+        settings: Stands for the options from ``windows`` to ``same_grid``. Those that are given
+            beside it override it.
+        windows: Two or more different window lengths in seconds, in any order.
+        weights: One per window, at any scale. None weighs them equally.
+        grid: The spacing of the frequencies: "linear", "mel" or "log".
+        n_mels: The number of frequencies on the mel grid.
+        bins_per_octave: The spacing of the log grid.
+        min_freq: The bottom of the band to fuse, in hertz.
+        max_freq: Its top, in hertz. None is half the sample rate.
+        time_step: The time spacing in seconds. None is a quarter of the shortest window.
+        freq_step: The linear grid's spacing in hertz. None is about 0.8 / the longest window.
+        eta: How dearly energy is lost or made. Small is sparse, large is diffuse.
+        method: One of `METHODS`.
+        iterations: None is the method's own number.
+        same_grid: Compute every input on the canonical grid, as in the paper's slower setting.
+        start: Fuse only from this second on. A span equals that part of the whole.
+        end: Fuse only up to this second.
         objective: Also return the objective after each iteration. This is much slower.
         progress: Called on the caller's thread with the share that is done, up to 1.
 
-    The other options are those of `Settings`.
+    Returns:
+        The fused picture, with the plain spectrograms that it was made from.
 
     Raises:
         FusionError: For unusable samples, an impossible setting, or a job past the limits.
+
+    Examples:
+        >>> import numpy as np, fusion_core as fc
+        >>> tone = 0.5 * np.sin(2 * np.pi * 440 * np.arange(8000) / 8000)
+        >>> result = fc.fuse(tone, 8000, settings=fc.Settings(max_freq=1000), eta=2)
+        >>> result.fused.power.shape
+        (129, 202)
+        >>> round(float(result.fused.to_db()[:, 100].max()))
+        -6
     """
-    options: dict[str, Any] = {"windows": windows, "weights": weights}  # Settings makes tuples
-    settings = Settings(
+    chosen = Settings(
+        windows=windows,  # type: ignore[arg-type]  # Settings makes tuples of sequences
+        weights=weights,  # type: ignore[arg-type]
         grid=grid,
         n_mels=n_mels,
+        bins_per_octave=bins_per_octave,
         min_freq=min_freq,
         max_freq=max_freq,
         time_step=time_step,
@@ -61,42 +111,41 @@ def fuse(
         method=method,
         iterations=iterations,
         same_grid=same_grid,
-        **options,
     )
-    fuser = Fuser(samples, sample_rate, settings)
+    fuser = Fuser(samples, sample_rate, chosen)
     return fuser.fuse(start, end, objective=objective, progress=progress)
 
 
+@takes_audio
 def fuse_tiles(
     samples: ArrayLike,
     sample_rate: float,
     *,
+    settings: Settings | None = None,
     start: float | None = None,
     end: float | None = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> Generator[FusionResult, None, None]:
-    """Yield what `fuse` returns in consecutive pieces. ``options`` are those of `Settings`."""
-    return Fuser(samples, sample_rate, Settings(**options)).tiles(start, end, progress=progress)
-
-
-def spectrogram(
-    samples: ArrayLike,
-    sample_rate: float,
-    window: float = Settings.windows[0],
-    hop: float | None = None,
-    n_fft: int | None = None,
-) -> Spectrogram:
-    """The power spectrogram ``|STFT|²`` with a Hann window, averaged over the channels.
+    """`fuse` in consecutive pieces, so that memory does not grow with the recording.
 
     Args:
-        window: The window's length in seconds.
-        hop: The frames' distance in seconds. None is a quarter of the window.
-        n_fft: The transform's size in samples, at least the window's. None is the window's.
+        samples: 1-D or ``[channel, sample]``; or an `Audio`, in place of this and the rate.
+        sample_rate: In hertz.
+        settings: None is the defaults.
+        start: Fuse only from this second on.
+        end: Fuse only up to this second.
+        progress: Called with the share that is done, before each piece.
+        **options: Fields of `Settings`, which override ``settings``.
+
+    Returns:
+        The pieces, computed as they are asked for. `save_result` and `save_figure` take them.
+
+    Examples:
+        >>> import numpy as np, fusion_core as fc
+        >>> pieces = fc.fuse_tiles(np.zeros(80_000), 8000, max_freq=500)
+        >>> sum(len(piece.fused.times) for piece in pieces)
+        2002
     """
-    channels, framing = as_channels(samples), Framing.of(sample_rate, window, hop, n_fft)
-    frames = range(framing.frame_count(channels.shape[1]))
-    cells, remedy = len(frames) * len(framing.freqs), "Use a longer hop or a smaller n_fft."
-    check_grid(cells, remedy)
-    with room_for(4 * cells, remedy):
-        return framing.spectrogram(channels, frames, slice(None))
+    fuser = Fuser(samples, sample_rate, replace(checked_settings(settings), **options))
+    return fuser.tiles(start, end, progress=progress)

@@ -1,7 +1,6 @@
 """The paper's fusion of spectrograms that the caller has computed, onto any target axes."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -10,14 +9,15 @@ from numpy.typing import ArrayLike
 
 from fusion_core import checks
 from fusion_core.errors import SettingsError
-from fusion_core.fusion import calibration
-from fusion_core.fusion.estimate import check_grid
-from fusion_core.geometry.costs import reaches, same_axis
-from fusion_core.results import Axis, FusionResult, Power, Spectrogram
+from fusion_core.fusion.steady_sine import full_scale_of
+from fusion_core.geometry import cuts
+from fusion_core.geometry.costs import farthest, reaches, same_axis
+from fusion_core.results import Axis, FusionResult, Spectrogram
 from fusion_core.runtime import pool
+from fusion_core.runtime.limits import check_cells
 from fusion_core.runtime.memory import room_for
 from fusion_core.settings import DEFAULT_ITERATIONS, Settings, checked_eta, checked_iterations
-from fusion_core.solver import tiling
+from fusion_core.solver import slabs, tiling
 from fusion_core.solver.problem import Problem
 
 if TYPE_CHECKING:
@@ -36,42 +36,47 @@ def fuse_spectrograms(
     *,
     objective: bool = False,
 ) -> FusionResult:
-    """The barycenter of two or more spectrograms of one sound, from the paper's flat start.
+    """The barycenter of two or more spectrograms of one sound, from the paper's flat prior.
 
     Args:
-        freqs: The target's rising frequencies. None takes the longest window's.
-        times: The target's rising times. None takes the shortest window's.
+        inputs: Pictures from `spectrogram`, with different windows.
+        freqs: The target's rising frequencies in hertz. None takes the longest window's.
+        times: The target's rising times in seconds. None takes the shortest window's.
+        weights: One per input, at any scale. None weighs them equally.
+        eta: How dearly energy is lost or made. Small is sparse, large is diffuse.
+        iterations: How many to run.
         objective: Also return the objective after each iteration. This is much slower.
+
+    Returns:
+        The fused picture with the inputs. It has no settings and no sample rate.
+
+    Examples:
+        >>> import numpy as np, fusion_core as fc
+        >>> tone = np.sin(2 * np.pi * 500 * np.arange(8000) / 8000)
+        >>> inputs = [fc.spectrogram(tone, 8000, window) for window in (0.1, 0.02)]
+        >>> octaves = fc.fuse_spectrograms(inputs, freqs=[250, 500, 1000]).fused
+        >>> int(octaves.power.sum(axis=1).argmax())
+        1
     """
     problem = overlap_problem(inputs, freqs, times, weights, eta, iterations)
     n_rows, n_frames = len(problem.freqs), len(problem.times)
-    check_grid(n_rows * n_frames, _FEWER_POINTS)
-    reach = tiling.longest([reach.time for reach in problem.reaches])
-    n_reaches = tiling.margin_in_reaches(problem.eta, problem.iterations)
-    margin = max(tiling.with_margin(problem.times, slice(0, 1), reach, n_reaches).stop, 1)
-    length = max(tiling.TILE_FRAMES - 2 * margin, 3 * margin)
-    count = tiling.tile_count(n_frames, length, margin, pool.worker_count())
-    tiles = [slice(tile.start, tile.stop) for tile in tiling.split(range(n_frames), count)]
+    check_cells(n_rows * n_frames, _FEWER_POINTS)
+    reach = farthest(problem.reaches)[1]
+    n_reaches = cuts.margin_in_reaches(problem.eta, problem.iterations)
+    margin = max(cuts.with_margin(problem.times, slice(0, 1), reach, n_reaches).stop, 1)
+    tiles = cuts.tiles(range(n_frames), cuts.tile_length(margin), margin, pool.worker_count())
 
-    def solve(core: slice) -> tuple[Power, tiling.History | None]:
-        padded = tiling.with_margin(problem.times, core, reach, n_reaches)
-        part, frames = problem.part(slice(None), padded), tiling.within(core, padded)
-        return tiling.solve(part, slice(0, n_rows), frames, with_objective=objective)
+    def piece(frames: range) -> tiling.Piece:
+        core = slice(frames.start, frames.stop)
+        padded = cuts.with_margin(problem.times, core, reach, n_reaches)
+        part, place = problem.part(slice(None), padded), cuts.within(core, padded)
+        power, history = slabs.solve(part, slice(0, n_rows), place, with_objective=objective)
+        return tiling.Piece((Spectrogram(power, problem.freqs, problem.times[core]),), history)
 
-    histories = []
-    with (
-        room_for(4 * n_rows * n_frames, _FEWER_POINTS),
-        closing(pool.ordered_map(solve, tiles)) as pieces,
-    ):
-        power = np.empty((n_frames, n_rows), np.float32).T
-        for tile, (piece, part_history) in zip(tiles, pieces, strict=True):
-            power[:, tile] = piece
-            histories.append(part_history)
-    scale = calibration.full_scale_of_problem(problem)
-    fused = Spectrogram(power, problem.freqs, problem.times, None, scale)
-    return FusionResult(
-        fused, problem.inputs, problem.iterations, objective=tiling.total(histories)
-    )
+    with room_for(4 * n_rows * n_frames, _FEWER_POINTS):
+        whole = tiling.whole(piece, tiles, [n_frames])
+    fused = replace(whole.pictures[0], full_scale=full_scale_of(problem))
+    return FusionResult(fused, problem.inputs, problem.iterations, objective=whole.objective)
 
 
 def overlap_costs(
@@ -79,7 +84,14 @@ def overlap_costs(
 ) -> list["coo_array"]:
     """The costs behind `fuse_spectrograms`, as sparse matrices for `uot_barycenter`.
 
-    Rows follow ``input.power.ravel()``, and columns the flattened ``[frequency, time]`` target.
+    Args:
+        inputs: Pictures from `spectrogram`, with different windows.
+        freqs: The target's rising frequencies in hertz. None takes the longest window's.
+        times: The target's rising times in seconds. None takes the shortest window's.
+
+    Returns:
+        A matrix for each input. Rows follow ``input.power.ravel()``, and columns the flattened
+        ``[frequency, time]`` target.
     """
     problem = overlap_problem(inputs, freqs, times)
     return [_cost_matrix(problem, index) for index in range(len(problem.inputs))]
@@ -154,7 +166,7 @@ def _checked_input(source: Spectrogram) -> Spectrogram:
 
 def _checked_axis(name: str, values: ArrayLike) -> Axis:
     try:
-        axis = np.asarray(values, np.float64)
+        axis = np.array(values, np.float64)
     except (TypeError, ValueError):
         axis = np.empty(0)
     if axis.ndim != 1 or not len(axis) or not np.isfinite(axis).all() or (np.diff(axis) <= 0).any():

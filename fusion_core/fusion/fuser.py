@@ -1,28 +1,30 @@
-"""A recording and its settings, ready to be fused in any part."""
+"""`Fuser`: a recording with its settings, which fuses any span on demand."""
 
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Generator
 from contextlib import closing
+from copy import copy
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Any, overload
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from fusion_core.audio.arrays import as_channels
-from fusion_core.fusion import calibration
-from fusion_core.fusion.estimate import SMALLER_RESULT, Cost, check_grid, estimate
+from fusion_core.audio.arguments import unpacked
+from fusion_core.audio.arrays import Samples, Signal
+from fusion_core.audio.clip import Audio
+from fusion_core.fusion import calibration, methods
+from fusion_core.fusion.estimate import SMALLER_RESULT, Cost, estimate
 from fusion_core.fusion.tile import Tile
-from fusion_core.geometry.grids import Layout
+from fusion_core.geometry import cuts
+from fusion_core.geometry.grids import Grids
 from fusion_core.results import Axis, FusionResult, Power, Spectrogram
 from fusion_core.runtime import pool
-from fusion_core.runtime.memory import release_freed_memory, room_for
-from fusion_core.settings import Settings
-from fusion_core.solver import tiling
+from fusion_core.runtime.limits import check_cells
+from fusion_core.runtime.memory import room_for
+from fusion_core.settings import Settings, checked_settings
+from fusion_core.solver import slabs, tiling
+from fusion_core.solver.tiling import Piece, Progress
 from fusion_core.transforms.stft import Framing
-
-Progress = Callable[[float], None]
-
-_TILES_BETWEEN_RELEASES = 3  # each of the pool's threads would keep a tile's worth otherwise
 
 
 class Fuser:
@@ -30,21 +32,56 @@ class Fuser:
 
     Making one is cheap: it checks the settings against the sample rate and the host's limits,
     and reads no samples.
+
+    Args:
+        samples: 1-D or ``[channel, sample]``; or an `Audio`, in place of this and the rate.
+        sample_rate: In hertz.
+        settings: None is the defaults.
+
+    Examples:
+        >>> import numpy as np, fusion_core as fc
+        >>> fuser = fc.Fuser(np.zeros(80_000), 8000, fc.Settings(eta=2))
+        >>> fuser.cost(start=1, end=2).cells
+        103113
+        >>> fuser.fuse(start=1, end=2).fused.power.shape
+        (513, 201)
     """
 
+    @overload
+    def __init__(self, samples: Audio, /, settings: Settings | None = None) -> None: ...
+
+    @overload
     def __init__(
-        self, samples: ArrayLike, sample_rate: float, settings: Settings | None = None
-    ) -> None:
-        self.samples = as_channels(samples)
-        self.settings = settings or Settings()
-        self.layout = Layout.of(self.settings, sample_rate, self.samples.shape[1])
-        self._whole_cost = estimate(self.layout, range(self.layout.n_frames))
+        self, samples: ArrayLike | Signal, sample_rate: float, settings: Settings | None = None
+    ) -> None: ...
+
+    def __init__(self, samples: Any, sample_rate: Any = None, settings: Any = None) -> None:  # type: ignore[misc]
+        given = [each for each in (sample_rate, settings) if each is not None]
+        samples, rate, *rest = unpacked(samples, *given)
+        self.signal = Signal.of(samples)
+        self.settings = checked_settings(rest[0] if rest else None)
+        self.grids = methods.grids_for(self.settings, rate, self.signal.stop)
+        self._whole_cost = estimate(self.grids, range(self.grids.n_frames))
+
+    def __repr__(self) -> str:
+        seconds = self.samples.shape[1] / self.grids.sample_rate
+        return f"<Fuser: {self.settings.method}, {seconds:.4g} s at {self.grids.sample_rate:g} Hz>"
+
+    @property
+    def samples(self) -> Samples:
+        """The recording, as ``[channel, sample]``."""
+        return self.signal.channels
+
+    @property
+    def layout(self) -> Grids:
+        """The released name of ``grids``: the inputs' framings and the target's axes."""
+        return self.grids
 
     def cost(self, start: float | None = None, end: float | None = None) -> Cost:
-        """The size of the job of fusing this span."""
-        frames = self.layout.frames_between(start, end)
-        is_whole = len(frames) == self.layout.n_frames
-        return self._whole_cost if is_whole else estimate(self.layout, frames)
+        """The size of the job of fusing from ``start`` to ``end`` seconds."""
+        frames = self.frames_between(start, end)
+        is_whole = len(frames) == self.grids.n_frames
+        return self._whole_cost if is_whole else estimate(self.grids, frames)
 
     def fuse(
         self,
@@ -54,16 +91,15 @@ class Fuser:
         objective: bool = False,
         progress: Progress | None = None,
     ) -> FusionResult:
-        """The fusion from ``start`` to ``end`` seconds, computed on every core."""
-        frames, cost = self.layout.frames_between(start, end), self.cost(start, end)
-        check_grid(cost.cells)
-        tiles = self.layout.tiles(frames, pool.worker_count())
-        working = cost.tile_bytes * min(len(tiles), pool.worker_count())
-        with (
-            room_for(cost.result_bytes + working, SMALLER_RESULT),
-            closing(self._stream(tiles, objective, progress)) as pieces,
-        ):
-            return _assemble(pieces, self.frame_counts(start, end))
+        """The fusion from ``start`` to ``end`` seconds, computed on every core, as from `fuse`."""
+        cost, cores = self.cost(start, end), pool.worker_count()
+        check_cells(cost.cells, SMALLER_RESULT)
+        tiles = self.grids.tiles(self.frames_between(start, end), cores)
+        with room_for(cost.result_bytes + cost.tile_bytes * min(len(tiles), cores), SMALLER_RESULT):
+            compute = partial(self._piece, objective=objective)
+            return self._result(
+                tiling.whole(compute, tiles, self.frame_counts(start, end), progress)
+            )
 
     def tiles(
         self,
@@ -76,91 +112,83 @@ class Fuser:
 
         The cuts do not depend on the number of cores, so every machine gives the same pieces.
         """
-        tiles = self.layout.tiles(self.layout.frames_between(start, end), cores=2)
-        return self._stream(tiles, False, progress)
+        tiles = self.grids.tiles(self.frames_between(start, end), cores=2)
+
+        def results() -> Generator[FusionResult, None, None]:
+            with closing(tiling.stream(self._piece, tiles, progress)) as pieces:
+                yield from map(self._result, pieces)
+
+        return results()
+
+    def frames_between(self, start: float | None = None, end: float | None = None) -> range:
+        """The target's frames from ``start`` to ``end`` seconds, within the samples held."""
+        return self.grids.frames_between(start, end, self.signal.first / self.grids.sample_rate)
 
     def frame_counts(self, start: float | None = None, end: float | None = None) -> list[int]:
-        """How many frames each of the result's `pictures` has over this span."""
-        layout = self.layout
-        frames = layout.frames_between(start, end)
-        return [*(len(layout.source_frames(f, frames)) for f in layout.framings), len(frames)]
+        """How many frames each of the result's `pictures` has from ``start`` to ``end`` seconds."""
+        grids, frames = self.grids, self.frames_between(start, end)
+        return [*(len(grids.source_frames(each, frames)) for each in grids.framings), len(frames)]
 
     def fuse_frames(
         self, frames: range, *, objective: bool = False, progress: Progress | None = None
     ) -> FusionResult:
-        """One tile of target frames, computed on the calling thread."""
-        layout, settings = self.layout, self.settings
-        tile = Tile(
-            layout, self.samples, layout.padded_frames(frames), layout.padded_rows(layout.rows)
+        """The fusion of one tile of target ``frames``, computed on the calling thread."""
+        return self._result(self._piece(frames, objective=objective, progress=progress))
+
+    def _result(self, piece: Piece) -> FusionResult:
+        *inputs, fused = piece.pictures
+        settings, rate = self.settings, self.grids.sample_rate
+        return FusionResult(
+            fused, tuple(inputs), settings.iteration_count, settings, rate, piece.objective
         )
-        with room_for(self._whole_cost.tile_bytes, tiling.SMALLER_TILES):
-            problem = tile.problem()
-            power, history = tiling.solve(
+
+    def _piece(
+        self, frames: range, *, objective: bool = False, progress: Progress | None = None
+    ) -> Piece:
+        grids = self.grids
+        tile = Tile.around(grids, self.signal, frames, grids.rows)
+        with room_for(self._whole_cost.tile_bytes, slabs.SMALLER_TILES):
+            problem = methods.problem_of(tile)
+            power, history = slabs.solve(
                 problem,
-                tiling.within(layout.rows, tile.rows),
-                tiling.within(frames, tile.frames),
+                *tile.place_of(grids.rows, frames),
                 with_objective=objective,
                 progress=progress,
             )
-            inputs = tuple(
+            inputs = [
                 self._shown_input(framing, frames, tile, source)
-                for framing, source in zip(layout.framings, problem.inputs, strict=True)
-            )
-            scale = _full_scale(settings, layout.sample_rate)
-        fused = Spectrogram(power, layout.freqs, layout.times(frames), None, scale)
-        return FusionResult(
-            fused, inputs, problem.iterations, settings, layout.sample_rate, history
-        )
+                for framing, source in zip(grids.framings, problem.inputs, strict=True)
+            ]
+            scale = copy(_full_scale(self.settings, grids.sample_rate))  # the cache keeps its own
+        fused = Spectrogram(power, grids.freqs, grids.times(frames), None, scale)
+        return Piece((*inputs, fused), history)
 
     def _shown_input(
         self, framing: Framing, frames: range, tile: Tile, source: Spectrogram
     ) -> Spectrogram:
         """An input without the tile's margins, cut from what the solver was given if possible."""
-        layout = self.layout
-        own, rows = layout.source_frames(framing, frames), layout.shown_rows(framing)
-        held = layout.source_rows(framing, tile.rows)
-        if layout.is_sharpened(framing) or rows.start < held.start or rows.stop > held.stop:
-            return framing.spectrogram(self.samples, own, rows)
-        padded = layout.source_frames(framing, tile.frames)
-        shown = source.take(tiling.within(rows, held), tiling.within(own, padded))
+        grids = self.grids
+        own, rows = grids.source_frames(framing, frames), grids.shown_rows(framing)
+        held = grids.source_rows(framing, tile.rows)
+        if grids.is_replaced(framing) or rows.start < held.start or rows.stop > held.stop:
+            return framing.spectrogram(self.signal, own, rows)
+        padded = grids.source_frames(framing, tile.frames)
+        shown = source.take(cuts.within(rows, held), cuts.within(own, padded))
         return replace(shown, power=shown.power.copy("F"))
 
-    def _stream(
-        self, tiles: Sequence[range], objective: bool, progress: Progress | None
-    ) -> Generator[FusionResult, None, None]:
-        pieces = pool.ordered_map(lambda tile: self.fuse_frames(tile, objective=objective), tiles)
-        with closing(pieces):
-            for done, piece in enumerate(pieces, 1):
-                if progress:
-                    progress(done / len(tiles))
-                yield piece
-                if done % _TILES_BETWEEN_RELEASES == 0:
-                    release_freed_memory()
+
+def check_settings(settings: Settings, sample_rate: float) -> None:
+    """Refuse settings that no recording at this rate could be fused with."""
+    grids = methods.grids_for(settings, sample_rate, 1)
+    estimate(grids, range(grids.n_frames))
 
 
 @lru_cache(maxsize=64)
 def _full_scale(settings: Settings, sample_rate: float) -> float | Axis:
-    def paint(tile: Tile, rows: slice, frames: slice) -> Power:
-        return tiling.solve(tile.problem(), rows, frames)[0]
+    def paint(tile: Tile, rows: slice, frames: range) -> Power:
+        return slabs.solve(methods.problem_of(tile), *tile.place_of(rows, frames))[0]
 
-    probe = calibration.probe_parameters(settings.eta, settings.iteration_count)
-    return calibration.full_scale(Layout.of(replace(settings, **probe), sample_rate, 1), paint)
-
-
-def _assemble(pieces: Iterable[FusionResult], frame_counts: Sequence[int]) -> FusionResult:
-    """Copy each piece into place as it comes, so that the pieces are never all held."""
-    wholes: list[Spectrogram] = []
-    filled = [0] * len(frame_counts)
-    histories = []
-    for piece in pieces:
-        wholes = wholes or [
-            replace(part, power=np.empty((n, len(part.freqs)), np.float32).T, times=np.empty(n))
-            for part, n in zip(piece.pictures, frame_counts, strict=True)
-        ]
-        for index, (whole, part) in enumerate(zip(wholes, piece.pictures, strict=True)):
-            place = slice(filled[index], filled[index] + len(part.times))
-            whole.power[:, place], whole.times[place] = part.power, part.times
-            filled[index] = place.stop
-        histories.append(piece.objective)
-    history = tiling.total(histories)
-    return replace(piece, fused=wholes[-1], inputs=tuple(wholes[:-1]), objective=history)
+    probing = replace(
+        settings, **calibration.probe_parameters(settings.eta, settings.iteration_count)
+    )
+    return calibration.full_scale_on(methods.grids_for(probing, sample_rate, 1), paint)

@@ -28,6 +28,11 @@ class Band:
     costs: NDArray[np.float64]
 
 
+def overlap(window: float, windows: Sequence[float]) -> tuple[float, float]:
+    """The hertz and the seconds over which a window overlaps the sharpest of ``windows``."""
+    return 2 / window + 2 / max(windows), (window + min(windows)) / 2
+
+
 def reaches(
     windows: Sequence[float], own_freqs: Sequence[bool], own_times: Sequence[bool]
 ) -> tuple[Reach, ...]:
@@ -35,14 +40,18 @@ def reaches(
 
     ``own_freqs`` and ``own_times`` say of each input whether the target has that axis of its.
     """
-    short, long = min(windows), max(windows)
-    return tuple(
-        Reach(
-            freq=None if window == long and same_freqs else 2 / window + 2 / long,
-            time=None if window == short and same_times else (window + short) / 2,
-        )
-        for window, same_freqs, same_times in zip(windows, own_freqs, own_times, strict=True)
-    )
+    found = []
+    for window, same_freqs, same_times in zip(windows, own_freqs, own_times, strict=True):
+        hertz, seconds = overlap(window, windows)
+        keeps_freqs = window == max(windows) and same_freqs
+        keeps_times = window == min(windows) and same_times
+        found.append(Reach(None if keeps_freqs else hertz, None if keeps_times else seconds))
+    return tuple(found)
+
+
+def farthest(reaches: Sequence[Reach]) -> tuple[float, float]:
+    """The longest of these reaches in hertz, and in seconds."""
+    return max(each.freq or 0.0 for each in reaches), max(each.time or 0.0 for each in reaches)
 
 
 def same_axis(first: Axis, second: Axis) -> bool:

@@ -9,10 +9,11 @@ from fusion_core.audio import load_audio
 from fusion_core.errors import FileError, SettingsError
 from fusion_core.export.archive import write_archive
 from fusion_core.export.table import save_csv
-from fusion_core.fusion.fuser import Fuser, Progress
+from fusion_core.fusion.fuser import Fuser, check_settings
 from fusion_core.plot.display import OUTPUT_FORMATS, Display
 from fusion_core.runtime.files import Destination, check_writable
 from fusion_core.settings import Settings
+from fusion_core.solver.tiling import Progress
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def fuse_file(
             f"The output {output.name} has an unknown ending. Use one of {endings}."
         )
     check_writable(output)
-    audio = load_audio(source, check_rate=lambda rate: Fuser([0.0], rate, recipe.settings))
+    audio = load_audio(source, check_rate=lambda rate: check_settings(recipe.settings, rate))
     if output.exists() and output.samefile(source):
         raise FileError("The output would replace the recording. Give it another name.")
     for warning in audio.warnings:
@@ -65,7 +66,7 @@ def write_fusion(
         else:
             from fusion_core.plot.figure import save_figure  # Matplotlib is slow to import
 
-            duration = fuser.layout.n_samples / fuser.layout.sample_rate
+            duration = fuser.grids.n_samples / fuser.grids.sample_rate
             span = recipe.start or 0.0, min(recipe.end or duration, duration)
             save_figure(
                 pieces,

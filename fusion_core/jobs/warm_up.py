@@ -13,4 +13,4 @@ def warm_up(say: Callable[[str], None]) -> None:
     """Load every kernel by using it once. ``say`` is told if they have to be compiled first."""
     announce_compiling(say)
     picture = fuse(np.hanning(100), 1000, method="sharp").fused
-    rasterise([picture], View(0, 0.1, 0, 500), (4, 4), mel=False)
+    rasterise([picture], View(0, 0.1, 0, 500), (4, 4), "linear")

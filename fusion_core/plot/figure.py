@@ -16,12 +16,13 @@ from matplotlib.ticker import MaxNLocator
 from fusion_core import checks
 from fusion_core.errors import SettingsError
 from fusion_core.plot.display import COLORS, FIGURE_FORMATS, FIGURE_SIZE, Display, checked_size
-from fusion_core.plot.raster import View, colour_top, condense, emphasis, height_of, rasterise
+from fusion_core.plot.raster import View, colour_top, condense, emphasis, rasterise
 from fusion_core.results import FusionResult, Spectrogram, pieces_of
 from fusion_core.runtime.files import Destination, path_of, writing
 from fusion_core.runtime.memory import room_for
+from fusion_core.settings import Grid
 from fusion_core.text import printable, window_title
-from fusion_core.transforms.scales import mel_to_hz
+from fusion_core.transforms.scales import height_of, mel_to_hz
 
 _FONT = "DejaVu Sans"
 _STYLE = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "fusion", "font.size": 9}
@@ -76,8 +77,8 @@ def save_figure(
         writing(destination) as file,
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        mel = piece.settings is not None and piece.settings.grid == "mel"
-        figure = _draw(pictures, view, mel, display, page)
+        grid = piece.settings.grid if piece.settings else "linear"
+        figure = _draw(pictures, view, grid, display, page)
         _caption(figure, printable(title), piece, page)
         figure.savefig(file, format=format, dpi=page.dpi)
 
@@ -124,16 +125,16 @@ def _view(piece: FusionResult, display: Display, span: tuple[float, float]) -> V
 
 
 def _draw(
-    pictures: Sequence[Sequence[Spectrogram]], view: View, mel: bool, display: Display, page: _Page
+    pictures: Sequence[Sequence[Spectrogram]], view: View, grid: Grid, display: Display, page: _Page
 ) -> Figure:
     # The extra tenth of a pixel keeps rounding from taking a whole one away.
     width, height = ((side + 0.1) / page.dpi for side in page.size)
     figure = Figure((width, height), page.dpi)
-    top = colour_top(pictures, view, display.pre_emphasis)
+    top = colour_top(pictures, view, pre_emphasis=display.pre_emphasis)
     for index, (pieces, corner) in enumerate(
         zip(pictures[-len(page.corners) :], page.corners, strict=True)
     ):
-        raster = rasterise(pieces, view, page.panel, mel)
+        raster = rasterise(pieces, view, page.panel, grid)
         db = raster.db + emphasis(raster.freqs)[:, None] if display.pre_emphasis else raster.db
         axes = figure.add_axes(page.box(*corner, *page.panel))
         image = axes.imshow(
@@ -147,7 +148,7 @@ def _draw(
             interpolation="none",
         )
         axes.set_title(window_title(pieces[0].window), fontsize=10, pad=4)
-        _label_axes(axes, view, mel, page, index)
+        _label_axes(axes, view, grid, page, index)
     (x, y), highest = page.corners[-1], page.corners[0][1] + page.panel[1]
     bar = page.box(x + page.panel[0] + 0.15 * page.dpi, y, 0.12 * page.dpi, highest - y)
     label = "Level (dB, pre-emphasised)" if display.pre_emphasis else "Level (dB)"
@@ -155,23 +156,23 @@ def _draw(
     return figure
 
 
-def _label_axes(axes: Axes, view: View, mel: bool, page: _Page, index: int) -> None:
-    low, high = height_of([view.low, view.high], mel)
+def _label_axes(axes: Axes, view: View, grid: Grid, page: _Page, index: int) -> None:
+    low, high = height_of([view.low, view.high], grid)
     axes.set(xlim=(view.start, view.end), ylim=(low, high))
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_position(("outward", 0.5))  # off the outermost cells
     axes.ticklabel_format(useOffset=False, style="plain")
     count = max(2, int(page.panel[0] / page.dpi * 2))
     axes.xaxis.set_major_locator(MaxNLocator(count, steps=[1, 2, 5, 10], prune="upper"))
-    if mel:
+    if grid != "linear":
         ticks = _mel_ticks(low, high, max(3, int(page.panel[1] / page.dpi * 3)))
-        axes.set_yticks(height_of(ticks, mel), [f"{tick:g}" for tick in ticks])
+        axes.set_yticks(height_of(ticks, grid), [f"{tick:g}" for tick in ticks])
     has_time = not page.is_stacked or index == len(page.corners) - 1
     has_freq = page.is_stacked or index == 0
     axes.tick_params(labelbottom=has_time, labelleft=has_freq)
     axes.set_xlabel("Time (s)" if has_time else "")
     if has_freq:
-        axes.set_ylabel("Hz (mel scale)" if mel else "Frequency (Hz)")
+        axes.set_ylabel("Hz (mel scale)" if grid == "mel" else "Frequency (Hz)")
 
 
 def _mel_ticks(low: float, high: float, count: int) -> list[float]:

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from fusion_core.results import Axis, Power, Spectrogram, between, join, nearest
 from fusion_core.runtime.compiling import compiled
-from fusion_core.transforms.scales import hz_to_mel, mel_to_hz
+from fusion_core.settings import Grid
+from fusion_core.transforms.scales import height_of, hertz_at
 
 Pieces = Sequence[Spectrogram]
 
@@ -33,29 +34,23 @@ class View:
 class Raster:
     """Decibels in equal cells, ``[frequency, time]``, between outer edges.
 
-    ``x`` is in seconds. ``y`` is in mels on a mel axis, and otherwise in hertz.
+    ``x`` is in seconds. ``y`` is a `height_of` frequency on the ``grid``.
     """
 
     db: Power
     x: tuple[float, float]
     y: tuple[float, float]
-    mel: bool
+    grid: Grid
 
     @property
     def freqs(self) -> Axis:
         """The rows' centres in hertz."""
-        centres = _centres(*self.y, len(self.db))
-        return mel_to_hz(centres) if self.mel else centres
+        return hertz_at(_centres(*self.y, len(self.db)), self.grid)
 
     @property
     def times(self) -> Axis:
         """The columns' centres."""
         return _centres(*self.x, self.db.shape[1])
-
-
-def height_of(hertz: ArrayLike, mel: bool) -> Axis:
-    """Where frequencies lie on the vertical axis."""
-    return hz_to_mel(hertz) if mel else np.asarray(hertz, np.float64)
 
 
 def emphasis(freqs: Axis) -> Axis:
@@ -64,7 +59,7 @@ def emphasis(freqs: Axis) -> Axis:
 
 
 def rasterise(
-    pieces: Pieces, view: View, size: tuple[int, int], mel: bool, *, fill: bool = False
+    pieces: Pieces, view: View, size: tuple[int, int], grid: Grid, *, fill: bool = False
 ) -> Raster:
     """The view in about ``size`` (width, height) cells.
 
@@ -73,10 +68,10 @@ def rasterise(
     rows = _covering(pieces[0].freqs, view.low, view.high)
     picture = join([condense(p, view, size[0]).take(rows, slice(None)) for p in pieces])
     picture = picture.take(slice(None), _covering(picture.times, view.start, view.end))
-    db, x = _fit(picture.to_db().T, picture.times, (view.start, view.end), size[0], fill)
-    low, high = height_of([view.low, view.high], mel)
-    db, y = _fit(db.T, height_of(picture.freqs, mel), (low, high), size[1], fill)
-    return Raster(db, x, y, mel)
+    db, x = _fit(picture.to_db().T, picture.times, (view.start, view.end), size[0], fill=fill)
+    low, high = height_of([view.low, view.high], grid)
+    db, y = _fit(db.T, height_of(picture.freqs, grid), (low, high), size[1], fill=fill)
+    return Raster(db, x, y, grid)
 
 
 def condense(picture: Spectrogram, view: View, width: int) -> Spectrogram:
@@ -92,7 +87,7 @@ def condense(picture: Spectrogram, view: View, width: int) -> Spectrogram:
     return replace(picture, power=peaks.T, times=view.start + (index[firsts] + 0.5) * column)
 
 
-def colour_top(pictures: Sequence[Pieces], view: View, pre_emphasis: bool) -> float:
+def colour_top(pictures: Sequence[Pieces], view: View, *, pre_emphasis: bool) -> float:
     """The level at the top of the colour scale: the loudest in view that is not a DC offset.
 
     Single windows decide it where there are any, because their leakage from 0 Hz is known.
@@ -132,7 +127,7 @@ def _covering(axis: Axis, low: float, high: float) -> slice:
 
 
 def _fit(
-    values: Power, axis: Axis, span: tuple[float, float], count: int, fill: bool
+    values: Power, axis: Axis, span: tuple[float, float], count: int, *, fill: bool
 ) -> tuple[Power, tuple[float, float]]:
     """Axis 0 of ``values`` in equal cells, and the cells' outer edges."""
     low, high = float(span[0]), float(span[1])

@@ -70,6 +70,11 @@ def check_limit(name: str, value: float, what: str, remedy: str) -> None:
         )
 
 
+def check_cells(cells: float, remedy: str) -> None:
+    """Refuse a picture of more points than the host allows."""
+    check_limit("max_grid_cells", cells, "The number of points in the picture", remedy)
+
+
 @contextmanager
 def lifted_limits() -> Iterator[None]:
     """No limit applies in this block. It is for describing work that is already done."""

@@ -75,7 +75,7 @@ class BandedSolver:
             return 0.0
         # The paper starts at 1 in raw power and we at 1 in scaled power. That is a common factor,
         # whose logarithm each iteration halves.
-        remembered = 0.5**self.iteration if self.problem.start is None else 0.0
+        remembered = 0.5**self.iteration if self.problem.prior is None else 0.0
         return float(self.gain ** (remembered - 1))
 
     def barycenter(self) -> Power:
@@ -147,11 +147,11 @@ class BandedSolver:
                 self.by_row(plan["power"], plan["width"], source.power.shape)[:] = source.power
             self._bring_into_range(power)
         barycenter = self._blocks(self.target.barycenter, self.target.frames)
-        if self.problem.start is None:
+        if self.problem.prior is None:
             barycenter[:] = 1
         else:
             barycenter[:] = 0
-            self._write_by_frame(self.target.barycenter, self.target.frames, self.problem.start)
+            self._write_by_frame(self.target.barycenter, self.target.frames, self.problem.prior)
             self._bring_into_range(barycenter)
 
     def _write_by_frame(self, offset: int, width: int, power: Power) -> None:

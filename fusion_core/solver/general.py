@@ -73,7 +73,7 @@ def uot_barycenter(
 ) -> Barycenter:
     """The unbalanced optimal transport barycenter g of any inputs, on a fixed support.
 
-    From a start at all ones, it descends on g and the plans T_p::
+    From all ones, it descends on g and the plans T_p::
 
         Σ_p λ_p · (<C_p, T_p> + η_p1 · KL(T_p·1, a_p) + η_p2 · KL(T_pᵀ·1, g))
 
@@ -86,6 +86,15 @@ def uot_barycenter(
         iterations: The most iterations to run.
         tolerance: Stop once an iteration changes the objective by less than this share of its
             current value. Unlike the paper's rule, that does not depend on the masses' scale.
+
+    Returns:
+        The barycenter's masses, each input's plan, and the objective after each iteration.
+
+    Examples:
+        >>> import fusion_core as fc
+        >>> costs = [[0.0, 1.0], [1.0, 0.0]]
+        >>> fc.uot_barycenter([[1, 2], [1, 2]], [costs, costs]).masses.round(2).tolist()
+        [1.0, 2.0]
     """
     inputs = transports(masses, costs)
     shares = np.array(checks.shares(weights, len(inputs)))

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from fusion_core.geometry.costs import Band, Reach, band
-from fusion_core.results import Axis, Power, Spectrogram, between
+from fusion_core.geometry.cuts import points_within
+from fusion_core.results import Axis, Power, Spectrogram
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +13,7 @@ class Problem:
 
     Attributes:
         weights: One per input, summing to 1.
-        start: The first barycenter, ``[frequency, time]``. None is the paper's flat start.
+        prior: The first barycenter, ``[frequency, time]``. None is the paper's flat one.
     """
 
     inputs: tuple[Spectrogram, ...]
@@ -24,7 +23,7 @@ class Problem:
     times: Axis
     eta: float
     iterations: int
-    start: Power | None = None
+    prior: Power | None = None
 
     def bands(self, index: int) -> tuple[Band, Band]:
         """One input's moves in frequency and in time."""
@@ -48,21 +47,5 @@ class Problem:
             inputs=inputs,
             freqs=self.freqs[rows],
             times=self.times[frames],
-            start=None if self.start is None else self.start[rows, frames],
+            prior=None if self.prior is None else self.prior[rows, frames],
         )
-
-
-def points_within(source: Axis, target: Axis, span: slice) -> slice:
-    """The source points that belong to a span of the target.
-
-    Neighbouring spans share out the source without overlap, and the outermost ones take what
-    lies beyond the target's ends.
-    """
-    first, stop, _ = span.indices(len(target))
-    return slice(_first_from(source, target, first), _first_from(source, target, stop))
-
-
-def _first_from(source: Axis, target: Axis, index: int) -> int:
-    if index in (0, len(target)):
-        return len(source) if index else 0
-    return int(between(source, float(np.mean(target[index - 1 : index + 1])), None).start)

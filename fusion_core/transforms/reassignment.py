@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion_core.audio.arrays import Samples
+from fusion_core.audio.arrays import Signal
 from fusion_core.results import Spectrogram
 from fusion_core.runtime.compiling import compiled
 from fusion_core.transforms.stft import Framing
@@ -19,7 +19,7 @@ _HANN_NOISE_BANDWIDTH = 1.5
 
 
 def reassign(
-    framing: Framing, samples: Samples, frames: range, rows: slice, *, smooth: bool
+    framing: Framing, signal: Signal, frames: range, rows: slice, *, smooth: bool
 ) -> Spectrogram:
     """These frames and rows of the reassigned spectrogram, on the grid of ``framing``.
 
@@ -34,7 +34,7 @@ def reassign(
     extra_frames, extra_bins = math.ceil(frame_reach) + 1, math.ceil(bin_reach) + 2
     used = range(
         max(frames.start - extra_frames, 0),
-        min(frames.stop + extra_frames, framing.frame_count(samples.shape[1])),
+        min(frames.stop + extra_frames, framing.frame_count(signal.stop)),
     )
     low, high = max(first_row - extra_bins, 0), min(stop_row + extra_bins, n_bins)
     # A border as wide as the longest move spares the kernel all bounds checks.
@@ -42,7 +42,7 @@ def reassign(
         (max(used.stop, frames.stop) - used.start + 2 * extra_frames, high - low + 2 * extra_bins),
         np.float32,
     )
-    for place, spectra in framing.transform(samples, used, _tapers(framing, len(samples))):
+    for place, spectra in framing.transform(signal, used, _tapers(framing, len(signal.channels))):
         _deposit(
             spectra.view(np.float32),
             low,

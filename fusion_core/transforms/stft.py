@@ -13,15 +13,17 @@ from typing import Any
 import numpy as np
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fusion_core import checks
-from fusion_core.audio.arrays import Samples, excerpt
+from fusion_core.audio.arguments import takes_audio
+from fusion_core.audio.arrays import Signal
 from fusion_core.errors import SettingsError
 from fusion_core.results import Axis, Spectrogram
-from fusion_core.runtime.limits import check_limit
+from fusion_core.runtime.limits import check_cells, check_limit
+from fusion_core.runtime.memory import room_for
 from fusion_core.runtime.pool import stop_if_abandoned
-from fusion_core.settings import checked_window
+from fusion_core.settings import Settings, checked_window
 
 _SHORTEST_WINDOW = 4  # samples
 _BATCH_POINTS = 1 << 18  # small enough for the cache, large enough to seldom need the GIL
@@ -77,7 +79,7 @@ class Framing:
         return np.arange(frames.start, frames.stop) * self.hop / self.sample_rate
 
     def transform(
-        self, samples: Samples, frames: range, tapers: NDArray[Any]
+        self, signal: Signal, frames: range, tapers: NDArray[Any]
     ) -> Iterator[tuple[slice, NDArray[Any]]]:
         """Yield spectra ``[taper, frame, bin]`` in batches, for one channel after another.
 
@@ -85,27 +87,62 @@ class Framing:
         """
         batch = max(4, _BATCH_POINTS // (len(tapers) * max(self.n_fft, self.hop)) // 4 * 4)
         padded = np.zeros((len(tapers), min(batch, len(frames)), self.n_fft), tapers.dtype)
-        for channel in samples:
+        for channel in range(len(signal.channels)):
             for done in range(0, len(frames), batch):
                 stop_if_abandoned()
                 count = min(batch, len(frames) - done)
                 first = (frames.start + done) * self.hop - self.length // 2
                 size = (count - 1) * self.hop + self.length
-                signal = excerpt(channel, first, size, tapers.dtype)
-                pieces = sliding_window_view(signal, self.length)[:: self.hop]
+                samples = signal.excerpt(channel, first, size, tapers.dtype)
+                pieces = sliding_window_view(samples, self.length)[:: self.hop]
                 np.multiply(pieces, tapers[:, None], out=padded[:, :count, : self.length])
                 yield slice(done, done + count), scipy.fft.rfft(padded[:, :count])
 
     def spectrogram(
-        self, samples: Samples, frames: range, rows: slice, precision: type = np.float64
+        self, signal: Signal, frames: range, rows: slice, precision: type = np.float64
     ) -> Spectrogram:
         """These frames and rows of the power spectrogram, averaged over the channels."""
         freqs = self.freqs[rows]
         power = np.zeros((len(frames), len(freqs)), np.float32)
-        taper: NDArray[Any] = (np.hanning(self.length) / math.sqrt(len(samples))).astype(precision)
-        for place, spectra in self.transform(samples, frames, taper[None]):
+        taper = np.hanning(self.length) / math.sqrt(len(signal.channels))
+        for place, spectra in self.transform(signal, frames, taper[None].astype(precision)):
             power[place] += np.square(np.abs(spectra[0, :, rows]))
         return Spectrogram(power.T, freqs, self.times(frames), self.window, self.full_scale)
+
+
+@takes_audio
+def spectrogram(
+    samples: ArrayLike | Signal,
+    sample_rate: float,
+    window: float = Settings.windows[0],
+    hop: float | None = None,
+    n_fft: int | None = None,
+) -> Spectrogram:
+    """The power spectrogram ``|STFT|²`` with a Hann window, averaged over the channels.
+
+    Args:
+        samples: 1-D or ``[channel, sample]``; or an `Audio`, in place of this and the rate.
+        sample_rate: In hertz.
+        window: The window's length in seconds.
+        hop: The frames' distance in seconds. None is a quarter of the window.
+        n_fft: The transform's size in samples, at least the window's. None is the window's.
+
+    Returns:
+        The picture, from 0 Hz to half the sample rate.
+
+    Examples:
+        >>> import numpy as np, fusion_core as fc
+        >>> tone = np.sin(2 * np.pi * 1000 * np.arange(8000) / 8000)
+        >>> picture = fc.spectrogram(tone, 8000, window=0.02)
+        >>> float(picture.freqs[picture.power[:, 50].argmax()])
+        1000.0
+    """
+    signal, framing = Signal.of(samples), Framing.of(sample_rate, window, hop, n_fft)
+    frames = range(signal.first // framing.hop, framing.frame_count(signal.stop))
+    cells, remedy = len(frames) * len(framing.freqs), "Use a longer hop or a smaller n_fft."
+    check_cells(cells, remedy)
+    with room_for(4 * cells, remedy):
+        return framing.spectrogram(signal, frames, slice(None))
 
 
 def window_samples(window: float, sample_rate: float) -> int:

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 import fusion_core as fc
-from fusion_core.fusion.fuser import Progress
 from fusion_core.plot.raster import View
+from fusion_core.solver.tiling import Progress
 from fusion_core.text import number_text, window_title
 from fusion_core.transforms.stft import Framing
 from fusion_ui.computing.scenes import Subject, Task, compute, is_too_wide, unfused_scene
@@ -81,7 +81,7 @@ def comparison(visitor: Visitor, waiting: Waiting) -> None:
         if pair:
             panels.append(Panel(" minus ".join(pair), pieces[pair[0]], minus=pieces[pair[1]]))
         key = subject.key, tuple(panel.title for panel in panels)
-        return Scene(key, tuple(panels), subject.fuser.settings.grid == "mel")
+        return Scene(key, tuple(panels), subject.fuser.settings.grid)
 
     display = visitor.display
     if display.layout == "fused":  # one picture alone compares nothing
@@ -144,17 +144,17 @@ def _difference(choices: dict[str, Any], names: list[str]) -> tuple[str, str] | 
 
 def _tasks(visitor: Visitor, subject: Subject, view: View, entry: Any) -> list[Task]:
     fuser = subject.fuser
-    layout, settings = fuser.layout, fuser.settings
+    grids, settings = fuser.grids, fuser.settings
     if isinstance(entry, dict):
         return Subject(visitor, replace(settings, **entry)).fusion_tasks(view)
 
     def plain(framing: Framing, tile: range, _: Progress) -> Sequence[fc.Spectrogram]:
-        frames = layout.source_frames(framing, tile)
-        return [framing.spectrogram(fuser.samples, frames, layout.shown_rows(framing))]
+        frames = grids.source_frames(framing, tile)
+        return [framing.spectrogram(fuser.signal, frames, grids.shown_rows(framing))]
 
     def other(tile: range, _: Progress) -> Sequence[fc.Spectrogram]:
-        start, end = layout.times(tile)[[0, -1]]
-        return [entry(fuser.samples, layout.sample_rate, settings, start=start, end=end or None)]
+        start, end = grids.times(tile)[[0, -1]]
+        return [entry(fuser.signal, grids.sample_rate, settings, start=start, end=end or None)]
 
-    make = partial(plain, layout.framings[entry]) if isinstance(entry, int) else other
+    make = partial(plain, grids.framings[entry]) if isinstance(entry, int) else other
     return [((subject.key, entry, tile), partial(make, tile)) for tile in subject.tiles_in(view)]

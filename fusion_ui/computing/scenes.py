@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 
 from fusion_core import Fuser, Settings, Spectrogram
-from fusion_core.fusion.fuser import Progress
+from fusion_core.geometry import cuts
 from fusion_core.plot.raster import View, condense
 from fusion_core.runtime import pool
-from fusion_core.solver import tiling
+from fusion_core.solver.tiling import Progress
 from fusion_core.text import window_title
 from fusion_core.transforms.stft import Framing
 from fusion_ui.holdings import cache
@@ -45,16 +45,15 @@ class Subject:
         audio = self.recording.audio
         self.fuser = Fuser(self.recording.samples(self.channel), audio.sample_rate, settings)
         self.key = self.recording.id, self.channel, settings
-        top = min(settings.max_freq or math.inf, audio.sample_rate / 2)
-        self.bounds = View(0.0, audio.duration, settings.min_freq, top)
-        self._step = self.fuser.layout.step / audio.sample_rate
+        self.bounds = View(0.0, audio.duration, *settings.band(audio.sample_rate))
+        self._step = self.fuser.grids.step / audio.sample_rate
 
     def widest_span(self, n_pictures: int = 1) -> float:
         """The most seconds that are fused for one view of this many fusions."""
-        layout, cost = self.fuser.layout, self.fuser.cost()
+        grids, cost = self.fuser.grids, self.fuser.cost()
         share = min(_VIEW_WORK / cost.work, cache.capacity() / 3 / cost.result_bytes) / n_pictures
         # Slow settings on a short clip are a choice, and get a progress bar instead of a refusal.
-        frames = max(share * layout.n_frames, 3 * layout.tile_frames / n_pictures)
+        frames = max(share * grids.n_frames, 3 * grids.tile_frames / n_pictures)
         return float(f"{frames * self._step:.2g}")
 
     def opening_view(self, n_pictures: int = 1) -> View:
@@ -66,10 +65,10 @@ class Subject:
 
     def tiles_in(self, view: View) -> list[range]:
         """The tiles that a view touches. Their cuts do not depend on the view."""
-        layout = self.fuser.layout
-        border = layout.long.hop / layout.sample_rate + self._step
+        grids = self.fuser.grids
+        border = grids.long.hop / grids.sample_rate + self._step
         first, last = (view.start - border) / self._step, (view.end + border) / self._step
-        tiles = layout.tiles(range(layout.n_frames), pool.worker_count())
+        tiles = grids.tiles(range(grids.n_frames), pool.worker_count())
         return [tile for tile in tiles if tile.stop > first and tile.start <= last]
 
     def fusion_tasks(self, view: View) -> list[Task]:
@@ -124,7 +123,7 @@ def fusion_scene(visitor: Visitor, waiting: Waiting, subject: Subject, view: Vie
         notice = "There is only silence here."
     elif subject.bounds.end < max(settings.windows):
         notice = "This clip is shorter than the longest window. Shorter windows would show more."
-    return Scene(subject.key, panels, settings.grid == "mel", notice)
+    return Scene(subject.key, panels, settings.grid, notice)
 
 
 def is_too_wide(view: View, widest: float) -> bool:
@@ -137,18 +136,18 @@ def unfused_scene(
 ) -> Scene:
     """Plain spectrograms of a view that is too wide to fuse, reduced as they are computed."""
     fuser, width = subject.fuser, visitor.viewer().size[0]
-    settings, rate = fuser.settings, fuser.layout.sample_rate
+    settings, rate = fuser.settings, fuser.grids.sample_rate
 
     def piece(framing: Framing, frames: range, _: Progress) -> Sequence[Spectrogram]:
-        rows = fuser.layout.shown_rows(framing)
-        return [condense(framing.spectrogram(fuser.samples, frames, rows, np.float32), view, width)]
+        rows = fuser.grids.shown_rows(framing)
+        return [condense(framing.spectrogram(fuser.signal, frames, rows, np.float32), view, width)]
 
     groups: list[list[Task]] = []
     for window in settings.windows:
         # Half a window is the longest hop at which no click can fall between two frames.
         framing = Framing.of(rate, window, window / 2)
         frames = range(int(view.start * rate / framing.hop), int(view.end * rate / framing.hop) + 2)
-        spans = tiling.split(frames, math.ceil(len(frames) * framing.n_fft / _UNFUSED_PIECE_POINTS))
+        spans = cuts.split(frames, math.ceil(len(frames) * framing.n_fft / _UNFUSED_PIECE_POINTS))
         key = subject.key[:2], framing, subject.bounds, view.start, view.end, width
         groups.append([((key, part), partial(piece, framing, part)) for part in spans])
     done = compute(visitor.id, groups, waiting, "Drawing")
@@ -159,9 +158,7 @@ def unfused_scene(
     longest = panels[settings.windows.index(max(settings.windows))]
     stand_in = replace(longest, title=f"Not fused: {longest.title}")
     notice = f"Too wide to fuse, so these are plain spectrograms. Zoom in to {widest:g} s or less."
-    return Scene(
-        (subject.key, "unfused"), (*panels, stand_in), settings.grid == "mel", notice, widest
-    )
+    return Scene((subject.key, "unfused"), (*panels, stand_in), settings.grid, notice, widest)
 
 
 def _held_bytes(picture: Spectrogram) -> int:

@@ -1,6 +1,5 @@
 """The settings in the page's address. The parameters are the command's options, and ``sample``."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from difflib import get_close_matches
@@ -77,8 +76,8 @@ def apply(visitor: Visitor, parameters: Mapping[str, str]) -> list[str]:
             refused.append(name)
     if span["start"] >= min(span["end"], audio.duration):
         refused.append("start and end")
-    elif display.show_freqs and display.show_freqs[0] >= min(
-        visitor.settings.max_freq or math.inf, audio.sample_rate / 2
+    elif (
+        display.show_freqs and display.show_freqs[0] >= visitor.settings.band(audio.sample_rate)[1]
     ):
         refused.append("show_freqs")
     elif display.show_freqs or span.keys() & parameters.keys():

@@ -9,6 +9,7 @@ import streamlit as st
 from fusion_core import Display
 from fusion_core.plot.raster import View
 from fusion_core.runtime import pool
+from fusion_core.settings import Grid
 from fusion_core.text import number_text
 from fusion_ui import viewer
 from fusion_ui.holdings.recording import Recording
@@ -66,7 +67,7 @@ class Lesson:
         key: Hashable,
         panels: Sequence[Panel],
         *,
-        mel: bool = False,
+        grid: Grid = "linear",
         dynamic_range: float = 40,
         clicks_seek: bool = True,
     ) -> None:
@@ -74,7 +75,7 @@ class Lesson:
         viewer.show(
             self.viewer(recording, band),
             recording,
-            Scene(key, tuple(panels), mel),
+            Scene(key, tuple(panels), grid),
             Display(dynamic_range=dynamic_range),
             compact=True,
             clicks_seek=clicks_seek,

@@ -30,7 +30,7 @@ def show(lesson: Lesson) -> None:
     in_bank, in_fused = (int((~each.power.any(axis=1)).sum()) for each in (bank, fused))
     verdict.write(f"Empty bands: **{in_bank}** in the filter bank, **{in_fused}** fused.")
     panels = [Panel("Filter bank, 40 ms window", [bank]), Panel("Fused onto mel", [fused])]
-    lesson.picture(recording, _TOP, n_mels, panels, mel=True, dynamic_range=60)
+    lesson.picture(recording, _TOP, n_mels, panels, grid="mel", dynamic_range=60)
     lesson.question(
         "add bands until black lines cut through the left picture. Why at the bottom first?",
         "Low mel bands are the narrowest. Once one is narrower than the 25 Hz between the "

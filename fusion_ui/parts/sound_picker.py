@@ -1,13 +1,12 @@
 """Choosing the sound: a sample, an upload or the microphone."""
 
-import math
-
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from fusion_core import FusionError, current_limits, load_audio
 from fusion_core.runtime import pool
 from fusion_core.runtime.limits import check_limit
+from fusion_core.settings import band_top
 from fusion_core.text import printable
 from fusion_ui.holdings.presets import SAMPLES
 from fusion_ui.holdings.recording import Recording
@@ -97,7 +96,7 @@ def _hint(visitor: Visitor) -> str:
     advice = "Zoom in to see what fusion adds, or choose a preset in the sidebar."
     if (
         visitor.choices["min_freq"]
-        or (visitor.choices["max_freq"] or math.inf) < audio.sample_rate / 2
+        or band_top(visitor.choices["max_freq"], audio.sample_rate) < audio.sample_rate / 2
     ):
         advice = "Only part of its frequencies is fused: see “Range and channel” in the sidebar."
     return f"{audio.duration:,.2f} s, {audio.sample_rate / 1000:g} kHz, {channels}. {advice}"

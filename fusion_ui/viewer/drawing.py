@@ -11,6 +11,7 @@ from fusion_core import Display
 from fusion_core.plot.display import COLORS
 from fusion_core.plot.raster import Pieces, Raster, View, colour_top, emphasis, rasterise
 from fusion_core.results import join, nearest
+from fusion_core.settings import Grid
 from fusion_ui.viewer.scene import Panel, Scene
 
 _MOST_CELLS = 1_600_000  # at a byte each, this keeps any view under 2 MB
@@ -22,7 +23,7 @@ _SLICE_POINTS = 700
 def pictures(scene: Scene, view: View, size: tuple[int, int], display: Display) -> dict[str, Any]:
     """Every panel at a byte a cell, with the colour scale."""
     levels = [panel.pieces for panel in scene.panels if panel.minus is None]
-    top = colour_top(levels, view, display.pre_emphasis)
+    top = colour_top(levels, view, pre_emphasis=display.pre_emphasis)
     floor = top - display.dynamic_range
     # Hidden panels still feed the readout, so they are sent too, but smaller.
     hidden = len(scene.panels) - 1 if display.layout == "fused" else 0
@@ -31,7 +32,9 @@ def pictures(scene: Scene, view: View, size: tuple[int, int], display: Display) 
     panels = []
     for index, (panel, share) in enumerate(zip(scene.panels, shares, strict=True)):
         width, height = (max(1, int(side * share * shrink)) for side in size)
-        raster = _raster(panel, view, (width, height), scene.mel, floor, display.pre_emphasis)
+        raster = _raster(
+            panel, view, (width, height), scene.grid, floor, tilted=display.pre_emphasis
+        )
         tilted = display.pre_emphasis and panel.minus is None
         lowest = math.ceil(raster.db.max()) - 255 * _DB_STEP
         codes = np.rint((raster.db - np.float32(lowest)) / np.float32(_DB_STEP)).clip(0, 255)
@@ -54,7 +57,7 @@ def pictures(scene: Scene, view: View, size: tuple[int, int], display: Display) 
     return {
         "panels": panels,
         "view": asdict(view),
-        "mel": scene.mel,
+        "mel": scene.grid == "mel",
         "stacked": display.layout == "stacked",
         "scale": {"min": floor, "max": top, "colors": _colors(COLORS[display.colors])},
         "differenceScale": {
@@ -78,9 +81,9 @@ def slices(scene: Scene, view: View, point: tuple[float, float]) -> list[dict[st
         column = piece.take(slice(None), slice(frame, frame + 1))
         line = join([each.take(slice(row, row + 1), slice(None)) for each in pieces])
         # Along its own axis, so that a coarse picture is drawn through its true points.
-        is_mel = scene.mel and bool(np.ptp(np.diff(piece.freqs)) > 1e-6)
-        spectrum = rasterise([column], view, (1, _SLICE_POINTS), is_mel)
-        course = rasterise([line], view, (_SLICE_POINTS, 1), False)
+        grid = scene.grid if np.ptp(np.diff(piece.freqs)) > 1e-6 else "linear"
+        spectrum = rasterise([column], view, (1, _SLICE_POINTS), grid)
+        course = rasterise([line], view, (_SLICE_POINTS, 1), "linear")
         curves.append(
             {
                 "title": panel.title,
@@ -96,14 +99,14 @@ def _curve(x: Any, db: Any) -> dict[str, list[float]]:
 
 
 def _raster(
-    panel: Panel, view: View, size: tuple[int, int], mel: bool, floor: float, tilted: bool
+    panel: Panel, view: View, size: tuple[int, int], grid: Grid, floor: float, *, tilted: bool
 ) -> Raster:
     if panel.minus is None:
-        return rasterise(panel.pieces, view, size, mel)
+        return rasterise(panel.pieces, view, size, grid)
 
     def visible(pieces: Pieces) -> Raster:
         """Raised to the colours' floor: differences among invisible levels would drown the rest."""
-        raster = rasterise(pieces, view, size, mel, fill=True)
+        raster = rasterise(pieces, view, size, grid, fill=True)
         least = floor - emphasis(raster.freqs)[:, None] if tilted else floor
         return replace(raster, db=np.maximum(raster.db, least))
 

@@ -4,7 +4,7 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from fusion_core.audio.arrays import excerpt
+from fusion_core.audio.arrays import Signal
 from fusion_core.plot.raster import View
 from fusion_ui.holdings.recording import Recording
 from fusion_ui.viewer.state import SPEEDS
@@ -38,8 +38,8 @@ def chunk(recording: Recording, channel: int | None, speed: float, index: int) -
     first = round((index * CHUNK_SECONDS - _OVERLAP_SECONDS) * rate)
     size = round((CHUNK_SECONDS + 2 * _OVERLAP_SECONDS) * rate)
     sides = np.zeros((min(len(samples), 2), size), np.float32)
-    for number, signal in enumerate(samples):
-        sides[number % 2] += excerpt(signal, first, size, np.float32)
+    for number in range(len(samples)):
+        sides[number % 2] += Signal(samples).excerpt(number, first, size, np.float32)
     sides *= 32767 / (-(-len(samples) // 2) * max(1.0, float(np.abs(recording.waveform()).max())))
     played = soxr.resample(sides.T, rate, PLAYBACK_RATE).T
     seconds_left = samples.shape[1] / rate - index * CHUNK_SECONDS

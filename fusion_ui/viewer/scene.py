@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from fusion_core.plot.raster import Pieces, View
+from fusion_core.settings import Grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,6 @@ class Scene:
 
     key: Hashable
     panels: tuple[Panel, ...]
-    mel: bool = False
+    grid: Grid = "linear"
     notice: str = ""
     fusable_span: float | None = None

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from fusion_core import AudioError, load_audio
-from fusion_core.audio import ffmpeg as container
+from fusion_core.audio import ffmpeg
 from tests.core.audio.files import encoded
 
 
@@ -128,7 +128,7 @@ def test_the_playlists_below_would_work_on_an_unconfined_decoder(tmp_path, liste
 @pytest.mark.parametrize("also_allowed", ["", ",hls,concat"], ids=["both guards", "protocols only"])
 def test_playlists_reach_nothing(tmp_path, monkeypatch, listener, also_allowed):
     address, visits = listener
-    monkeypatch.setattr(container, "_DEMUXERS", container._DEMUXERS + also_allowed)
+    monkeypatch.setattr(ffmpeg, "_DEMUXERS", ffmpeg._DEMUXERS + also_allowed)
     monkeypatch.chdir(tmp_path)
     Path("secret.mp3").write_bytes(encoded("mp3"))
     playlists = {

@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fusion_core as fc
+from fusion_core.geometry import cuts
 from fusion_core.results import join
-from fusion_core.solver import tiling
+from fusion_core.solver import slabs
 from tests.sounds import RATE, busy, distance, tone
 
 every_method = pytest.mark.parametrize("method", fc.METHODS)
@@ -46,10 +47,10 @@ def test_gain_changes_nothing_but_the_level(method, grid, gain):
 )
 def test_tiles_and_slabs_leave_no_seam(method, options, monkeypatch):
     fuser = fc.Fuser(busy(3.3), RATE, fc.Settings(method=method, **options))
-    monkeypatch.setattr(tiling, "_SLAB_BYTES", 1e12)
-    whole = fuser.fuse_frames(range(fuser.layout.n_frames))
-    monkeypatch.setattr(tiling, "_SLAB_BYTES", 1e6)
-    parts = [fuser.fuse_frames(tile) for tile in tiling.split(range(fuser.layout.n_frames), 5)]
+    monkeypatch.setattr(slabs, "_SLAB_BYTES", 1e12)
+    whole = fuser.fuse_frames(range(fuser.grids.n_frames))
+    monkeypatch.setattr(slabs, "_SLAB_BYTES", 1e6)
+    parts = [fuser.fuse_frames(tile) for tile in cuts.split(range(fuser.grids.n_frames), 5)]
     for index, expected in enumerate(whole.pictures):
         tiled = join([part.pictures[index] for part in parts])
         assert distance(tiled.power, expected.power) < 2e-5

@@ -4,7 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fusion_core as fc
-from fusion_core.plot.raster import View, colour_top, height_of, rasterise
+from fusion_core.plot.raster import View, colour_top, rasterise
+from fusion_core.transforms.scales import height_of
 from tests.sounds import RATE, tone
 
 FREQS, TIMES = np.arange(400) * 10.0, np.arange(900) * 0.005
@@ -17,26 +18,26 @@ WHOLE = View(0, 4.495, 0, 3990)
     st.integers(0, 899),
     st.integers(16, 1200),
     st.integers(16, 700),
-    st.booleans(),
+    st.sampled_from(["linear", "mel"]),
 )
-def test_one_bright_cell_survives_any_size_in_its_place(row, frame, width, height, mel):
+def test_one_bright_cell_survives_any_size_in_its_place(row, frame, width, height, grid):
     power = np.full((400, 900), 1e-8, np.float32)
     power[row, frame] = 1
     picture = fc.Spectrogram(power, FREQS, TIMES)
     pieces = [picture.take(slice(None), slice(first, first + 300)) for first in (0, 300, 600)]
-    raster = rasterise(pieces, WHOLE, (width, height), mel)
+    raster = rasterise(pieces, WHOLE, (width, height), grid)
     assert raster.db.max() == 0
     assert raster.db.shape[0] <= height + 2
     assert raster.db.shape[1] <= width + 2
     rows, columns = np.nonzero(raster.db == 0)
     assert np.abs(raster.times[columns] - TIMES[frame]).min() <= 4.5 / width
-    off = height_of(raster.freqs[rows], mel) - height_of(FREQS[row], mel)
-    assert np.abs(off).min() <= height_of(4000, mel) / height
+    off = height_of(raster.freqs[rows], grid) - height_of(FREQS[row], grid)
+    assert np.abs(off).min() <= height_of(4000, grid) / height
 
 
 def test_zooming_in_gives_the_pictures_own_cells():
     picture = fc.Spectrogram(np.random.default_rng(0).random((400, 900), np.float32), FREQS, TIMES)
-    raster = rasterise([picture], View(1, 1.1, 500, 700), (300, 300), False)
+    raster = rasterise([picture], View(1, 1.1, 500, 700), (300, 300), "linear")
     assert np.array_equal(raster.db, picture.crop(0.995, 1.105, 490, 710).to_db())
     assert raster.x == pytest.approx((0.9925, 1.1075))
 
@@ -45,5 +46,7 @@ def test_zooming_in_gives_the_pictures_own_cells():
 @pytest.mark.parametrize("seconds", [1, 40])
 def test_a_dc_offset_does_not_set_the_colours(amplitude, seconds):
     result = fc.fuse(0.5 + tone(1000, seconds, amplitude), RATE, max_freq=1500, iterations=3)
-    top = colour_top([[each] for each in result.pictures], View(0, seconds, 0, 1500), False)
+    top = colour_top(
+        [[each] for each in result.pictures], View(0, seconds, 0, 1500), pre_emphasis=False
+    )
     assert top == pytest.approx(20 * np.log10(amplitude), abs=4)

@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 
 import fusion_core as fc
 from benchmarks import baseline
+from fusion_core.fusion.methods import problem_of
 from fusion_core.fusion.tile import Tile
-from fusion_core.solver import tiling
+from fusion_core.geometry import cuts
+from fusion_core.solver import slabs
 from tests.sounds import RATE, busy, distance
 
 SIGNAL = busy(0.4, 2000)
@@ -60,16 +62,16 @@ def test_any_target_axes(n_freqs, n_times, eta):
 @pytest.mark.parametrize("grid", ["linear", "mel"])
 def test_guided_is_the_same_iteration_from_another_start(grid):
     fuser = fc.Fuser(SIGNAL, 2000, fc.Settings(grid=grid, n_mels=40, iterations=6))
-    layout, result = fuser.layout, fuser.fuse()
-    start = Tile(layout, fuser.samples, range(layout.n_frames), layout.rows).problem().start
+    grids, result = fuser.grids, fuser.fuse()
+    start = problem_of(Tile(grids, fuser.signal, range(grids.n_frames), grids.rows)).prior
     assert (
         distance(result.fused.power, oracle(result, (0.5, 0.5), 1, start.astype(float))[0]) < 1e-4
     )
 
 
 def test_the_objective_adds_up_over_tiles_and_slabs(monkeypatch):
-    monkeypatch.setattr(tiling, "TILE_FRAMES", 50)
-    monkeypatch.setattr(tiling, "_SLAB_BYTES", 1e5)
+    monkeypatch.setattr(cuts, "TILE_FRAMES", 50)
+    monkeypatch.setattr(slabs, "_SLAB_BYTES", 1e5)
     result = fc.fuse(busy(2.2), RATE, method="paper", iterations=5, objective=True)
     assert result.objective == pytest.approx(oracle(result, (0.5, 0.5), 1)[1], rel=1e-3)
 
