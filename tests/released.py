@@ -19,14 +19,11 @@ def arguments(function):
 
 
 def public_names():
-    """The package's names, and those that `measures` and `experiments` define."""
+    """The package's names, and those of `measures` and `experiments`."""
     names = {name: getattr(fc, name) for name in fc.__all__}
-    names |= {f"experiments.{n}": getattr(fc.experiments, n) for n in fc.experiments.__all__}
-    return names | {
-        f"measures.{name}": value
-        for name, value in vars(fc.measures).items()
-        if not name.startswith("_") and getattr(value, "__module__", "") == fc.measures.__name__
-    }
+    for module in ("measures", "experiments"):
+        names |= {f"{module}.{n}": getattr(names[module], n) for n in names[module].__all__}
+    return names
 
 
 def describe(value):

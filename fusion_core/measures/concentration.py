@@ -25,7 +25,13 @@ _DEEPEST_DB = 200.0
 
 @dataclass(frozen=True)
 class Packet:
-    """A sine of ``freq`` hertz that sounds from ``onset`` to ``offset`` seconds."""
+    """A sine that sounds for a while.
+
+    Attributes:
+        freq: In hertz.
+        onset: Its start in seconds.
+        offset: Its end in seconds.
+    """
 
     freq: float
     onset: float
@@ -33,12 +39,31 @@ class Packet:
 
 
 def frequency_error(picture: Spectrogram, freq: float, tolerance: float = 0.0) -> float:
-    """E_f: the share of power more than ``tolerance`` hertz from ``freq``."""
+    """E_f: the share of power more than ``tolerance`` hertz from ``freq``.
+
+    Args:
+        picture: The picture to judge.
+        freq: The true frequency in hertz.
+        tolerance: In hertz.
+
+    Returns:
+        A share, from 0 to 1.
+    """
     return share_outside(picture, _near(picture.freqs, freq, freq, tolerance)[:, None])
 
 
 def time_error(picture: Spectrogram, onset: float, offset: float, tolerance: float = 0.0) -> float:
-    """E_t: the share of power more than ``tolerance`` seconds outside ``onset`` to ``offset``."""
+    """E_t: the share of power more than ``tolerance`` seconds outside ``onset`` to ``offset``.
+
+    Args:
+        picture: The picture to judge.
+        onset: The true start in seconds.
+        offset: The true end in seconds.
+        tolerance: In seconds.
+
+    Returns:
+        A share, from 0 to 1.
+    """
     return share_outside(picture, _near(picture.times, onset, offset, tolerance)[None])
 
 
@@ -48,7 +73,17 @@ def concentration_error(
     freq_tolerance: float = 0.0,
     time_tolerance: float = 0.0,
 ) -> float:
-    """E: the share of power outside every packet's widened support."""
+    """E: the share of power outside every packet's widened support.
+
+    Args:
+        picture: The picture to judge.
+        packets: What the sound is made of.
+        freq_tolerance: In hertz.
+        time_tolerance: In seconds.
+
+    Returns:
+        A share, from 0 to 1.
+    """
     support = np.zeros(picture.power.shape, bool)
     for packet in packets:
         rows = _near(picture.freqs, packet.freq, packet.freq, freq_tolerance)
@@ -69,6 +104,16 @@ def harmonic_error(
     Each frame takes the nearest value of the pitch track, where 0 means unvoiced. The default is
     the paper's formula. Its published figures were made ``as_published``: with the pitch rounded
     to a bin first, and as the mean of each frame's own share.
+
+    Args:
+        picture: The picture to judge.
+        pitch_times: The pitch track's rising times in seconds.
+        pitch: Its values in hertz.
+        tolerance: In hertz.
+        as_published: See above.
+
+    Returns:
+        A share, from 0 to 1.
     """
     pitch_times, pitch = np.asarray(pitch_times, float), np.asarray(pitch, float)
     if pitch.ndim != 1 or pitch.shape != pitch_times.shape or not len(pitch):
@@ -102,6 +147,14 @@ def dip(
 
     It reads the mean spectrum of ``span``, blurred by one bin. The defaults fit
     `fusion_core.experiments.beats`.
+
+    Args:
+        picture: The picture to judge.
+        tones: Their frequencies in hertz.
+        span: The seconds in which both sound.
+
+    Returns:
+        Decibels; higher is better.
     """
     spectrum = gaussian_filter1d(_mean_spectrum(picture, span), 1.0)
     low, middle, high = spectrum[nearest(picture.freqs, [tones[0], sum(tones) / 2, tones[1]])]
@@ -111,7 +164,16 @@ def dip(
 def pause(
     picture: Spectrogram, silent_at: float = 0.31, span: tuple[float, float] = (0.35, 0.42)
 ) -> float:
-    """How far the mean frame energy of ``span`` stands above that at ``silent_at``, in dB."""
+    """How far the mean frame energy of ``span`` stands above that at ``silent_at``, in dB.
+
+    Args:
+        picture: The picture to judge.
+        silent_at: A second in the pause.
+        span: Seconds with sound.
+
+    Returns:
+        Decibels; higher is better, and 200 is digital silence.
+    """
     silent = picture.power[:, nearest(picture.times, silent_at)].sum(dtype=np.float64)
     return ratio_db(_mean_spectrum(picture, span).sum(), silent)
 
@@ -120,6 +182,13 @@ def envelope_error(picture: Spectrogram, short: Spectrogram) -> float:
     """The mean absolute dB difference from the short window's frame energies.
 
     Both are normalised to sum to 1, and frames more than 40 dB below the loudest are left out.
+
+    Args:
+        picture: The picture to judge.
+        short: The short window's spectrogram, with the same times.
+
+    Returns:
+        Decibels; lower is better.
     """
     if not same_axis(picture.times, short.times):
         raise SettingsError("The two pictures differ in their times. Compute them with one hop.")
@@ -130,12 +199,28 @@ def envelope_error(picture: Spectrogram, short: Spectrogram) -> float:
 
 
 def share_outside(picture: Spectrogram, support: Mask) -> float:
-    """The share of power where ``support``, which broadcasts to the picture, is false."""
+    """The share of power where ``support``, which broadcasts to the picture, is false.
+
+    Args:
+        picture: The picture to judge.
+        support: True where the sound is, as ``[frequency, time]``.
+
+    Returns:
+        A share, from 0 to 1.
+    """
     return float(picture.power.sum(where=~support, dtype=np.float64)) / _total(picture)
 
 
 def ratio_db(upper: float, lower: float) -> float:
-    """A ratio of powers in dB, held within ±200 so that silence gives a number."""
+    """A ratio of powers in dB, held within ±200 so that silence gives a number.
+
+    Args:
+        upper: The numerator.
+        lower: The denominator.
+
+    Returns:
+        Decibels.
+    """
     least = max(upper, lower, 1e-200) * 10 ** (-_DEEPEST_DB / 10)
     return float(10 * np.log10(max(upper, least) / max(lower, least)))
 
