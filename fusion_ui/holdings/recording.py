@@ -1,5 +1,6 @@
 """A sound as the app holds it."""
 
+import hashlib
 import secrets
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -12,6 +13,7 @@ from fusion_core.runtime.pool import stop_if_abandoned
 from fusion_core.text import printable
 
 _WAVEFORM_COLUMNS = 1000
+_DIGEST_BLOCK = 1 << 18  # samples of each channel
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,17 +22,19 @@ class Recording:
 
     Attributes:
         id: Stands for the audio in cache keys.
+        digest: The same for the same samples, whatever their file's name and their rate.
     """
 
     name: str
     audio: Audio
+    digest: str
     id: str = field(default_factory=lambda: secrets.token_hex(16))
     _outlines: dict[int | None, NDArray[np.float32]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, name: str, audio: Audio) -> "Recording":
-        """Read through the audio once, for its outline."""
-        recording = cls(printable(name), audio)
+        """Read through the audio, for its digest and its outline."""
+        recording = cls(printable(name), audio, _digest(audio))
         recording.waveform()
         return recording
 
@@ -54,3 +58,11 @@ class Recording:
                 extremes.append((samples[:, first:stop].min(), samples[:, first:stop].max()))
             self._outlines[channel] = np.array(extremes, np.float32).T
         return self._outlines[channel]
+
+
+def _digest(audio: Audio) -> str:
+    digest = hashlib.sha256(str(audio.samples.shape).encode())
+    for first in range(0, audio.samples.shape[1], _DIGEST_BLOCK):
+        stop_if_abandoned()
+        digest.update(np.ascontiguousarray(audio.samples[:, first : first + _DIGEST_BLOCK].T).data)
+    return digest.hexdigest()[:32]

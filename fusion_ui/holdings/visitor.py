@@ -16,6 +16,7 @@ from fusion_ui.holdings import cache
 from fusion_ui.holdings.presets import FIRST_SAMPLE, SAMPLES, matching_preset, sample_recording
 from fusion_ui.holdings.recording import Recording
 from fusion_ui.holdings.session import SessionFiles
+from fusion_ui.holdings.sound import Sound
 from fusion_ui.viewer.state import ViewerState
 
 
@@ -50,6 +51,7 @@ class Visitor:
         self.address: dict[str, str] | None = None
         self.files = SessionFiles()
         self._own_settings: dict[str, Any] = {}
+        self._sounds: dict[str | None, Sound] = {}
         self._remarks: tuple[Any, tuple[Remark, ...]] = None, ()
         self._farewell: threading.Timer | None = None
         self.open_sample(FIRST_SAMPLE)
@@ -60,6 +62,14 @@ class Visitor:
         if self.sample is None and self.own:
             return self.own
         return sample_recording(self.sample or FIRST_SAMPLE)
+
+    @property
+    def sound(self) -> Sound:
+        """The holder of the sound on show."""
+        held = self._sounds.get(self.sample)
+        if held is None or held.recording is not self.recording:
+            held = self._sounds[self.sample] = Sound(self.recording)
+        return held
 
     @property
     def settings(self) -> Settings:
@@ -159,6 +169,7 @@ class Visitor:
         audio = weakref.ref(self.own.audio.samples) if self.own else None
         self.own = self.unread = None
         self.viewers.clear()
+        self._sounds.clear()
         self.open_sample(FIRST_SAMPLE)
         self.files.drop_all()
         # An interrupted run may hold it in a cycle. A collection stalls everyone, so only then.
