@@ -1,0 +1,68 @@
+"""Turning down what is there all the time: hum, rumble and whines."""
+
+import numpy as np
+import scipy.fft
+from scipy.ndimage import maximum_filter1d
+
+from fusion_core.fusion.suggest import spectra
+from fusion_core.fusion.suggest.spectra import Floats
+from fusion_core.fusion.suggest.survey import Band, bins_in
+
+_FRAMES_ACROSS = 16  # an excerpt; longer frames part hum better, and shorter ones find more pauses
+_HARMLESS = 3e-3  # broad background this much weaker than the sound is left as it is
+_DEPTH = 1e-11  # of float32, roughly
+
+
+def foreground(excerpts: Floats, band: Band) -> Floats:
+    """The excerpts within ``band``, with their steady background filtered down to a low hiss."""
+    length = _frame_length(excerpts)
+    frames = spectra.frames_of(excerpts, length, length // 2)
+    # Digital silence says nothing of the background: the microphone was off.
+    power = spectra.density(frames[~_has_dead_stretch(frames)])
+    if len(power) < _FRAMES_ACROSS // 2:
+        return band_passed(excerpts, band)
+    return _filtered(excerpts, band, _gain(power, bins_in(band, power.shape[1])))
+
+
+def band_passed(excerpts: Floats, band: Band) -> Floats:
+    """The excerpts within ``band``, background and all."""
+    return _filtered(excerpts, band, np.ones(2))
+
+
+def _frame_length(excerpts: Floats) -> int:
+    return 8 * scipy.fft.next_fast_len(max(excerpts.shape[1] // _FRAMES_ACROSS // 8, 1), real=True)
+
+
+def _has_dead_stretch(frames: Floats) -> np.ndarray:
+    halves = frames.reshape(*frames.shape[:2], 4, -1)
+    return np.asarray((np.ptp(halves, axis=-1) == 0).any(axis=-1))
+
+
+def _gain(power: Floats, bins: slice) -> Floats:
+    """The filter that brings steady lines down to the noise, and loud noise below the sound."""
+    level, mean = spectra.steady_level(power), power.mean(axis=0)
+    # A held note differs from hum in that it stops, if only for a moment.
+    quietest = np.partition(power, 1, axis=0)[1]
+    stops = level > 10 * len(power) * quietest
+    level = np.where(stops, quietest, level) + _DEPTH * mean.max() + 1e-30
+    broad = spectra.without_lines(level)
+    level = maximum_filter1d(level, 3)
+    sound = np.where(mean > 8 * np.maximum(level, broad), mean, 0)[bins].max()
+    ceiling = max(_HARMLESS * sound, 4 * np.median(broad[bins]))
+    return np.sqrt(np.minimum(1, np.minimum(4 * broad, ceiling) / level))
+
+
+def _filtered(excerpts: Floats, band: Band, gain: Floats) -> Floats:
+    size, fade = excerpts.shape[1], _frame_length(excerpts) // 2
+    # Without a fade, the cut at each end would be a click.
+    ramp = np.hanning(2 * fade + 1)[:fade]
+    faded = excerpts.copy()
+    faded[:, :fade] *= ramp
+    faded[:, -fade:] *= ramp[::-1]
+    n_fft = scipy.fft.next_fast_len(size, real=True)
+    freqs, (low, high) = np.fft.rfftfreq(n_fft), band
+    slope = 0.05 * (high - low)  # a sheer edge would ring
+    inside = np.clip(1 + np.minimum(freqs - low, high - freqs) / slope, 0, 1)
+    response = inside * np.interp(freqs, np.linspace(0, 0.5, len(gain)), gain)
+    spectrum = scipy.fft.rfft(faded, n_fft) * response.astype(np.float32)
+    return scipy.fft.irfft(spectrum, n_fft)[:, :size]

@@ -1,0 +1,107 @@
+"""Finding the sound in a recording of any length, from a bounded number of samples."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from fusion_core import checks
+from fusion_core.audio.arrays import Signal
+from fusion_core.errors import SettingsError
+from fusion_core.fusion.suggest import spectra
+from fusion_core.fusion.suggest.spectra import Floats
+
+Band = tuple[float, float]  # in cycles a sample, so from 0 to 0.5
+
+_PROBES = 4096  # of one channel; more than two channels share twice as many
+_PROBE_SAMPLES = 256
+_DEPTH = 1e-5  # what is this much weaker than the loudest counts as silence
+
+
+@dataclass(frozen=True)
+class Place:
+    """A stretch of one channel, in samples from the start of the recording."""
+
+    channel: int
+    first: int
+    size: int
+
+
+def span_of(signal: Signal, rate: float, start: float | None, end: float | None) -> range:
+    """The samples that are held from ``start`` to ``end`` seconds: at least one."""
+    earliest, latest = signal.first / rate, signal.stop / rate
+    start = 0.0 if start is None else checks.number("start", start, allow_zero=True)
+    end = latest if end is None else checks.number("end", end)
+    start, end = max(start, earliest), min(end, latest)
+    if start >= end:
+        raise SettingsError(
+            f"The start, {start:g} s, is not before the end, {end:g} s. "
+            "Choose a span inside the recording."
+        )
+    first = min(round(start * rate), signal.stop - 1)
+    return range(first, max(round(end * rate), first + 1))
+
+
+def liveliest(signal: Signal, span: range, band: Band, size: int, count: int) -> list[Place]:
+    """Up to ``count`` places of ``size`` samples with the most sound in ``band``, best first."""
+    size, channels = min(size, len(span)), range(len(signal.channels))
+    if len(span) < 2 * _PROBE_SAMPLES or (size == len(span) and len(channels) <= count):
+        return [Place(channel, span.start, size) for channel in channels]
+    firsts = _probe_firsts(span, min(_PROBES, 2 * _PROBES // len(channels)))
+    activity = _activity(signal, firsts, band)
+    centres = firsts + _PROBE_SAMPLES // 2
+    starts = np.clip(centres - size // 2, span.start, span.stop - size)
+    # Averaging twice makes a peak, so that a short sound lies in the middle of its place.
+    half = math.ceil(size / 2 / len(span) * len(firsts)) | 1
+    score = uniform_filter1d(uniform_filter1d(activity, half), half)
+    least = 0.02 * score.max()
+    places: list[Place] = []
+    while len(places) < count and score.max() >= least:
+        channel, probe = np.unravel_index(score.argmax(), score.shape)
+        places.append(Place(int(channel), int(starts[probe]), size))
+        score[channel, abs(starts - starts[probe]) < 0.75 * size] = -1
+    return places
+
+
+def read(signal: Signal, places: list[Place]) -> Floats:
+    """``[place, sample]``, each without its offset, and scaled together to a peak of 1."""
+    rows = np.array([signal.excerpt(p.channel, p.first, p.size, np.float64) for p in places])
+    rows -= np.median(rows[:, :: 1 + rows.shape[1] // 4096], axis=1, keepdims=True)
+    return _normalised(rows)
+
+
+def bins_in(band: Band, n_bins: int) -> slice:
+    """The bins, of ``n_bins`` from 0 to half the rate, that cover ``band``."""
+    low, high = (2 * edge * (n_bins - 1) for edge in band)
+    return slice(math.floor(low), math.ceil(high) + 1)
+
+
+def _probe_firsts(span: range, most: int) -> NDArray[np.int64]:
+    """One probe in each of equal parts of the span, at offsets that no rhythm can keep missing."""
+    count = min(most, len(span) // _PROBE_SAMPLES)
+    part, index = len(span) / count, np.arange(count)
+    offsets = (index**2 * math.sqrt(2) % 1) * (part - _PROBE_SAMPLES)
+    return span.start + (index * part + offsets).astype(np.int64)
+
+
+def _activity(signal: Signal, firsts: NDArray[np.int64], band: Band) -> Floats:
+    """How much each probe holds besides its channel's steady background: ``[channel, probe]``."""
+    probes = np.empty((len(signal.channels), len(firsts), _PROBE_SAMPLES))
+    for channel, rows in enumerate(probes):
+        for row, first in zip(rows, firsts.tolist(), strict=True):
+            row[:] = signal.excerpt(channel, first, _PROBE_SAMPLES, np.float64)
+    probes -= probes.mean(axis=-1, keepdims=True)
+    power = spectra.density(_normalised(probes))
+    power = power[..., bins_in(band, power.shape[-1])]
+    noise = np.array([spectra.steady_level(each) for each in power])[:, None]
+    faintest = _DEPTH * power.max() + 1e-20
+    ink = spectra.ink(power, np.maximum(spectra.ABOVE_NOISE * noise, faintest))
+    # Loudness decides where nothing stands out, as between a steady and a dead channel.
+    return ink.sum(axis=-1, dtype=float) + 1e-3 * spectra.ink(power, faintest).mean(axis=-1)
+
+
+def _normalised(samples: Floats) -> Floats:
+    peak = max(samples.max(), -samples.min())
+    return (samples / (peak or 1)).astype(np.float32)
