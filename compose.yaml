@@ -7,10 +7,22 @@ services:
     environment:
       BASE_PATH: ${BASE_PATH:-}
       SPECFUSE_WORKERS: ${SPECFUSE_WORKERS:-2}
-      SPECFUSE_MAX_UPLOAD_MB: ${SPECFUSE_MAX_UPLOAD_MB:-1500}
+      # From your shell or a .env file. An empty limit has its default (docs/hosting.md).
+      SPECFUSE_MAX_UPLOAD_MB: ${SPECFUSE_MAX_UPLOAD_MB:-}
+      SPECFUSE_MAX_SAMPLES: ${SPECFUSE_MAX_SAMPLES:-}
+      SPECFUSE_MAX_GRID_CELLS: ${SPECFUSE_MAX_GRID_CELLS:-}
+      SPECFUSE_MAX_FREQUENCIES: ${SPECFUSE_MAX_FREQUENCIES:-}
+      SPECFUSE_MAX_MELS: ${SPECFUSE_MAX_MELS:-}
+      SPECFUSE_MAX_ITERATIONS: ${SPECFUSE_MAX_ITERATIONS:-}
+      SPECFUSE_MAX_WINDOWS: ${SPECFUSE_MAX_WINDOWS:-}
+      SPECFUSE_MAX_WINDOW_SECONDS: ${SPECFUSE_MAX_WINDOW_SECONDS:-}
+      SPECFUSE_MAX_TILE_MB: ${SPECFUSE_MAX_TILE_MB:-}
+      SPECFUSE_MAX_CACHE_MB: ${SPECFUSE_MAX_CACHE_MB:-}
+      SPECFUSE_MAX_PENDING_MB: ${SPECFUSE_MAX_PENDING_MB:-}
+      SPECFUSE_MAX_FILES: ${SPECFUSE_MAX_FILES:-}
     mem_limit: 4g
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
     volumes:
-      - /tmp  # on disk, not tmpfs: long uploads are decoded to here
+      - /tmp  # on disk, not tmpfs: uploads wait here, and long ones are decoded to here

@@ -16,22 +16,47 @@ _lifted = ContextVar("lifted", default=False)
 
 @dataclass(frozen=True)
 class Limits:
-    """The largest job that is accepted."""
+    """The largest job that is accepted. `current_limits` gives those in force.
+
+    Attributes:
+        max_upload_mb: One upload to the app, in megabytes.
+        max_samples: Decoded samples, all channels together.
+        max_grid_cells: Points of a picture that is held in memory.
+        max_frequencies: Rows of a picture.
+        max_mels: Mel bands.
+        max_iterations: Iterations of the solver.
+        max_windows: Windows in one fusion.
+        max_window_seconds: The length of a window or of a time step, in seconds.
+        max_tile_mb: The working memory of one core, in megabytes.
+        max_cache_mb: The app's cached pictures, all visitors together, in megabytes.
+        max_pending_mb: The app's uploads that are arriving or waiting to be decoded, all visitors
+            together, in megabytes.
+        max_files: Recordings that one visitor holds in the app.
+    """
 
     max_upload_mb: int = 2000
-    max_samples: int = 1_000_000_000  # decoded, all channels together
-    max_grid_cells: int = 4_000_000_000  # in a picture held in memory
-    max_frequencies: int = 100_000  # rows of a picture
+    max_samples: int = 1_000_000_000
+    max_grid_cells: int = 4_000_000_000
+    max_frequencies: int = 100_000
     max_mels: int = 4096
     max_iterations: int = 10_000
     max_windows: int = 8
     max_window_seconds: float = 60.0
-    max_tile_mb: int = 1000  # working memory of one core
-    max_cache_mb: int = 600  # the app's pictures, all visitors together
+    max_tile_mb: int = 1000
+    max_cache_mb: int = 600
+    max_pending_mb: int = 5000
+    max_files: int = 20
 
 
 def current_limits() -> Limits:
-    """The defaults, with whatever the environment overrides."""
+    """Read this host's limits.
+
+    Returns:
+        The defaults, with whatever ``SPECFUSE_<NAME>`` in the environment overrides.
+
+    Raises:
+        SettingsError: A variable holds something other than a positive number.
+    """
     overrides: dict[str, Any] = {
         field.name: number_from_environment(field.name, field.default)  # type: ignore[type-var]
         for field in fields(Limits)
