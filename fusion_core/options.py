@@ -74,10 +74,12 @@ OPTIONS = {
     "same_grid": Option("switch", "", "compute every input on the finest grid, which is slower"),
     "bins_per_octave": Option("number", "N", "the number of frequencies an octave on the log grid"),
     "layout": Option("word", _braces(ARRANGEMENTS), "side by side, stacked, or the fused alone"),
-    "dynamic_range": Option("number", "DB", "how far below the loudest point the colours reach"),
+    "dynamic_range": Option("number", "DB", "how far below their top the colours reach"),
     "colors": Option("word", _braces(COLORS), "the colour map; grey is for print"),
     "pre_emphasis": Option("switch", "", "tilt the colours by +6 dB an octave"),
     "show_freqs": Option("numbers", "HZ", "the low and high frequency to show in a figure or CSV"),
+    "top": Option("number", "DB", "the top of the colour scale; auto is the loudest sound shown"),
+    "smooth": Option("switch", "", "blend neighbouring cells where they are larger than a pixel"),
 }
 
 

@@ -1,6 +1,7 @@
 """How pictures are drawn, in the app and in figures alike. None of it changes the fusion."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Literal
 
 from fusion_core import checks
@@ -16,6 +17,7 @@ ARRANGEMENTS: dict[Arrangement, str] = {
 # Our names, and Matplotlib's.
 COLORS = {"magma": "magma", "viridis": "viridis", "cividis": "cividis", "grey": "gray_r"}
 DYNAMIC_RANGES = (10, 120)
+TOPS = (-300, 300)
 FIGURE_FORMATS = ("png", "svg", "pdf")
 OUTPUT_FORMATS = (*FIGURE_FORMATS, "csv", "npz")
 FIGURE_SIZE = (1800, 640)
@@ -24,14 +26,22 @@ FIGURE_SIDES = (200, 6000)
 
 @dataclass(frozen=True)
 class Display:
-    """The look of a set of panels.
+    """The look of a set of panels. An impossible value raises a `FusionError`.
 
     Attributes:
-        layout: See `ARRANGEMENTS`.
-        dynamic_range: How many decibels below the loudest point the colours reach.
-        colors: See `COLORS`. Grey is for print: loud is black.
+        layout: "side" by side, "stacked", or the "fused" picture alone.
+        dynamic_range: How many decibels below their top the colours reach, from 10 to 120.
+        colors: "magma", "viridis", "cividis" or "grey". Grey is for print: loud is black.
         pre_emphasis: Tilt the colours by +6 dB an octave, to bring out high frequencies.
         show_freqs: The band to draw, in hertz. None draws all that was fused.
+        top: The level at the top of the colour scale, in dB. None takes the loudest sound in
+            view, leaving out rumble and a DC offset. Give one to compare figures by colour.
+        smooth: Blend neighbouring cells where they are larger than a pixel.
+
+    Examples:
+        >>> import fusion_core as fc
+        >>> fc.Display("fused", colors="grey", show_freqs=(0, 5000), top=-20).top
+        -20.0
     """
 
     layout: Arrangement = "side"
@@ -39,6 +49,8 @@ class Display:
     colors: str = "magma"
     pre_emphasis: bool = False
     show_freqs: tuple[float, ...] | None = None
+    top: float | None = None
+    smooth: bool = False
 
     def __post_init__(self) -> None:
         checks.choice("layout", self.layout, ARRANGEMENTS)
@@ -53,6 +65,15 @@ class Display:
             if len(band) != 2 or band[0] >= band[1]:
                 raise SettingsError(f"show_freqs is {band}. Give a low and a higher frequency.")
             object.__setattr__(self, "show_freqs", band)
+        if self.top is not None:
+            object.__setattr__(self, "top", _checked_top(self.top))
+
+
+def _checked_top(top: object) -> float:
+    low, high = TOPS
+    if not isinstance(top, Real) or not low <= float(top) <= high:
+        raise SettingsError(f"top is {top!s:.60}. Give a level from {low} to {high} dB.")
+    return float(top)
 
 
 def checked_size(size: tuple[float, ...]) -> tuple[int, int]:

@@ -130,7 +130,9 @@ def _draw(
     # The extra tenth of a pixel keeps rounding from taking a whole one away.
     width, height = ((side + 0.1) / page.dpi for side in page.size)
     figure = Figure((width, height), page.dpi)
-    top = colour_top(pictures, view, pre_emphasis=display.pre_emphasis)
+    top = display.top
+    if top is None:
+        top = colour_top(pictures, view, pre_emphasis=display.pre_emphasis)
     for index, (pieces, corner) in enumerate(
         zip(pictures[-len(page.corners) :], page.corners, strict=True)
     ):

@@ -67,6 +67,8 @@ def rasterise(
     """
     rows = _covering(pieces[0].freqs, view.low, view.high)
     picture = join([condense(p, view, size[0]).take(rows, slice(None)) for p in pieces])
+    # A piece of one frame is not condensed, so it may lie before the centre of its own column.
+    picture = replace(picture, times=np.maximum.accumulate(picture.times))
     picture = picture.take(slice(None), _covering(picture.times, view.start, view.end))
     db, x = _fit(picture.to_db().T, picture.times, (view.start, view.end), size[0], fill=fill)
     low, high = height_of([view.low, view.high], grid)
@@ -81,6 +83,8 @@ def condense(picture: Spectrogram, view: View, width: int) -> Spectrogram:
         return picture
     near = between(times, view.start - column, view.end + column)
     index = np.floor((times[near] - view.start) / column)
+    inside = between(times[near], view.start, view.end)
+    index[inside] = index[inside].clip(0, width - 1)  # a frame on either edge belongs to the view
     firsts = np.flatnonzero(np.diff(index, prepend=np.nan))
     stops = np.r_[firsts[1:], len(index)][: len(firsts)]
     peaks = _maxima(picture.power.T[near], firsts, stops)

@@ -35,6 +35,19 @@ def test_one_bright_cell_survives_any_size_in_its_place(row, frame, width, heigh
     assert np.abs(off).min() <= height_of(4000, grid) / height
 
 
+@pytest.mark.parametrize("frame", [0, 1, 898, 899])
+@pytest.mark.parametrize("slip", [-1e-12, 0, 1e-12])
+def test_a_frame_on_the_edge_of_the_view_or_alone_in_its_piece_is_drawn(frame, slip):
+    power = np.zeros((400, 900), np.float32)
+    power[7, frame] = 1
+    picture = fc.Spectrogram(power, FREQS, TIMES + slip)
+    pieces = [picture.take(slice(None), slice(*cut)) for cut in [(0, 1), (1, 899), (899, 900)]]
+    for width in range(16, 60):
+        for cut in ([picture], pieces):
+            peaks = rasterise(cut, WHOLE, (width, 20), "linear").db.max(axis=0)
+            assert np.flatnonzero(peaks == 0).tolist() == [0 if frame < 2 else width - 1]
+
+
 def test_zooming_in_gives_the_pictures_own_cells():
     picture = fc.Spectrogram(np.random.default_rng(0).random((400, 900), np.float32), FREQS, TIMES)
     raster = rasterise([picture], View(1, 1.1, 500, 700), (300, 300), "linear")
