@@ -25,6 +25,7 @@ def load_audio(
     on_disk: bool = False,
     progress: Callable[[float], None] | None = None,
     check_rate: Callable[[int], object] | None = None,
+    time_expansion: float | None = None,
 ) -> Audio:
     """Decode a file at its own rate and level, keeping every channel.
 
@@ -35,6 +36,7 @@ def load_audio(
             with the last reference to them.
         progress: Called now and then with a fraction that rises to 1. Its errors pass through.
         check_rate: Called with the sample rate as soon as it is known, to refuse a file early.
+        time_expansion: How many times slower than life the file plays.
 
     Raises:
         AudioError: The source cannot be read, or holds no audio.
@@ -74,7 +76,7 @@ def load_audio(
         ) from error
     if progress:
         progress(1.0)
-    return outcome
+    return outcome if time_expansion is None else outcome.with_time_expansion(time_expansion)
 
 
 def _read(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from fusion_core.errors import AudioError
 
-_MIN_RATE, _MAX_RATE = 100, 4_000_000
+MIN_RATE, MAX_RATE = 1, 4_000_000
 _MAX_CHANNELS = 256
 
 
@@ -17,10 +17,10 @@ class Shape(NamedTuple):
     def check(self) -> None:
         """Raise an `AudioError` for values that only a broken header gives."""
         remedy = "The header is probably damaged: export the recording again."
-        if not _MIN_RATE <= self.rate <= _MAX_RATE:
+        if not MIN_RATE <= self.rate <= MAX_RATE:
             raise AudioError(
                 f"The file gives a sample rate of {self.rate:,} Hz, outside "
-                f"{_MIN_RATE:,} to {_MAX_RATE:,} Hz. {remedy}"
+                f"{MIN_RATE:,} to {MAX_RATE:,} Hz. {remedy}"
             )
         if not 1 <= self.channels <= _MAX_CHANNELS:
             raise AudioError(
