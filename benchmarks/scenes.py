@@ -132,6 +132,16 @@ def _weak_tone(rng: Generator) -> Parts:
     return parts
 
 
+def _close_tones(rng: Generator) -> Parts:
+    """Six pairs of like tones, 18 to 35 Hz apart, which beat."""
+    parts: Parts = []
+    for pitch in 200 + 550 * np.arange(6) + rng.uniform(0, 200, 6):
+        envelope = _burst(rng.uniform(0.1, 1.0), rng.uniform(0.25, 0.8))
+        other = Line(envelope * rng.uniform(0.6, 1), pitch + rng.uniform(18, 35))
+        parts += [Line(envelope, pitch), other]
+    return parts
+
+
 def _tremolo(rng: Generator) -> Parts:
     """A note that is switched on and off 6 to 12 times a second, over a steady one."""
     pulses = _burst() * np.clip(4 * _wave(rng, 6, 12) + 1, 0, 1)
@@ -169,6 +179,7 @@ KINDS = {
     "tremolo": _Kind(_tremolo),
     "rattle": _Kind(_rattle),
     "10 dB SNR": _Kind(_voice, snr=10),
+    "close tones": _Kind(_close_tones),
 }
 
 

@@ -22,6 +22,10 @@ from .fusion.from_audio import fuse_tiles as fuse_tiles
 from .fusion.from_spectrograms import fuse_spectrograms as fuse_spectrograms
 from .fusion.from_spectrograms import overlap_costs as overlap_costs
 from .fusion.fuser import Fuser as Fuser
+from .fusion.suggest import Opening as Opening
+from .fusion.suggest import describe_settings as describe_settings
+from .fusion.suggest import suggest_opening as suggest_opening
+from .fusion.suggest import suggest_settings as suggest_settings
 from .plot.display import Display as Display
 from .plot.figure import save_figure as save_figure
 from .results import FusionResult as FusionResult
