@@ -21,6 +21,7 @@ class Annotation:
         label: Any text, or none.
         tier: The name of the TextGrid tier that it belongs to, or "".
         extra: The other columns of the table that it came from, by heading, kept for saving.
+        label_heading: The heading of the Raven column that held the label, kept for saving.
 
     Examples:
         >>> call = Annotation(1.25, 1.5, low=2000, high=6500, label="robin")
@@ -34,7 +35,8 @@ class Annotation:
     high: float | None = None
     label: str = ""
     tier: str = ""
-    extra: Mapping[str, str] = field(default_factory=dict, hash=False)
+    extra: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
+    label_heading: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if (self.low is None) != (self.high is None):

@@ -1,0 +1,52 @@
+"""Text in a table's cells, written so that a spreadsheet does not run it as a formula."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+from fusion_core.annotations.annotation import Annotation
+from fusion_core.annotations.numerals import is_number
+
+_FORMULA = re.compile(r"'*[\s=+\-@\uff1d\uff0b\uff0d\uff20]")
+_BREAKS = re.compile(r"\r\n|[\t\n\r\v\f\x1c-\x1e\x85\u2028\u2029]")
+
+
+def guarded(text: str) -> str:
+    """``text``, behind an apostrophe if it could be taken for a formula or be trimmed."""
+    return f"'{text}" if _needs_guard(text) else text
+
+
+def unguarded(cell: str) -> str:
+    """The text that `guarded` was given. Any other cell is trimmed."""
+    cell = cell.lstrip()
+    return cell[1:] if cell.startswith("'") and _needs_guard(cell[1:]) else cell.rstrip()
+
+
+def one_line(text: str) -> str:
+    """``text`` with spaces for its tabs and line breaks."""
+    return _BREAKS.sub(" ", text)
+
+
+def extra_headings(marks: Iterable[Annotation], taken: Iterable[str]) -> list[str]:
+    """The headings of the extra columns in order of appearance, but for those already ``taken``."""
+    own = set(taken)
+    return list(dict.fromkeys(name for mark in marks for name in mark.extra if name not in own))
+
+
+def extra_cells(mark: Annotation, headings: Iterable[str]) -> list[str]:
+    """A label's extra columns. A negative number stays a number."""
+    cells = (mark.extra.get(heading, "") for heading in headings)
+    return [cell if is_number(cell) else guarded(cell) for cell in cells]
+
+
+def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:
+    """Rows as CSV in UTF-8, with the byte-order mark that Excel needs for more than ASCII."""
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    content = text.getvalue()
+    return content.encode("ascii" if content.isascii() else "utf-8-sig", "replace")
+
+
+def _needs_guard(text: str) -> bool:
+    return bool(_FORMULA.match(text)) or text[-1:].isspace()
