@@ -1,5 +1,8 @@
 """Turning down what is there all the time: hum, rumble and whines."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 import scipy.fft
 from scipy.ndimage import maximum_filter1d
@@ -8,25 +11,39 @@ from fusion_core.fusion.suggest import spectra
 from fusion_core.fusion.suggest.spectra import Floats
 from fusion_core.fusion.suggest.survey import Band, bins_in
 
+_SCRAP = 128  # samples: too few to judge
 _FRAMES_ACROSS = 16  # an excerpt; longer frames part hum better, and shorter ones find more pauses
 _HARMLESS = 3e-3  # broad background this much weaker than the sound is left as it is
 _DEPTH = 1e-11  # of float32, roughly
 
 
-def foreground(excerpts: Floats, band: Band) -> Floats:
-    """The excerpts within ``band``, with their steady background filtered down to a low hiss."""
-    length = _frame_length(excerpts)
+@dataclass(frozen=True, eq=False)
+class Heard:
+    """Excerpts, filtered to what is to be judged.
+
+    Attributes:
+        excerpts: ``[excerpt, sample]``.
+        is_foreground: Whether what is steady counts as noise, and not as the sound.
+        faintest: Power below this may be the filter's own doing.
+    """
+
+    excerpts: Floats
+    is_foreground: bool
+    faintest: float
+
+
+def hearings(excerpts: Floats, band: Band) -> Iterator[Heard]:
+    """What changes within ``band``; then, for a caller that finds nothing there, all within it."""
+    if excerpts.shape[1] < _SCRAP:
+        return
+    length, faintest = _frame_length(excerpts), 1e-6 * float(excerpts.var()) + 1e-20
     frames = spectra.frames_of(excerpts, length, length // 2)
     # Digital silence says nothing of the background: the microphone was off.
     power = spectra.density(frames[~_has_dead_stretch(frames)])
-    if len(power) < _FRAMES_ACROSS // 2:
-        return band_passed(excerpts, band)
-    return _filtered(excerpts, band, _gain(power, bins_in(band, power.shape[1])))
-
-
-def band_passed(excerpts: Floats, band: Band) -> Floats:
-    """The excerpts within ``band``, background and all."""
-    return _filtered(excerpts, band, np.ones(2))
+    if len(power) >= _FRAMES_ACROSS // 2:
+        gain = _gain(power, bins_in(band, power.shape[1]))
+        yield Heard(_filtered(excerpts, band, gain), is_foreground=True, faintest=faintest)
+    yield Heard(_filtered(excerpts, band, np.ones(2)), is_foreground=False, faintest=faintest)
 
 
 def _frame_length(excerpts: Floats) -> int:

@@ -1,16 +1,26 @@
 """`suggest_opening`: the part of a recording to show first."""
 
+import math
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from fusion_core import checks
 from fusion_core.audio.arguments import takes_audio
 from fusion_core.audio.arrays import Signal
-from fusion_core.fusion.suggest import survey
+from fusion_core.fusion.fuser import check_settings
+from fusion_core.fusion.suggest import rounding, survey
+from fusion_core.fusion.suggest.background import hearings
+from fusion_core.fusion.suggest.sketch import Sketch
+from fusion_core.fusion.suggest.spectra import Floats
 from fusion_core.settings import Settings, checked_settings
 
-_LONG_WINDOWS_ACROSS = 24
+# In a panel of about 330 pixels a side, the blur of each plain window then spans several.
+_MOST_ACROSS, _FEWEST_ACROSS = 16, 8  # long windows in the view
+_MOST_UP, _FEWEST_UP = 450, 40  # the view's height, in units of 1 / the long window
+_MOST_SAMPLES = 1 << 19
+_RANGES = 30, 50  # decibels
 
 
 @dataclass(frozen=True)
@@ -18,10 +28,10 @@ class Opening:
     """A first view of a recording.
 
     Attributes:
-        start: In seconds.
-        end: In seconds.
-        low: The lowest frequency to show, in hertz.
-        high: The highest.
+        start: Where the view starts, in seconds.
+        end: Where it ends.
+        low: Its lowest frequency, in hertz.
+        high: Its highest.
         dynamic_range: How many decibels below the loudest point the colours should reach.
     """
 
@@ -36,11 +46,75 @@ class Opening:
 def suggest_opening(
     samples: ArrayLike | Signal, sample_rate: float, settings: Settings | None = None
 ) -> Opening:
-    """Choose a view that has sound in it, and is short enough for fusion's gain to be seen."""
+    """Choose a view that has sound in it, and is small enough for fusion's gain to be seen.
+
+    Like `suggest_settings`, it reads a bounded sample of a long recording.
+
+    Args:
+        samples: 1-D or ``[channel, sample]``; or an `Audio`, in place of this and the rate.
+        sample_rate: In hertz.
+        settings: What the recording will be fused with. None is the defaults.
+
+    Returns:
+        A view within the recording and the settings' frequency range.
+
+    Raises:
+        FusionError: For unusable samples, or settings that do not suit the rate.
+
+    Examples:
+        >>> import numpy as np, fusion_core as fc
+        >>> sound = np.zeros(480_000)
+        >>> sound[320_000:324_000] = np.sin(np.arange(4000))  # from 40 to 40.5 s
+        >>> view = fc.suggest_opening(sound, 8000)
+        >>> 39 < view.start < 40 and 40.5 < view.end < 41.5
+        True
+    """
     signal, rate = Signal.of(samples), checks.number("sample_rate", sample_rate)
     settings = checked_settings(settings)
+    check_settings(settings, rate)
     low, high = settings.band(rate)
-    size = round(_LONG_WINDOWS_ACROSS * max(settings.windows) * rate)
-    span = range(signal.first, signal.stop)
-    place = survey.liveliest(signal, span, (low / rate, high / rate), size, 1)[0]
-    return Opening(place.first / rate, (place.first + place.size) / rate, low, high, 50.0)
+    band, whole = (low / rate, high / rate), range(signal.first, signal.stop)
+    long, short = max(settings.windows) * rate, min(settings.windows) * rate
+    size = round(_MOST_ACROSS * long)
+
+    place = survey.liveliest(signal, whole, band, size, 1)[0]
+    middle = place.first + place.size // 2
+    around = _centred(middle, min(4 * size, _MOST_SAMPLES), whole)
+    excerpt = survey.read(signal, [survey.Place(place.channel, around.start, len(around))])
+    drawn = (Sketch.of(heard, math.sqrt(long * short)) for heard in hearings(excerpt, band))
+    sketch = next((each for each in drawn if each.has_sound), None)
+    if sketch is None:
+        span = _centred(whole.start, size, whole)
+        return Opening(span.start / rate, span.stop / rate, low, high, _RANGES[1])
+
+    frames = _densest(sketch.ink.sum(axis=1), size // sketch.hop)
+    first, last = (around.start + sketch.centre(frame) for frame in (frames.start, frames.stop - 1))
+    size = round(np.clip(1.25 * (last - first) + 2 * long, _FEWEST_ACROSS * long, size))
+    span = _centred((first + last) // 2, size, whole)
+
+    if settings.grid == "linear":  # the others make room for every frequency by themselves
+        bins = _densest(sketch.ink[frames].sum(axis=0), round(_MOST_UP / long * sketch.length))
+        bottom, top = (each * rate / sketch.length for each in (bins.start, bins.stop - 1))
+        margin = max(0.1 * (top - bottom), (_FEWEST_UP * rate / long - (top - bottom)) / 2)
+        bottom, top = rounding.round_outward(bottom - margin, top + margin)
+        if bottom < high and top > low:
+            low, high = max(low, bottom), min(high, top)
+    depth = sketch.depth(frames, (low / rate, high / rate))
+    dynamic_range = float(np.clip(5 * round(depth / 5), *_RANGES))
+    return Opening(span.start / rate, span.stop / rate, low, high, dynamic_range)
+
+
+def _centred(middle: int, size: int, whole: range) -> range:
+    """``size`` samples around ``middle``, moved or cut to lie within ``whole``."""
+    first = max(min(middle - size // 2, whole.stop - size), whole.start)
+    return range(first, min(first + size, whole.stop))
+
+
+def _densest(ink: Floats, most: int) -> slice:
+    """The run of at most ``most`` points with the most ink, without its nearly empty ends."""
+    most = int(np.clip(most, 1, len(ink)))
+    total = np.r_[0, np.cumsum(ink, dtype=float)]
+    first = int((total[most:] - total[:-most]).argmax())
+    within = total[first + 1 : first + most + 1] - total[first]
+    low, high = np.searchsorted(within, within[-1] * np.array([0.01, 0.99]))
+    return slice(first + int(low), first + int(high) + 1)

@@ -8,8 +8,9 @@ from fusion_core import checks
 from fusion_core.audio.arguments import takes_audio
 from fusion_core.audio.arrays import Signal
 from fusion_core.errors import SettingsError
-from fusion_core.fusion.suggest import background, rounding, survey
-from fusion_core.fusion.suggest.band import occupied_band
+from fusion_core.fusion.suggest import rounding, survey
+from fusion_core.fusion.suggest.background import hearings
+from fusion_core.fusion.suggest.sketch import Sketch
 from fusion_core.fusion.suggest.spectra import Floats
 from fusion_core.fusion.suggest.survey import Band
 from fusion_core.fusion.suggest.windows import best_pair
@@ -17,7 +18,6 @@ from fusion_core.runtime.limits import current_limits
 from fusion_core.settings import Settings
 
 _EXCERPTS, _EXCERPT_SAMPLES = 4, 1 << 17
-_SCRAP = 256  # samples: too few to judge
 
 
 @takes_audio
@@ -66,15 +66,10 @@ def describe_settings(settings: Settings, sample_rate: float) -> str:
 
 
 def _judged(excerpts: Floats, asked: Band) -> tuple[tuple[float, float], Band]:
-    size = excerpts.shape[1]
-    if size >= _SCRAP:
-        for heard, above_noise in (
-            (background.foreground(excerpts, asked), True),
-            (background.band_passed(excerpts, asked), False),
-        ):
-            pair = best_pair(heard)
-            length = 2 * round(math.sqrt(pair[0] * pair[1]) / 2)
-            if band := occupied_band(heard, length, above_noise=above_noise):
-                return pair, band
-    long = min(size / 4, 1024)
+    for heard in hearings(excerpts, asked):
+        long, short = best_pair(heard.excerpts)
+        sketch = Sketch.of(heard, math.sqrt(long * short))
+        if sketch.has_sound:
+            return (long, short), sketch.band()
+    long = min(excerpts.shape[1] / 4, 1024)
     return (long, long / 5), asked

@@ -55,7 +55,9 @@ def liveliest(signal: Signal, span: range, band: Band, size: int, count: int) ->
     starts = np.clip(centres - size // 2, span.start, span.stop - size)
     # Averaging twice makes a peak, so that a short sound lies in the middle of its place.
     half = math.ceil(size / 2 / len(span) * len(firsts)) | 1
-    score = uniform_filter1d(uniform_filter1d(activity, half), half)
+    score = activity
+    for _ in range(2):
+        score = uniform_filter1d(score, half, mode="constant")
     least = 0.02 * score.max()
     places: list[Place] = []
     while len(places) < count and score.max() >= least:

@@ -1,0 +1,68 @@
+"""A rough picture of an excerpt, which tells where a real one would be bright."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+
+from fusion_core.fusion.suggest import spectra
+from fusion_core.fusion.suggest.background import Heard
+from fusion_core.fusion.suggest.spectra import Floats
+from fusion_core.fusion.suggest.survey import Band, bins_in
+
+_DEPTH = 3e-4  # what is this much weaker than the loudest would be drawn nearly black
+_LEFT_OUT = 0.005, 0.03  # the shares of the ink below and above the band
+_LEAST_INK = 30.0  # decibels in all cells together; noise alone makes less
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """A spectrogram of excerpts, one after another.
+
+    Attributes:
+        length: The window in samples.
+        power: ``[frame, bin]``.
+        ink: Each cell's decibels above what is too faint to see or could be noise.
+    """
+
+    length: int
+    power: Floats
+    ink: Floats
+
+    @classmethod
+    def of(cls, heard: Heard, window: float) -> "Sketch":
+        """With a window of about this many samples."""
+        window = min(window, heard.excerpts.shape[1] / 4)
+        length = 2 * scipy.fft.next_fast_len(max(round(window / 2), 4), real=True)
+        power = spectra.density(spectra.frames_of(heard.excerpts, length, length // 2))
+        power = power.reshape(-1, power.shape[-1])
+        threshold = np.full(power.shape[1], max(_DEPTH * power.max(), heard.faintest))
+        if heard.is_foreground:
+            noise = spectra.without_lines(spectra.steady_level(power))
+            threshold = np.maximum(threshold, spectra.ABOVE_NOISE * noise)
+        return cls(length, power, spectra.ink(power, threshold))
+
+    @property
+    def hop(self) -> int:
+        """The frames' distance in samples."""
+        return self.length // 2
+
+    @property
+    def has_sound(self) -> bool:
+        """Whether there is more ink than chance explains."""
+        return bool(self.ink.sum() >= _LEAST_INK)
+
+    def centre(self, frame: int) -> int:
+        """The sample in the middle of a frame of the first excerpt."""
+        return (frame + 1) * self.hop
+
+    def band(self) -> Band:
+        """The frequencies that hold nearly all the ink."""
+        total, (below, above) = np.cumsum(self.ink.sum(axis=0)), _LEFT_OUT
+        first, last = np.searchsorted(total, [below * total[-1], (1 - above) * total[-1]])
+        return float(first / self.length), float(last / self.length)
+
+    def depth(self, frames: slice, band: Band) -> float:
+        """The decibels from the loudest cell of this part down to its median."""
+        part = self.power[frames, bins_in(band, self.power.shape[1])] + 1e-20
+        return float(10 * np.log10(part.max() / np.median(part)))
