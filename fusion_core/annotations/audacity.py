@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fusion_core.annotations import size
 from fusion_core.annotations.annotation import Annotation
-from fusion_core.annotations.cells import one_line
+from fusion_core.annotations.cells import one_line, tabbed_cells
 from fusion_core.annotations.decoding import on_line
 from fusion_core.annotations.numerals import exact_text, is_number, plain_number
 from fusion_core.errors import SettingsError
@@ -42,6 +42,8 @@ def write(marks: Sequence[Annotation]) -> bytes:
 
 
 def _cells(line: str) -> list[str]:
+    if line.startswith('"'):  # a spreadsheet has quoted every cell
+        return tabbed_cells(line)
     # A file that was typed, or pasted from a page, has spaces for its tabs.
     return [
         cell.strip() for cell in re.split("\t" if "\t" in line else " +", line.strip(), maxsplit=2)

@@ -9,6 +9,7 @@ from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.numerals import is_number
 
 _FORMULA = re.compile(r"'*[\s=+\-@\uff1d\uff0b\uff0d\uff20]")
+_QUOTED = re.compile(r' *"((?:[^"]|"")*+)" *')
 _BREAKS = re.compile(r"\r\n|[\t\n\r\v\f\x1c-\x1e\x85\u2028\u2029]")
 
 
@@ -21,6 +22,15 @@ def unguarded(cell: str) -> str:
     """The text that `guarded` was given. Any other cell is trimmed."""
     cell = cell.lstrip()
     return cell[1:] if cell.startswith("'") and _needs_guard(cell[1:]) else cell.rstrip()
+
+
+def tabbed_cells(line: str) -> list[str]:
+    """The cells of a line with tabs between them."""
+    # Raven quotes nothing, so a lone quotation mark is text. A spreadsheet quotes whole cells.
+    return [
+        found[1].replace('""', '"') if '"' in cell and (found := _QUOTED.fullmatch(cell)) else cell
+        for cell in line.split("\t")
+    ]
 
 
 def one_line(text: str) -> str:

@@ -9,7 +9,7 @@ from itertools import islice
 
 from fusion_core.annotations import size
 from fusion_core.annotations.annotation import Annotation
-from fusion_core.annotations.cells import unguarded
+from fusion_core.annotations.cells import tabbed_cells, unguarded
 from fusion_core.annotations.columns import Columns
 from fusion_core.annotations.decoding import line_error, on_line
 from fusion_core.annotations.numerals import decimal_mark, table_number
@@ -21,7 +21,6 @@ _DELIMITERS = "\t,;|"
 _LINES_ABOVE_HEADINGS = 30
 _LONGEST_HEADINGS = 50_000
 _NO_VALUE = {"", "na", "n/a", "nan", "null", "none"}
-_QUOTED = re.compile(r' *"((?:[^"]|"")*+)" *')
 
 
 @dataclass(frozen=True)
@@ -96,7 +95,7 @@ class Table:
         lines = islice(io.StringIO(self.text), self.heading_line - 1, None)
         if self.delimiter == "\t":
             for number, line in enumerate(lines, self.heading_line):
-                yield number, _split(line.removesuffix("\n"), "\t")
+                yield number, tabbed_cells(line.removesuffix("\n"))
             return
         trimmed = (re.sub(r'" +$', '"', line) for line in lines)
         reader = csv.reader(trimmed, delimiter=self.delimiter, skipinitialspace=True, strict=True)
@@ -112,11 +111,6 @@ class Table:
 
 
 def _split(line: str, delimiter: str) -> list[str]:
-    """The cells of one line."""
-    if delimiter != "\t":
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    # Raven quotes nothing, so a lone quotation mark is text. A spreadsheet quotes whole cells.
-    return [
-        found[1].replace('""', '"') if '"' in cell and (found := _QUOTED.fullmatch(cell)) else cell
-        for cell in line.split("\t")
-    ]
+    if delimiter == "\t":
+        return tabbed_cells(line)
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])

@@ -152,6 +152,7 @@ def test_the_content_decides_the_format_of_a_path_or_an_open_file(tmp_path):
         ("Begin Time (s)\tEnd Time (s)\tMax Freq (Hz)\tSinger\n1\t2\t900\ta", (1, 2, None, None)),
         ("1\t2\ta\n\\\t-1.000000\t500.0", (1, 2, 0, 500)),
         ("1\t2\ta\n\\\t-1.000000\t-1.000000", (1, 2, None, None)),
+        ('"1"\t"2"\t"a"', (1, 2, None, None)),
         ("1.5\ta", (1.5, 1.5, None, None)),
         ("1.5   2 a", (1.5, 2, None, None)),
     ],
