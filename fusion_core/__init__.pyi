@@ -1,5 +1,14 @@
 from . import experiments as experiments
 from . import measures as measures
+from .annotations.annotation import Annotation as Annotation
+from .annotations.files import load_annotations as load_annotations
+from .annotations.files import save_annotations as save_annotations
+from .annotations.measurements import Contour as Contour
+from .annotations.measurements import Measurement as Measurement
+from .annotations.measurements import measure_selection as measure_selection
+from .annotations.report import save_contours as save_contours
+from .annotations.report import save_measurements as save_measurements
+from .annotations.survey import measure_annotations as measure_annotations
 from .audio import Audio as Audio
 from .audio import load_audio as load_audio
 from .baselines.barycenters import axis_only_fusion as axis_only_fusion
