@@ -7,7 +7,7 @@ from fusion_core import checks
 from fusion_core.errors import SettingsError
 from fusion_core.runtime.limits import check_limit
 
-Method = Literal["paper", "guided", "sharp"]
+Method = Literal["paper", "guided", "sharp", "adaptive"]
 Grid = Literal["linear", "mel", "log"]
 
 GRIDS: tuple[Grid, ...] = ("linear", "mel", "log")
@@ -15,8 +15,9 @@ METHODS: dict[Method, str] = {
     "guided": "Starts from the inputs' geometric mean: cleaner and faster. Our extension.",
     "sharp": "Fuses a reassigned long window: the thinnest lines. Our extension.",
     "paper": "Exactly the published algorithm, from a flat start.",
+    "adaptive": "Takes the best window for each place, reassigned: the truest. Our extension.",
 }
-DEFAULT_ITERATIONS: dict[Method, int] = {"guided": 30, "sharp": 30, "paper": 100}
+DEFAULT_ITERATIONS: dict[Method, int] = {"guided": 30, "sharp": 30, "paper": 100, "adaptive": 10}
 ETA_RANGE = (1e-4, 1e6)
 MOST_BINS_PER_OCTAVE = 480
 

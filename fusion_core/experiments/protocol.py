@@ -14,13 +14,26 @@ from fusion_core.experiments import signals
 from fusion_core.fusion.fuser import Fuser
 from fusion_core.results import Axis, Spectrogram
 from fusion_core.runtime import pool
-from fusion_core.settings import Settings
+from fusion_core.settings import METHODS, Settings
 from fusion_core.solver.tiling import Progress
 
 _REASSIGNED = {f"reassigned {ms} ms": ms / 1000 for ms in (100, 70, 55, 44)}
-PICTURES = ("long", "short", "geometric", "same-grid", "paper", "guided", "sharp", *_REASSIGNED)
+PICTURES = (
+    "long",
+    "short",
+    "geometric",
+    "same-grid",
+    "paper",
+    "guided",
+    "sharp",
+    "adaptive",
+    *_REASSIGNED,
+)
 # Each picture keeps its colour in every chart.
-_PALETTE = "#0072b2 #d55e00 #999999 #a6761d #e69f00 #009e73 #d6408b #6a3d9a #8c6bd9 #a98fd0 #cab2d6"
+_PALETTE = (
+    "#0072b2 #d55e00 #999999 #a6761d #e69f00 #009e73 #d6408b #17becf "
+    "#6a3d9a #8c6bd9 #a98fd0 #cab2d6"
+)
 COLORS = dict(zip(PICTURES, _PALETTE.split(), strict=True))
 
 
@@ -86,7 +99,7 @@ class Curve:
 
 
 def picture(name: str, samples: ArrayLike, protocol: Protocol) -> Spectrogram:
-    """One of `PICTURES` on the experiment's grid. Guided and sharp run at their defaults."""
+    """One of `PICTURES` on the experiment's grid. Our own methods run at their defaults."""
     checks.choice("The picture", name, PICTURES)
     settings, rate = protocol.settings, protocol.sample_rate
     if name in _REASSIGNED:
@@ -94,9 +107,9 @@ def picture(name: str, samples: ArrayLike, protocol: Protocol) -> Spectrogram:
     if name in ("long", "short", "geometric"):
         weights = {"long": (1, 0), "short": (0, 1)}.get(name)
         return geometric_mean(samples, rate, replace(settings, weights=weights))
-    if name == "sharp":
-        settings = replace(settings, method="sharp")
-    elif name != "guided":
+    if name in METHODS and name != "paper":
+        settings = replace(settings, method=name)
+    else:
         same_grid = name == "same-grid"
         iterations = protocol.same_grid_iterations if same_grid else protocol.iterations
         settings = replace(

@@ -10,12 +10,61 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion_core.audio.arrays import Signal
-from fusion_core.results import Spectrogram
+from fusion_core.results import Power, Spectrogram
 from fusion_core.runtime.compiling import compiled
 from fusion_core.transforms.stft import Framing
 
-_MAIN_LOBE = 4.0  # its width, in units of 1 / window
+MAIN_LOBE = 4.0  # its width, in units of 1 / window
 _HANN_NOISE_BANDWIDTH = 1.5
+
+
+class Canvas:
+    """Where reassigned energy lands, for these ``frames`` and ``rows`` of a framing's grid.
+
+    A border as wide as the longest move spares the kernels all bounds checks.
+
+    Attributes:
+        frame_reach, bin_reach: The longest moves: half a window, and ``width`` / the window.
+        sources: The frames whose energy can land in those asked for.
+        low, high: Likewise the bins, with ``context`` more on each side.
+        first_frame, first_bin: Where the first source point lies in ``energy[frame, bin]``.
+    """
+
+    def __init__(
+        self,
+        framing: Framing,
+        signal: Signal,
+        frames: range,
+        rows: slice,
+        *,
+        width: float = MAIN_LOBE,
+        context: int = 0,
+    ) -> None:
+        n_bins = framing.n_fft // 2 + 1
+        first_row, stop_row, _ = rows.indices(n_bins)
+        self.frame_reach = framing.length / 2 / framing.hop
+        self.bin_reach = width * framing.n_fft / framing.length
+        self.first_frame = math.ceil(self.frame_reach) + 1
+        self.first_bin = math.ceil(self.bin_reach) + 2
+        self.sources = range(
+            max(frames.start - self.first_frame, 0),
+            min(frames.stop + self.first_frame, framing.frame_count(signal.stop)),
+        )
+        self.low = max(first_row - self.first_bin - context, 0)
+        self.high = min(stop_row + self.first_bin + context, n_bins)
+        n_frames = max(self.sources.stop, frames.stop) - self.sources.start
+        self.energy = np.zeros(
+            (n_frames + 2 * self.first_frame, self.high - self.low + 2 * self.first_bin), np.float32
+        )
+        earliest = frames.start - self.sources.start + self.first_frame
+        lowest = first_row - self.low + self.first_bin
+        self._wanted = np.s_[
+            earliest : earliest + len(frames), lowest : lowest + stop_row - first_row
+        ]
+
+    def wanted(self, array: Power) -> Power:
+        """A ``[frequency, time]`` view of what was asked for, in an array like ``energy``."""
+        return array[self._wanted].T
 
 
 def reassign(
@@ -27,48 +76,37 @@ def reassign(
     (about half a bin of blur). It moves at most half a window in time and a main lobe's width in
     frequency, which keeps the result local.
     """
-    length, n_bins = framing.length, framing.n_fft // 2 + 1
-    first_row, stop_row, _ = rows.indices(n_bins)
-    frame_reach = length / 2 / framing.hop
-    bin_reach = _MAIN_LOBE * framing.n_fft / length
-    extra_frames, extra_bins = math.ceil(frame_reach) + 1, math.ceil(bin_reach) + 2
-    used = range(
-        max(frames.start - extra_frames, 0),
-        min(frames.stop + extra_frames, framing.frame_count(signal.stop)),
-    )
-    low, high = max(first_row - extra_bins, 0), min(stop_row + extra_bins, n_bins)
-    # A border as wide as the longest move spares the kernel all bounds checks.
-    canvas = np.zeros(
-        (max(used.stop, frames.stop) - used.start + 2 * extra_frames, high - low + 2 * extra_bins),
-        np.float32,
-    )
-    for place, spectra in framing.transform(signal, used, _tapers(framing, len(signal.channels))):
+    canvas = Canvas(framing, signal, frames, rows)
+    for place, spectra in framing.transform(signal, canvas.sources, tapers(framing, signal)):
         _deposit(
             spectra.view(np.float32),
-            low,
-            high,
-            canvas,
-            place.start + extra_frames,
-            extra_bins,
-            frame_reach,
-            bin_reach,
-            smooth,
+            canvas.low,
+            canvas.high,
+            canvas.energy,
+            place.start + canvas.first_frame,
+            canvas.first_bin,
+            canvas.frame_reach,
+            canvas.bin_reach,
+            smooth=smooth,
         )
-    power = canvas[frames.start - used.start + extra_frames :][: len(frames)]
-    power = power[:, first_row - low + extra_bins :][:, : stop_row - first_row]
-    sine_energy = framing.full_scale * _HANN_NOISE_BANDWIDTH * framing.n_fft / (length - 1)
-    freqs, times = framing.freqs[rows], framing.times(frames)
-    return Spectrogram(power.T, freqs, times, framing.window, sine_energy)
+    power, freqs = canvas.wanted(canvas.energy), framing.freqs[rows]
+    scale = framing.full_scale * lobe_bins(framing)
+    return Spectrogram(power, freqs, framing.times(frames), framing.window, scale)
 
 
-def _tapers(framing: Framing, n_channels: int) -> NDArray[np.float32]:
+def lobe_bins(framing: Framing) -> float:
+    """A sine's whole energy in one frame, over its peak power."""
+    return _HANN_NOISE_BANDWIDTH * framing.n_fft / (framing.length - 1)
+
+
+def tapers(framing: Framing, signal: Signal) -> NDArray[np.float32]:
     """The three windows, scaled so that the moves come out in bins and frames."""
     length = framing.length
     index = np.arange(length)
     window = np.hanning(length)
     slope = np.sin(2 * np.pi * index / (length - 1)) * framing.n_fft / (2 * (length - 1))
     ramp = window * (index - length // 2) / framing.hop
-    return (np.stack([window, slope, ramp]) / math.sqrt(n_channels)).astype(np.float32)
+    return (np.stack([window, slope, ramp]) / math.sqrt(len(signal.channels))).astype(np.float32)
 
 
 @compiled(fastmath={"contract", "arcp", "nsz"})
@@ -111,11 +149,19 @@ def _deposit(
             shares[0, k], shares[1, k], shares[2, k] = power * below, power * middle, power * above
             shares[3, k] = one - (later - frames)
             shares[4, k] = later - frames
-        for k in range(count):
-            for row in range(2):
-                for column in range(3):
-                    place = places[k] + np.uint32(row * width + column)
-                    flat[place] += shares[column, k] * shares[3 + row, k]
+        scatter(flat, width, places, shares)
+
+
+@compiled(inline="always")
+def scatter(
+    flat: NDArray[np.float32], width: int, places: NDArray[np.uint32], shares: NDArray[np.float32]
+) -> None:
+    """Add each point's three shares by bin, times its two shares by frame, from its place on."""
+    for k in range(len(places)):
+        for row in range(2):
+            for column in range(3):
+                place = places[k] + np.uint32(row * width + column)
+                flat[place] += shares[column, k] * shares[3 + row, k]
 
 
 @compiled(inline="always")

@@ -6,7 +6,7 @@ the paper's. To add a method, write its module, list it here, and describe it in
 
 from typing import Protocol
 
-from fusion_core.fusion.methods import guided, paper, sharp
+from fusion_core.fusion.methods import adaptive, guided, paper, sharp
 from fusion_core.fusion.tile import Tile
 from fusion_core.geometry.grids import Footprint, Grids
 from fusion_core.settings import Method, Settings
@@ -22,7 +22,12 @@ class MethodModule(Protocol):
         """The tile's inputs and prior."""
 
 
-_MODULES: dict[Method, MethodModule] = {"paper": paper, "guided": guided, "sharp": sharp}
+_MODULES: dict[Method, MethodModule] = {
+    "paper": paper,
+    "guided": guided,
+    "sharp": sharp,
+    "adaptive": adaptive,
+}
 
 
 def grids_for(settings: Settings, sample_rate: float, n_samples: int) -> Grids:

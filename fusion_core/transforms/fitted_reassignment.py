@@ -1,0 +1,220 @@
+"""Reassignment that knows how the sound swells and glides, from the same three transforms.
+
+Near a point, let the sound's log-derivative be α + β·u, with u the time in windows. Then every bin
+obeys iω − X_slope / X = α + β · X_ramp / X, so a regression over neighbouring bins gives β. It
+mends two faults of the classic method:
+
+- Where a note starts or ends (Re β < 0), its energy splashes into whiskers. The fit says how far
+  away the note's own frequency is, and the energy goes there.
+- Along a steady line (small |β|), moving energy in time gains nothing. It only shortens the line
+  and deepens the ripple between neighbours, so most of that move is left out.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusion_core.audio.arrays import Signal
+from fusion_core.results import Power
+from fusion_core.runtime.compiling import compiled
+from fusion_core.transforms.reassignment import MAIN_LOBE, Canvas, bin_shares, scatter, tapers
+from fusion_core.transforms.stft import Framing
+
+Floats = NDArray[np.float32]
+Doubles = NDArray[np.float64]
+
+# Frequencies are in units of 1 / window, and times in windows.
+_FIT_WIDTH = 1.3  # the standard deviation of the regression's weights
+_LONGEST_PULL = 3.0  # a peak farther away than this is not believed
+_PULL_GAIN = 1.15  # the regression falls short, since a note's edge is no parabola
+_STEADY_BETA = 100.0  # a line is half steady at this |β|
+_STEADY_HOLD = 0.7  # the share of a steady line's move in time that is left out
+_CLICK_VARIANCE = 1e-5  # a click has no spread in time, and so no β
+_MOMENTS = 9
+_FAST = {"contract", "arcp", "nsz"}
+
+
+class _Geometry(NamedTuple):
+    """A framing and its canvas, as the kernel needs them. Bins are fitted in groups."""
+
+    low: int
+    high: int
+    first_bin: int
+    group: int
+    bins_per_unit: float
+    frames_per_window: float
+
+
+def reassign_fitted(
+    framing: Framing, signal: Signal, frames: range, rows: slice
+) -> tuple[Power, Power]:
+    """These frames and rows on the grid of ``framing``: the reassigned power, and the plain."""
+    bins_per_unit = framing.n_fft / framing.length
+    group = max(1, int(_FIT_WIDTH * bins_per_unit))
+    spread = _FIT_WIDTH * bins_per_unit / group
+    radius = math.ceil(2.5 * spread)
+    weights = np.exp(-0.5 * (np.arange(-radius, radius + 1) / spread) ** 2)
+    canvas = Canvas(
+        framing, signal, frames, rows, width=MAIN_LOBE + _LONGEST_PULL, context=(radius + 2) * group
+    )
+    geometry = _Geometry(
+        canvas.low,
+        canvas.high,
+        canvas.first_bin,
+        group,
+        bins_per_unit,
+        framing.length / framing.hop,
+    )
+    plain = np.zeros_like(canvas.energy)
+    for place, spectra in framing.transform(signal, canvas.sources, tapers(framing, signal)):
+        first = place.start + canvas.first_frame
+        _deposit(spectra.view(np.float32), geometry, weights, canvas.energy, plain, first)
+    return canvas.wanted(canvas.energy), canvas.wanted(plain)
+
+
+@compiled(fastmath=_FAST)
+def _deposit(
+    spectra: NDArray[Any],
+    geometry: _Geometry,
+    weights: Doubles,
+    energy: Floats,
+    plain: Floats,
+    first_frame: int,
+) -> None:
+    """Add ``spectra[taper, frame, real and imaginary]`` to both canvases."""
+    low, high, first_bin, group = geometry[:4]
+    count, width = high - low, energy.shape[1]
+    # Groups are counted from 0 Hz, so that a band is fitted as it is in the whole.
+    skipped = low % group
+    n_groups = (skipped + count + group - 1) // group
+    points = np.empty((5, count), np.float32)
+    terms = np.zeros((_MOMENTS, n_groups * group))
+    sums, fits = np.zeros(n_groups + len(weights) - 1), np.empty((_MOMENTS, n_groups))
+    pull, hold = np.empty(n_groups * group, np.float32), np.empty(n_groups * group, np.float32)
+    places, shares = np.empty(count, np.uint32), np.empty((5, count), np.float32)
+    for frame in range(spectra.shape[1]):
+        _read(spectra, frame, geometry, points)
+        _weigh(points, geometry, terms, skipped)
+        for moment in range(_MOMENTS):
+            _smooth(terms[moment], group, weights, sums, fits[moment])
+        _solve(fits)
+        _spread(fits[0], group, pull)
+        _spread(fits[1], group, hold)
+        origin = (first_frame + frame) * width + first_bin - 1
+        _aim(points, pull[skipped:], hold[skipped:], geometry, origin, width, places, shares)
+        scatter(energy.reshape(-1), width, places, shares)
+        row, power = plain[first_frame + frame, first_bin:], points[0]
+        for k in range(count):
+            row[k] += power[k]
+
+
+@compiled(fastmath=_FAST)
+def _read(spectra: NDArray[Any], frame: int, geometry: _Geometry, points: Floats) -> None:
+    """Each bin's power, and the real and imaginary X_ramp / X and X_slope / X."""
+    plain = spectra[0, frame, 2 * geometry.low :]
+    slope = spectra[1, frame, 2 * geometry.low :]
+    ramp = spectra[2, frame, 2 * geometry.low :]
+    to_windows = np.float32(1 / geometry.frames_per_window)
+    to_units = np.float32(1 / geometry.bins_per_unit)
+    for k in range(points.shape[1]):
+        real, imag = plain[2 * k], plain[2 * k + 1]
+        power = real * real + imag * imag
+        inverse = np.float32(1) / max(power, np.float32(1e-36))
+        real, imag = real * inverse, imag * inverse
+        points[0, k] = power
+        points[1, k] = (ramp[2 * k] * real + ramp[2 * k + 1] * imag) * to_windows
+        points[2, k] = (ramp[2 * k + 1] * real - ramp[2 * k] * imag) * to_windows
+        points[3, k] = (slope[2 * k] * real + slope[2 * k + 1] * imag) * to_units
+        points[4, k] = (slope[2 * k + 1] * real - slope[2 * k] * imag) * to_units
+
+
+@compiled(fastmath=_FAST)
+def _weigh(points: Floats, geometry: _Geometry, terms: Doubles, skipped: int) -> None:
+    """The regression's terms, for x = X_ramp / X and y = (iω − X_slope / X) / 2π."""
+    power, x_real, x_imag = terms[0, skipped:], terms[1, skipped:], terms[2, skipped:]
+    y_real, y_imag, xx = terms[3, skipped:], terms[4, skipped:], terms[5, skipped:]
+    yy, yx_real, yx_imag = terms[6, skipped:], terms[7, skipped:], terms[8, skipped:]
+    unit = 1 / geometry.bins_per_unit
+    for k in range(points.shape[1]):
+        p, a, b = np.float64(points[0, k]), np.float64(points[1, k]), np.float64(points[2, k])
+        power[k], x_real[k], x_imag[k], xx[k] = p, p * a, p * b, p * (a * a + b * b)
+    for k in range(points.shape[1]):
+        c, d = -np.float64(points[3, k]), np.int32(k) * unit - points[4, k]
+        y_real[k], y_imag[k], yy[k] = power[k] * c, power[k] * d, power[k] * (c * c + d * d)
+    for k in range(points.shape[1]):
+        a, b = np.float64(points[1, k]), np.float64(points[2, k])
+        yx_real[k], yx_imag[k] = y_real[k] * a + y_imag[k] * b, y_imag[k] * a - y_real[k] * b
+
+
+@compiled(fastmath=_FAST)
+def _smooth(terms: Doubles, group: int, weights: Doubles, sums: Doubles, result: Doubles) -> None:
+    """The weighted sum of the terms around each group of bins."""
+    inner = sums[len(weights) // 2 :]
+    for index in range(len(result)):
+        inner[index], result[index] = 0, 0
+    for member in range(group):
+        for index in range(len(result)):
+            inner[index] += terms[np.uint32(index * group + member)]
+    for tap in range(len(weights)):
+        weight, shifted = weights[tap], sums[tap:]
+        for index in range(len(result)):
+            result[index] += weight * shifted[index]
+
+
+@compiled(fastmath=_FAST)
+def _solve(fits: Doubles) -> None:
+    """Replace the first two moments by the pull toward the peak, and the hold in time."""
+    for k in range(fits.shape[1]):
+        inverse = 1 / max(fits[0, k], 1e-200)
+        a, b = fits[1, k] * inverse, fits[2, k] * inverse
+        c, d = fits[3, k] * inverse, fits[4, k] * inverse
+        x_variance = max(fits[5, k] * inverse - a * a - b * b, 0.0) + _CLICK_VARIANCE
+        y_variance = max(fits[6, k] * inverse - c * c - d * d, 0.0) + _CLICK_VARIANCE
+        real, imag = fits[7, k] * inverse - c * a - d * b, fits[8, k] * inverse - d * a + c * b
+        # Noise and crossings fit badly, and so are pulled less.
+        correlation = math.sqrt((real * real + imag * imag) / (x_variance * y_variance))
+        fits[0, k] = _PULL_GAIN * min(correlation, 1.0) * max(-real, 0.0) / x_variance
+        gliding = y_variance * (2 * math.pi / _STEADY_BETA) ** 2
+        fits[1, k] = _STEADY_HOLD * (x_variance - _CLICK_VARIANCE) / (x_variance + gliding)
+
+
+@compiled(fastmath=_FAST)
+def _spread(by_group: Doubles, group: int, by_bin: Floats) -> None:
+    """Interpolate from the groups' centres to their bins."""
+    last = len(by_group) - 1
+    for member in range(group):
+        offset = (member + 0.5) / group - 0.5
+        side = 1 if offset > 0 else -1
+        for index in range(last + 1):
+            own, other = by_group[index], by_group[np.uint32(min(max(index + side, 0), last))]
+            by_bin[np.uint32(index * group + member)] = own + abs(offset) * (other - own)
+
+
+@compiled(fastmath=_FAST)
+def _aim(
+    points: Floats,
+    pull: Floats,
+    hold: Floats,
+    geometry: _Geometry,
+    origin: int,
+    width: int,
+    places: NDArray[np.uint32],
+    shares: Floats,
+) -> None:
+    """Where each bin's energy lands, for `scatter`."""
+    half, one = np.float32(0.5), np.float32(1)
+    lobe, longest = np.float32(MAIN_LOBE), np.float32(_LONGEST_PULL)
+    to_bins, to_frames = np.float32(geometry.bins_per_unit), np.float32(geometry.frames_per_window)
+    for k in range(len(places)):
+        pulled = min(max(pull[k] * points[2, k] / longest, -lobe * lobe), lobe * lobe)
+        pulled *= longest / (one + (pulled * pulled) * (pulled * pulled))
+        up = (min(max(-points[4, k], -lobe), lobe) + pulled) * to_bins
+        later = min(max(points[1, k], -half), half) * (one - hold[k]) * to_frames
+        bins, frames = np.floor(up + half), np.floor(later)
+        places[k] = origin + k + np.int32(frames) * width + np.int32(bins)
+        below, middle, above = bin_shares(up - bins)
+        power = points[0, k]
+        shares[0, k], shares[1, k], shares[2, k] = power * below, power * middle, power * above
+        shares[3, k], shares[4, k] = one - (later - frames), later - frames
