@@ -1,23 +1,27 @@
 """`suggest_settings`: windows and a frequency range from the sound."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
 from fusion_core import checks
 from fusion_core.audio.arguments import takes_audio
 from fusion_core.audio.arrays import Signal
-from fusion_core.errors import SettingsError
+from fusion_core.errors import LimitError, SettingsError
+from fusion_core.fusion.fuser import check_settings
 from fusion_core.fusion.suggest import rounding, survey
 from fusion_core.fusion.suggest.background import hearings
 from fusion_core.fusion.suggest.sketch import Sketch
 from fusion_core.fusion.suggest.spectra import Floats
 from fusion_core.fusion.suggest.survey import Band
-from fusion_core.fusion.suggest.windows import best_pair
-from fusion_core.runtime.limits import current_limits
+from fusion_core.fusion.suggest.windows import Pair, best_pair, plain_pair
 from fusion_core.settings import Settings
 
 _EXCERPTS, _EXCERPT_SAMPLES = 4, 1 << 17
+_SHORTEST = 4  # samples in a window
+_FEWEST_ROWS = 12  # in a range, in units of 1 / the long window
 
 
 @takes_audio
@@ -30,46 +34,111 @@ def suggest_settings(
     min_freq: float | None = None,
     max_freq: float | None = None,
 ) -> Settings:
-    """Choose two windows and a frequency range that suit a recording."""
+    """Choose two windows and a frequency range that suit a recording, for the adaptive method.
+
+    The choice follows the sound's own time scale, and not its gain, a steady background or
+    silences. Only a bounded sample of a long recording is read.
+
+    Args:
+        samples: 1-D or ``[channel, sample]``; or an `Audio`, in place of this and the rate.
+        sample_rate: In hertz.
+        start: Judge only the sound from this second on.
+        end: Judge it only up to this second.
+        min_freq: Judge only the sound above this many hertz, and keep that as the range's bottom.
+        max_freq: The same for its top.
+
+    Returns:
+        Settings that are valid at this rate and within the host's limits. All but ``windows``,
+        ``min_freq``, ``max_freq`` and ``method`` are the defaults.
+
+    Raises:
+        FusionError: For unusable samples, or a span or a range outside the recording.
+
+    Examples:
+        >>> import numpy as np, fusion_core as fc
+        >>> seconds = np.arange(100_000) / 250_000
+        >>> into = seconds % 0.05  # twenty calls a second, which fall from 60 kHz for 5 ms
+        >>> calls = np.sin(2 * np.pi * (60e3 - 2e6 * into) * into) * (into < 0.005)
+        >>> settings = fc.suggest_settings(calls, 250_000)
+        >>> max(settings.windows) < 0.005 and 20_000 < settings.min_freq < 40_000
+        True
+    """
     signal, rate = Signal.of(samples), checks.number("sample_rate", sample_rate)
     span = survey.span_of(signal, rate, start, end)
-    low, high = Settings(min_freq=min_freq or 0.0, max_freq=max_freq).band(rate)
+    given = Settings(min_freq=0.0 if min_freq is None else min_freq, max_freq=max_freq)
+    low, high = given.band(rate)
     if low >= high:
         raise SettingsError(
             f"min_freq is {low:g} Hz, but this recording ends at {high:g} Hz. Lower min_freq."
         )
     asked = low / rate, high / rate
     places = survey.liveliest(signal, span, asked, _EXCERPT_SAMPLES, _EXCERPTS)
-    (long, short), band = _judged(survey.read(signal, places), asked)
-    longest = min(current_limits().max_window_seconds, 65536 / rate)
-    windows = rounding.round_windows(min(4 / rate, longest / 4), longest)
-    long = rounding.nearest(windows[3:], max(long / rate, 16 / (high - low)))
-    short = rounding.nearest([w for w in windows if w <= long / 2], short / rate)
-    margin = max(0.1 * (band[1] - band[0]) * rate, 8 / long)
-    bottom, top = rounding.round_outward(band[0] * rate - margin, band[1] * rate + margin)
-    if min_freq is None and bottom > top / 5:
-        low = bottom
-    if max_freq is None and top < 0.9 * high:
-        max_freq = top
-    return Settings(windows=(long, short), min_freq=low, max_freq=max_freq)
+    pair, (bottom, top) = _judged(survey.read(signal, places), asked)
+
+    def settings_for(long: float, short: float) -> Settings:
+        margin = max(0.08 * (top - bottom) * rate, _FEWEST_ROWS / long)
+        lowest, highest = rounding.round_outward(bottom * rate - margin, top * rate + margin)
+        chosen = replace(given, windows=(long, short), method="adaptive")
+        if min_freq is None and lowest > min(highest, high) / 8:  # or it would save little room
+            chosen = replace(chosen, min_freq=lowest)
+        if max_freq is None and highest < 0.9 * high:
+            chosen = replace(chosen, max_freq=highest)
+        return chosen
+
+    *preferred, last = _round_pairs(pair, rate, high - low)
+    for windows in preferred:
+        with suppress(LimitError):
+            check_settings(settings := settings_for(*windows), rate)
+            return settings
+    check_settings(settings := settings_for(*last), rate)
+    return settings
 
 
 def describe_settings(settings: Settings, sample_rate: float) -> str:
-    """One line for the windows and the frequency range, without a full stop."""
-    *others, last = (f"{window * 1000:g}" for window in settings.windows)
-    low, high = settings.band(sample_rate)
-    scale, unit = (1000, "kHz") if high >= 2000 else (1, "Hz")
+    """Say in one line which windows and frequencies are fused.
+
+    Args:
+        settings: Suggested or not.
+        sample_rate: In hertz. It ends a range that has no top.
+
+    Returns:
+        A phrase without a capital or a full stop, to stand in a sentence.
+
+    Examples:
+        >>> import fusion_core as fc
+        >>> fc.describe_settings(fc.Settings(max_freq=5000), 44_100)
+        'windows of 100 and 20 ms, from 0 to 5 kHz'
+    """
+    per_second, time_unit = (1, "s") if min(settings.windows) >= 1 else (1000, "ms")
+    *others, last = (f"{window * per_second:g}" for window in settings.windows)
+    low, high = settings.band(checks.number("sample_rate", sample_rate))
+    hertz, freq_unit = (1000, "kHz") if high >= 2000 else (1, "Hz")
     return (
-        f"windows of {', '.join(others)} and {last} ms, "
-        f"from {low / scale:g} to {high / scale:g} {unit}"
+        f"windows of {', '.join(others)} and {last} {time_unit}, "
+        f"from {low / hertz:g} to {high / hertz:g} {freq_unit}"
     )
 
 
-def _judged(excerpts: Floats, asked: Band) -> tuple[tuple[float, float], Band]:
+def _judged(excerpts: Floats, asked: Band) -> tuple[Pair, Band]:
+    """The windows in samples, and the part of the band asked for that has sound."""
     for heard in hearings(excerpts, asked):
         long, short = best_pair(heard.excerpts)
         sketch = Sketch.of(heard, math.sqrt(long * short))
         if sketch.has_sound:
-            return (long, short), sketch.band()
-    long = min(excerpts.shape[1] / 4, 1024)
-    return (long, long / 5), asked
+            bottom, top = (min(max(edge, asked[0]), asked[1]) for edge in sketch.band())
+            return (long, short), (bottom, top)
+    return plain_pair(excerpts.shape[1]), asked
+
+
+def _round_pairs(pair: Pair, rate: float, bandwidth: float) -> list[Pair]:
+    """Round windows in seconds: first those nearest ``pair``, then ever less demanding ones."""
+    long, short = (length / rate for length in pair)
+    stretch = max(1.0, _FEWEST_ROWS / bandwidth / long)
+    long, ratio = long * stretch, long / short
+    shorts = rounding.round_windows(_SHORTEST / rate, max(2 * long, 8 * _SHORTEST / rate))
+    longs = [window for window in shorts if window >= 2 * shorts[0]]
+    longs = longs[: longs.index(rounding.nearest(longs, long)) + 1]
+    return [
+        (each, rounding.nearest([w for w in shorts if w <= each / 2], min(each, long) / ratio))
+        for each in reversed(longs)
+    ]

@@ -7,6 +7,8 @@ import numpy as np
 from fusion_core.fusion.suggest import spectra
 from fusion_core.fusion.suggest.spectra import Floats
 
+Pair = tuple[float, float]  # a long and a short window
+
 _SHORTEST = 12  # samples; it and its doubles divide into three hops
 _LONGEST_SHARE = 1 / 4  # of an excerpt
 _SPREAD = math.sqrt(5)
@@ -30,7 +32,7 @@ def areas(excerpts: Floats) -> tuple[Floats, Floats]:
     return lengths.astype(float), np.array(found)
 
 
-def best_pair(excerpts: Floats) -> tuple[float, float]:
+def best_pair(excerpts: Floats) -> Pair:
     """A long and a short window, in samples."""
     lengths, area = areas(excerpts)
     best = int(np.clip(area.argmin(), 1, len(area) - 2))
@@ -38,3 +40,9 @@ def best_pair(excerpts: Floats) -> tuple[float, float]:
     shift = np.clip((before - after) / (2 * max(before - 2 * at + after, 1e-30)), -1, 1)
     centre = float(lengths[best] * 2**shift)
     return centre * _SPREAD, centre / _SPREAD
+
+
+def plain_pair(n_samples: int) -> Pair:
+    """Windows in samples for a clip that has nothing to judge by."""
+    long = min(n_samples / 8, 1024)
+    return long, long / 5
