@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeVar
 
 from fusion_core.errors import SettingsError
 from fusion_core.plot.display import ARRANGEMENTS, COLORS, Display
+from fusion_core.plot.sheet import UNITS, Unit
 from fusion_core.settings import DEFAULT_ITERATIONS, GRIDS, METHODS, Settings
 from fusion_core.text import number_text
 
@@ -115,3 +116,21 @@ def read_number(name: str, text: str) -> float:
         return float(text)
     except ValueError:
         raise SettingsError(f"{name} is {text[:40]!r}. Give a number, such as 2.5.") from None
+
+
+def read_size(text: str) -> tuple[tuple[float, float], Unit]:
+    """A figure's size and its unit, from ``1800x640``, ``8.5x6cm`` or ``7x3in``."""
+    written = text.lower().strip()
+    unit: Unit = next((each for each in UNITS if written.endswith(each)), "px")
+    try:
+        width, height = (float(side) for side in written.replace(unit, "").split("x"))
+    except ValueError:
+        raise SettingsError(
+            f"size is {text[:40]!r}. Give a width and a height, as in 1800x640, 8.5x6cm or 7x3in."
+        ) from None
+    return (width, height), unit
+
+
+def write_size(size: tuple[float, float], unit: Unit) -> str:
+    """The inverse of `read_size`."""
+    return "x".join(map(number_text, size)) + ("" if unit == "px" else unit)

@@ -19,8 +19,11 @@ def number_text(value: float) -> str:
     return f"{value:.12g}"
 
 
+def duration_text(seconds: float) -> str:
+    """A length of time, in milliseconds if it is under a second."""
+    return f"{seconds:.4g} s" if seconds >= 1 else f"{seconds * 1000:.4g} ms"
+
+
 def window_title(window: float | None) -> str:
     """The title of the panel of an input with this window, or of the fused one."""
-    if window is None:
-        return "Fused"
-    return f"{window:.4g} s window" if window >= 1 else f"{window * 1000:.4g} ms window"
+    return "Fused" if window is None else f"{duration_text(window)} window"

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from fusion_core import checks
-from fusion_core.errors import FileError
+from fusion_core.errors import FileError, SettingsError
 from fusion_core.results import FusionResult, Power, Spectrogram, between, pieces_of
 from fusion_core.runtime.files import Destination, path_of, writing
 from fusion_core.runtime.limits import lifted_limits
@@ -34,7 +34,16 @@ _LOCAL_HEADER = struct.Struct("<26xHH")  # a zip member's header, up to its two 
 
 
 def save_result(result: FusionResult | Iterable[FusionResult], destination: Destination) -> None:
-    """Write a result, or its consecutive pieces, as ``.npz`` to a path or a binary file."""
+    """Save every array, axis and setting as ``.npz``, for `load_result` or NumPy to read.
+
+    Args:
+        result: What `fuse` returns, or the consecutive pieces from `fuse_tiles`, which are
+            written as they come.
+        destination: A path or a binary file. A path keeps its old content if saving fails.
+
+    Raises:
+        FusionError: If the file cannot be written.
+    """
     count = len(result.fused.times) if isinstance(result, FusionResult) else None
     write_archive(pieces_of(result), count, destination)
 
@@ -79,10 +88,31 @@ def write_archive(
 def load_result(
     source: Destination, start: float | None = None, end: float | None = None
 ) -> FusionResult:
-    """Read a saved result, or only its frames from ``start`` to ``end`` seconds."""
+    """Read what `save_result` wrote, in this release or an earlier one.
+
+    Args:
+        source: A path or a binary file.
+        start: Read only the frames from this second on. The rest stays on disk.
+        end: Read only the frames up to this second.
+
+    Returns:
+        The result, as its `crop` from ``start`` to ``end`` would be.
+
+    Raises:
+        FusionError: For a file that is not a saved fusion, or an end before the start.
+
+    Examples:
+        >>> import io, numpy as np, fusion_core as fc
+        >>> file = io.BytesIO()
+        >>> fc.save_result(fc.fuse(np.sin(np.arange(8000)), 8000), file)
+        >>> fc.load_result(file, start=0.5, end=0.6).fused
+        <Spectrogram: 513 × 21 cells, 0 to 4000 Hz, 0.5 to 0.6 s>
+    """
     for name, bound in (("start", start), ("end", end)):
         if bound is not None:
             checks.number(name, bound, allow_zero=True)
+    if start is not None and end is not None and end < start:
+        raise SettingsError(f"The end, {end:g} s, is before the start, {start:g} s. Swap them.")
     try:
         with ExitStack() as stack:
             if isinstance(source, str | os.PathLike):

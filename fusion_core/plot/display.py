@@ -6,6 +6,8 @@ from typing import Literal
 
 from fusion_core import checks
 from fusion_core.errors import SettingsError
+from fusion_core.settings import Settings
+from fusion_core.text import number_text
 
 Arrangement = Literal["side", "stacked", "fused"]
 
@@ -88,3 +90,22 @@ def checked_size(size: tuple[float, ...]) -> tuple[int, int]:
             f"size is {sides}. Give a width and a height of {low} to {high} pixels."
         )
     return sides[0], sides[1]
+
+
+def span_to_draw(
+    settings: Settings, start: float | None, end: float | None
+) -> tuple[float | None, float | None]:
+    """The seconds to fuse for a figure of a span: its edges need the frames just outside it."""
+    margin = max(max(settings.windows) / 2, 1.5 * (settings.time_step or 0))
+    return (
+        None if start is None else float(number_text(max(start - margin, 0))),
+        None if end is None else float(number_text(end + margin)),
+    )
+
+
+def checked_display(display: Display | None) -> Display:
+    """``display``, or the defaults for None."""
+    if not isinstance(display, Display | None):
+        kind = type(display).__name__
+        raise SettingsError(f"display is a {kind}. Give a Display, such as Display('fused').")
+    return display or Display()

@@ -6,18 +6,19 @@ pieces, so a long one is never joined at full size.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion_core.results import Axis, Power, Spectrogram, between, join, nearest
+from fusion_core.results import SILENCE_DB, Axis, Power, Spectrogram, between, join, nearest
 from fusion_core.runtime.compiling import compiled
 from fusion_core.settings import Grid
 from fusion_core.transforms.scales import height_of, hertz_at
 
 Pieces = Sequence[Spectrogram]
 
-_QUIETEST_TOP_DB = -120.0
+_ROUNDING = 1e-9  # what `between` allows
 
 
 @dataclass(frozen=True)
@@ -59,30 +60,45 @@ def emphasis(freqs: Axis) -> Axis:
 
 
 def rasterise(
-    pieces: Pieces, view: View, size: tuple[int, int], grid: Grid, *, fill: bool = False
+    pieces: Pieces,
+    view: View,
+    size: tuple[int, int],
+    grid: Grid,
+    *,
+    fill: bool = False,
+    smooth: bool = False,
+    floor: float = SILENCE_DB,
 ) -> Raster:
-    """The view in about ``size`` (width, height) cells.
+    """The view in about ``size`` (width, height) cells, with no level under ``floor`` dB.
 
     A picture coarser than that keeps its own cells, unless ``fill`` asks for exactly that many.
+    Cells between its points repeat the nearest one, or with ``smooth`` blend the two around them.
     """
-    rows = _covering(pieces[0].freqs, view.low, view.high)
+    rows = covering(pieces[0].freqs, view.low, view.high)
     picture = join([condense(p, view, size[0]).take(rows, slice(None)) for p in pieces])
     # A piece of one frame is not condensed, so it may lie before the centre of its own column.
     picture = replace(picture, times=np.maximum.accumulate(picture.times))
-    picture = picture.take(slice(None), _covering(picture.times, view.start, view.end))
-    db, x = _fit(picture.to_db().T, picture.times, (view.start, view.end), size[0], fill=fill)
+    picture = picture.take(slice(None), covering(picture.times, view.start, view.end))
+    fit = partial(_fit, fill=fill, smooth=smooth)
+    db, x = fit(picture.to_db(floor=floor).T, picture.times, (view.start, view.end), size[0])
     low, high = height_of([view.low, view.high], grid)
-    db, y = _fit(db.T, height_of(picture.freqs, grid), (low, high), size[1], fill=fill)
+    db, y = fit(db.T, height_of(picture.freqs, grid), (low, high), size[1])
     return Raster(db, x, y, grid)
 
 
 def condense(picture: Spectrogram, view: View, width: int) -> Spectrogram:
     """The picture with one frame per pixel column, if it has more. Columns may repeat."""
-    times, column = picture.times, (view.end - view.start) / width
-    if len(times) < 2 or times[1] - times[0] >= column:
+    times = picture.times
+    if len(times) < 2 or times[1] - times[0] >= (view.end - view.start) / width:
         return picture
+    return column_peaks(picture, view, width)
+
+
+def column_peaks(picture: Spectrogram, view: View, width: int) -> Spectrogram:
+    """The maximum of the frames in each column that has any, and in the one beyond each side."""
+    times, column = picture.times, (view.end - view.start) / width
     near = between(times, view.start - column, view.end + column)
-    index = np.floor((times[near] - view.start) / column)
+    index = np.floor((times[near] - view.start + _ROUNDING) / column)
     inside = between(times[near], view.start, view.end)
     index[inside] = index[inside].clip(0, width - 1)  # a frame on either edge belongs to the view
     firsts = np.flatnonzero(np.diff(index, prepend=np.nan))
@@ -91,47 +107,21 @@ def condense(picture: Spectrogram, view: View, width: int) -> Spectrogram:
     return replace(picture, power=peaks.T, times=view.start + (index[firsts] + 0.5) * column)
 
 
-def colour_top(pictures: Sequence[Pieces], view: View, *, pre_emphasis: bool) -> float:
-    """The level at the top of the colour scale: the loudest in view that is not a DC offset.
-
-    Single windows decide it where there are any, because their leakage from 0 Hz is known.
-    """
-    plain = [pieces for pieces in pictures if pieces[0].window]
-    loudest = 10 ** (_QUIETEST_TOP_DB / 10)
-    for pieces in plain or pictures:
-        picture = join([condense(piece, view, 256) for piece in pieces])
-        picture = picture.take(slice(None), _covering(picture.times, view.start, view.end))
-        level = _row_peaks(picture) / picture.full_scale
-        if pre_emphasis:
-            level = level * 10 ** (emphasis(picture.freqs) / 10)
-        loudest = max(loudest, level[_covering(picture.freqs, view.low, view.high)].max())
-    return float(np.ceil(10 * np.log10(loudest)))
-
-
-def _row_peaks(picture: Spectrogram) -> Axis:
-    """Each row's greatest power, or 0 where leakage from a constant offset could explain it."""
-    power, times, window = picture.power, picture.times, picture.window
-    peaks = power.max(axis=1).astype(np.float64)
-    if not window or picture.freqs[0] > 0:
-        return peaks
-    offset = 4 * float(np.median(power[0]))  # with 6 dB to spare
-    lobes = np.maximum(picture.freqs * window, 1.001)
-    leakage = offset * np.minimum(1, 2 / (np.pi * lobes * (lobes**2 - 1))) ** 2
-    # Where the recording starts and ends, an offset is a step, which splashes much farther.
-    splash = np.maximum(offset / lobes**2, leakage)
-    border = window + (times[-1] - times[0]) / len(times)
-    steady = power[:, between(times, times[0] + border, times[-1] - border)].max(axis=1, initial=0)
-    return np.where(peaks > splash, peaks, np.where(steady > leakage, steady, 0))
-
-
-def _covering(axis: Axis, low: float, high: float) -> slice:
+def covering(axis: Axis, low: float, high: float) -> slice:
     """The points from ``low`` to ``high``, and one more on each side."""
     inside = between(axis, low, high)
     return slice(max(inside.start - 1, 0), inside.stop + 1)
 
 
+def colour_top(pictures: Sequence[Pieces], view: View, *, pre_emphasis: bool) -> float:
+    """See `colours.colour_top`."""
+    from fusion_core.plot import colours
+
+    return colours.colour_top(pictures, view, pre_emphasis=pre_emphasis)
+
+
 def _fit(
-    values: Power, axis: Axis, span: tuple[float, float], count: int, *, fill: bool
+    values: Power, axis: Axis, span: tuple[float, float], count: int, *, fill: bool, smooth: bool
 ) -> tuple[Power, tuple[float, float]]:
     """Axis 0 of ``values`` in equal cells, and the cells' outer edges."""
     low, high = float(span[0]), float(span[1])
@@ -140,10 +130,22 @@ def _fit(
         edges = float(axis[0] - steps[0] / 2), float(axis[-1] + steps[0] / 2)
         if edges[0] < low + cell and edges[1] > high - cell:  # or they would leave a blank strip
             return values, edges
-    cuts = np.searchsorted(axis, np.linspace(low - 1e-9, high + 1e-9, count + 1))
-    is_empty = cuts[:-1] == cuts[1:]
-    firsts = np.where(is_empty, nearest(axis, _centres(low, high, count)), cuts[:-1])
-    return _maxima(values, firsts, np.where(is_empty, firsts + 1, cuts[1:])), (low, high)
+    cuts = np.searchsorted(axis, np.linspace(low - _ROUNDING, high + _ROUNDING, count + 1))
+    is_empty, centres = cuts[:-1] == cuts[1:], _centres(low, high, count)
+    firsts = np.where(is_empty, nearest(axis, centres), cuts[:-1])
+    cells = _maxima(values, firsts, np.where(is_empty, firsts + 1, cuts[1:]))
+    if smooth:  # a cell that holds a point keeps it, so no peak is lowered
+        cells[is_empty] = _blended(values, axis, centres[is_empty])
+    return cells, (low, high)
+
+
+def _blended(values: Power, axis: Axis, places: Axis) -> Power:
+    """Axis 0 of ``values`` at these places, on straight lines between its points."""
+    position = np.interp(places, axis, np.arange(len(axis)))
+    before = position.astype(np.intp)
+    after = np.minimum(before + 1, len(axis) - 1)
+    share = (position - before).astype(np.float32)[:, None]
+    return values[before] + share * (values[after] - values[before])
 
 
 def _maxima(values: Power, firsts: NDArray[np.intp], stops: NDArray[np.intp]) -> Power:

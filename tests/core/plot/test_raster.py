@@ -4,7 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fusion_core as fc
-from fusion_core.plot.raster import View, colour_top, rasterise
+from fusion_core.plot.colours import colour_top
+from fusion_core.plot.raster import View, rasterise
 from fusion_core.transforms.scales import height_of
 from tests.sounds import RATE, tone
 

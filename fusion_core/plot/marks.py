@@ -1,0 +1,86 @@
+"""Labels over a panel: boxes, the edges of spans, points, and as much of their text as has room."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
+
+from fusion_core.annotations.annotation import Annotation
+from fusion_core.plot.lettering import Lettering
+from fusion_core.plot.raster import View
+
+_POINTS = 8
+_ROW, _PAD = 12.0, 2.0  # in points
+_SPARE_ROWS = 3  # where a text's own place is taken
+_WIDEST_TEXT = 120.0  # in points, unless what it names is wider
+_TAG = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
+
+Point = tuple[float, float]
+
+
+def draw_marks(axes: Axes, marks: Sequence[Annotation], view: View) -> None:
+    """Draw the labels that are in view. Each tier's text has a row of its own."""
+    shown = sorted((mark for mark in marks if _is_in(mark, view)), key=lambda mark: mark.start)
+    if not shown:
+        return
+    # Neighbours share an edge, which is drawn once.
+    lines = list(dict.fromkeys(line for mark in shown for line in _outline(mark, view)))
+    rim = withStroke(linewidth=1.4, foreground="black", alpha=0.6)  # shows on any colour
+    outlines = LineCollection(lines, colors="white", linewidths=0.6, path_effects=[rim])
+    axes.add_collection(outlines, autolim=False)
+    _write(axes, [mark for mark in shown if mark.label.strip()], view)
+
+
+def _is_in(mark: Annotation, view: View) -> bool:
+    low, high = _band(mark, view)
+    if mark.is_point:
+        return view.start <= mark.start <= view.end and low <= high
+    return mark.start < view.end and mark.end > view.start and low <= high
+
+
+def _band(mark: Annotation, view: View) -> tuple[float, float]:
+    if mark.low is None or mark.high is None:
+        return view.low, view.high
+    return max(mark.low, view.low), min(mark.high, view.high)
+
+
+def _outline(mark: Annotation, view: View) -> list[tuple[Point, Point]]:
+    low, high = _band(mark, view)
+    sides = [((time, low), (time, high)) for time in (mark.start, mark.end)]
+    edges = [freq for freq in (mark.low, mark.high) if freq is not None and low <= freq <= high]
+    return sides + [((mark.start, freq), (mark.end, freq)) for freq in edges]
+
+
+def _write(axes: Axes, marks: Sequence[Annotation], view: View) -> None:
+    lettering = Lettering(_POINTS, "".join({char for mark in marks for char in mark.label}))
+    per_pixel = 72 / axes.figure.dpi
+    panel = Bbox(axes.bbox.get_points() * per_pixel)
+    tiers = list(dict.fromkeys(mark.tier for mark in marks if mark.low is None))
+    rows = int(panel.height // _ROW)
+    taken_until = [panel.x0] * rows  # marks come in order of time, so each row fills rightwards
+    for mark in marks:
+        top = _band(mark, view)[1]
+        corners = [(max(mark.start, view.start), top), (min(mark.end, view.end), top)]
+        (left, y), (right, _) = axes.transData.transform(corners) * per_pixel
+        if mark.low is None:
+            first, stride = tiers.index(mark.tier), len(tiers)
+        else:  # just above its box
+            first, stride = max(int((panel.y1 - y) // _ROW) - 1, 0), 1
+        choices = range(first, rows, stride)[: 1 + _SPARE_ROWS]
+        if not any(taken_until[row] <= left for row in choices):
+            continue
+        room = min(max(right - left, _WIDEST_TEXT), panel.width) - 2 * _PAD
+        text = lettering.fitted(" ".join(mark.label.split()), room)
+        width = lettering.width(text) + 2 * _PAD
+        x = min(left, panel.x1 - width)
+        row = next((row for row in choices if taken_until[row] <= x), None)
+        if row is None:
+            continue
+        taken_until[row] = x + width
+        middle = panel.y1 - (row + 0.5) * _ROW
+        place = axes.transData.inverted().transform([(x + _PAD) / per_pixel, middle / per_pixel])
+        axes.text(
+            *place, text, va="center", color="black", bbox=_TAG, clip_on=True, **lettering.style
+        )

@@ -1,0 +1,88 @@
+"""Where a figure's panels, colour bar and heading go."""
+
+import math
+from dataclasses import dataclass
+
+from fusion_core.errors import SettingsError
+from fusion_core.plot.display import Arrangement
+from fusion_core.plot.sheet import Sheet
+
+TEXT_POINTS = 9
+TITLE_POINTS = 10
+
+# In inches, for text of those sizes.
+_AXIS_NAME, _BOTTOM, _PANEL_TITLE, _HEADING = 0.34, 0.48, 0.26, 0.32
+_ACROSS, _DOWN = 0.16, 0.32
+_BAR_GAP, _BAR, _BAR_TEXT = 0.1, 0.11, 0.68
+_SMALLEST_PANEL = 0.4
+
+Box = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Page:
+    """Places in whole pixels, so that each panel's cells can match its pixels.
+
+    Attributes:
+        size: The figure's width and height.
+        panel: Each panel's width and height.
+        corners: The panels' lower left corners, in reading order.
+    """
+
+    size: tuple[float, float]
+    dpi: float
+    panel: tuple[int, int]
+    corners: list[tuple[int, int]]
+
+    @classmethod
+    def of(
+        cls, sheet: Sheet, count: int, layout: Arrangement, tick_inches: float, *, has_heading: bool
+    ) -> "Page":
+        """``count`` panels, beside frequency labels that are ``tick_inches`` wide."""
+        columns, rows = (1, count) if layout == "stacked" else (count, 1)
+        size = sheet.pixels
+        dpi = sheet.dpi or min(
+            size[0] / max(7.0, 3.0 + 2.6 * columns), size[1] / (2.6 + 1.2 * rows)
+        )
+        left, top = _AXIS_NAME + tick_inches, _PANEL_TITLE + _HEADING * has_heading
+        margins = (
+            left + _BAR_GAP + _BAR + _BAR_TEXT + _ACROSS * (columns - 1),
+            _BOTTOM + top + _DOWN * (rows - 1),
+        )
+        least = margins[0] + _SMALLEST_PANEL * columns, margins[1] + _SMALLEST_PANEL * rows
+        if size[0] < least[0] * dpi or size[1] < least[1] * dpi:
+            cm = [math.ceil(inches * 25.4) / 10 for inches in least]
+            raise SettingsError(
+                f"This figure needs at least {cm[0]:g} × {cm[1]:g} cm to hold its text. "
+                "Make it larger, or choose another layout."
+            )
+        width = int((size[0] - margins[0] * dpi) / columns)
+        height = int((size[1] - margins[1] * dpi) / rows)
+        corners = [
+            (
+                round(left * dpi) + column * (width + round(_ACROSS * dpi)),
+                round(_BOTTOM * dpi) + row * (height + round(_DOWN * dpi)),
+            )
+            for row in reversed(range(rows))
+            for column in range(columns)
+        ]
+        return cls(size, dpi, (width, height), corners)
+
+    @property
+    def inches(self) -> tuple[float, float]:
+        """The figure's size. A trace more keeps rounding from taking a whole pixel away."""
+        return (self.size[0] + 1e-6) / self.dpi, (self.size[1] + 1e-6) / self.dpi
+
+    @property
+    def panel_boxes(self) -> list[Box]:
+        """Each panel's left, bottom, width and height, as shares of the figure."""
+        return [self._box(*corner, *self.panel) for corner in self.corners]
+
+    @property
+    def bar_box(self) -> Box:
+        """The same for the colour bar."""
+        (x, y), highest = self.corners[-1], self.corners[0][1] + self.panel[1]
+        return self._box(x + self.panel[0] + _BAR_GAP * self.dpi, y, _BAR * self.dpi, highest - y)
+
+    def _box(self, x: float, y: float, width: float, height: float) -> Box:
+        return x / self.size[0], y / self.size[1], width / self.size[0], height / self.size[1]
