@@ -55,7 +55,7 @@ def _outline(mark: Annotation, view: View) -> list[tuple[Point, Point]]:
 
 def _write(axes: Axes, marks: Sequence[Annotation], view: View) -> None:
     lettering = Lettering(_POINTS, "".join({char for mark in marks for char in mark.label}))
-    per_pixel = 72 / axes.figure.dpi
+    per_pixel, to_data = 72 / axes.figure.dpi, axes.transData.inverted()
     panel = Bbox(axes.bbox.get_points() * per_pixel)
     tiers = list(dict.fromkeys(mark.tier for mark in marks if mark.low is None))
     rows = int(panel.height // _ROW)
@@ -80,7 +80,7 @@ def _write(axes: Axes, marks: Sequence[Annotation], view: View) -> None:
             continue
         taken_until[row] = x + width
         middle = panel.y1 - (row + 0.5) * _ROW
-        place = axes.transData.inverted().transform([(x + _PAD) / per_pixel, middle / per_pixel])
+        time, freq = to_data.transform([(x + _PAD) / per_pixel, middle / per_pixel])
         axes.text(
-            *place, text, va="center", color="black", bbox=_TAG, clip_on=True, **lettering.style
+            time, freq, text, va="center", color="black", bbox=_TAG, clip_on=True, **lettering.style
         )

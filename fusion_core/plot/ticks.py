@@ -14,8 +14,8 @@ KILOHERTZ_FROM = 10_000  # a band that reaches this many hertz is labelled in kH
 DIGIT_EMS = 0.64
 
 _ROW_EMS = 2.2
-_GAP_EMS = 1.6
-_OVERHANG_EMS = 0.5  # less than half the gap between two panels
+_GAP_EMS = (0.8, 2.2)  # between labels of time, on the narrowest and on a roomy axis
+_OVERHANG_EMS = 1.0  # less than the gap between two panels
 _NOTES = ("C", "C♯", "D", "D♯", "E", "F", "F♯", "G", "G♯", "A", "A♯", "B")
 _NAMED_HERTZ = (16.0, 20_000.0)
 # Sets of notes, in semitones above a C, and the semitones after which each repeats.
@@ -32,18 +32,17 @@ _NOTE_SETS = (
 
 def time_ticks(start: float, end: float, ems: float) -> Ticks:
     """Evenly spaced seconds, without one whose label would reach under the next panel."""
-    scale = ems / (end - start)
-    for step in _round_steps(4 / scale):
+    scale, gap = ems / (end - start), float(np.clip(ems / 8, *_GAP_EMS))
+    for step in _round_steps(gap / scale):
         ticks = _even_ticks(start, end, step)
         width = DIGIT_EMS * max(map(len, ticks.values()), default=0)
-        if step * scale >= width + _GAP_EMS:
+        if step * scale >= width + gap:
             break
     # The first label may reach into the gap on its left, since the last one keeps out of it.
     return {
         time: label
         for time, label in ticks.items()
-        if (end - time) * scale >= width / 2
-        and (time - start) * scale >= width / 2 - 2 * _OVERHANG_EMS
+        if (end - time) * scale >= width / 2 and (time - start) * scale >= width / 2 - _OVERHANG_EMS
     } or _middle_tick(start, end)
 
 
