@@ -88,7 +88,8 @@ def _channel(mark: Annotation) -> str:
 
 
 def _whole(cell: str) -> int:
-    return int(cell) if cell.isdecimal() and len(cell) < 10 else 0
+    digits = cell.removesuffix(".0")
+    return int(digits) if digits.isdecimal() and len(digits) < 10 else 0
 
 
 def _cell(text: str) -> str:

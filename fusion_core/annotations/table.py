@@ -58,6 +58,9 @@ class Table:
 
     def _annotation(self, cells: list[str], mark: str | None, extras: list[int]) -> Annotation:
         columns, values = self.columns, {}
+        extra = {columns.headings[column]: unguarded(cells[column]) for column in extras}
+        if not extra.get(""):  # what a separator at the end of each line leaves
+            extra.pop("", None)
         for name, edge in columns.edges.items():
             cell = cells[edge.column].strip()
             if cell.lower() not in _NO_VALUE:
@@ -71,7 +74,7 @@ class Table:
             values.get("high"),
             "" if columns.label is None else unguarded(cells[columns.label]),
             "" if columns.tier is None else unguarded(cells[columns.tier]),
-            {columns.headings[column]: unguarded(cells[column]) for column in extras},
+            extra,
         )
 
     def _filled_rows(self) -> Iterator[Row]:
