@@ -6,6 +6,7 @@ are in view count, however the picture was cut or reduced, so a figure agrees wi
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -27,7 +28,7 @@ _RUMBLE_SHARE = 1 / 20
 # It lies below so many hertz or so many bins, whichever is higher. Steady hum reaches further.
 _RUMBLE_HERTZ, _RUMBLE_BINS = 30.0, 2.0
 _HUM_HERTZ, _HUM_BINS = 70.0, 4.0
-_STEADY = 30.0  # the peaks of steady noise stay within 15 dB of its median
+_STEADY = 300.0  # steady noise is within 25 dB of its peak nine tenths of the time
 _RISE = 10.0  # a sound stands 10 dB above the rumble's slope, or 20 dB above its own median
 _FAINTEST = 1e-6  # of the rumble: a sound that is fainter still does not take the top from it
 
@@ -65,7 +66,12 @@ def colour_top(pictures: Sequence[Pieces], view: View, *, pre_emphasis: bool) ->
         return _TOP_OF_SILENCE_DB
     levels.sort(key=lambda each: -each.window)
     offset = _offset(levels[0])
-    spectra = [_Spectrum.of(each, offset, view, pre_emphasis=pre_emphasis) for each in levels]
+    spectrum = partial(_Spectrum.of, view=view, pre_emphasis=pre_emphasis)
+    # Anything below the band may leak into the shorter windows, and the longest shows what is
+    # steady within it. So without 0 Hz, their steady low rows never count.
+    spectra = [spectrum(levels[0], offset)] + [
+        spectrum(each, np.inf if each.freqs[0] > 0 else offset) for each in levels[1:]
+    ]
     top = max(_loudest_sound(spectra, view.high * _RUMBLE_SHARE), loudest * _ROUNDING)
     # Rounded first, so that a level on a whole decibel does not depend on the last digit.
     return float(np.ceil(np.round(10 * np.log10(top), 3))) + 0.0
@@ -139,6 +145,7 @@ class _Spectrum:
         peaks: Its greatest power, or 0 where an offset could explain that.
         inner: Its greatest power away from the view's ends.
         medians: Its usual power.
+        lulls: The power that it exceeds nine tenths of the time.
     """
 
     freqs: Axis
@@ -146,12 +153,14 @@ class _Spectrum:
     peaks: Axis
     inner: Axis
     medians: Axis
+    lulls: Axis
 
     @classmethod
     def of(cls, levels: _Levels, offset: float, view: View, *, pre_emphasis: bool) -> "_Spectrum":
         values, times, bins = levels.values, levels.times, levels.bins
-        peaks, medians = values.max(axis=1), np.median(values, axis=1)
-        border = levels.window + (times[-1] - times[0]) / len(times)
+        ranked, count = np.sort(values, axis=1), len(times)
+        lulls, medians, peaks = ranked[:, [count // 10, count // 2, -1]].T
+        border = levels.window + (times[-1] - times[0]) / count
         middle = values[:, between(times, times[0] + border, times[-1] - border)]
         inner = middle.max(axis=1, initial=0)
         leaked = _SPARE * np.minimum(medians, offset * _leakage(bins)) * (bins < _LEAKING_BINS)
@@ -165,14 +174,14 @@ class _Spectrum:
             rows = covering(levels.freqs, view.low, view.high)
         freqs = levels.freqs[rows]
         tilt = 10 ** (emphasis(freqs) / 10) if pre_emphasis else 1.0
-        shown = (each[rows] * tilt for each in (sound, inner if middle.size else peaks, medians))
-        return cls(freqs, levels.window, *shown)
+        powers = sound, inner if middle.size else peaks, medians, lulls
+        return cls(freqs, levels.window, *(each[rows] * tilt for each in powers))
 
     def rumbling(self, ceiling: float) -> NDArray[np.bool_]:
         """Which rows are so low, or so low and steady, that they may be rumble or hum."""
         is_deep = self.freqs < max(_RUMBLE_HERTZ, _RUMBLE_BINS / self.window)
         is_low = self.freqs < max(_HUM_HERTZ, _HUM_BINS / self.window)
-        is_steady = self.peaks < _STEADY * self.medians
+        is_steady = self.peaks < _STEADY * self.lulls
         return (self.freqs < ceiling) & (is_deep | (is_low & is_steady))
 
     def loudest_above(self, rumble_freq: float, ceiling: float) -> float:
