@@ -1,17 +1,28 @@
-PYTHON ?= python3
+# The first Python on PATH that the pins have wheels for.
+HAS_WHEELS := import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 15))
+PYTHON ?= $(shell for each in python3 python3.15 python3.14 python3.13 python3.12 python3.11; do \
+	$$each -c '$(HAS_WHEELS)' 2>/dev/null && echo $$each && exit; done; echo python3)
 BIN := .venv/bin
 # The stamps make an install happen again only when the requirements change.
 APP := .venv/.app
 DEV := .venv/.dev
 
-.PHONY: run test lint
+# Without a wheel, pip would try a long build that needs compilers, and fail obscurely.
+INSTALL := $(BIN)/python -m pip install --quiet --only-binary :all: --no-compile
+# Python keeps the bytecode of the modules in use, which is far less work than pip's compiling all.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run install test lint reference
 
 run: $(APP)
 	$(BIN)/specfuse app $(ARGS)
 
+install: $(DEV)
+
+# Files are handed out in order, so the slow browser tests come first and short ones fill the end.
 test: $(DEV)
 	$(BIN)/specfuse compile
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(DEV)
 	$(BIN)/ruff check .
@@ -19,12 +30,19 @@ lint: $(DEV)
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 
+reference: $(DEV)
+	$(BIN)/python -m docs.reference build/reference
+
 $(APP): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Try: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 to 3.15 is needed. Install one, or name it: make PYTHON=/path/to/python")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
+	@echo "Installing the packages. That takes a minute or two."
+	@$(INSTALL) -r requirements.txt -e . || { \
+		echo "The install failed. If pip found no matching version, a package has no wheel for this"; \
+		echo "system or Python: see 'Systems' in docs/hosting.md. To try another Python, delete .venv."; \
+		exit 1; } >&2
 	@touch $@
 
 $(DEV): $(APP) requirements-dev.txt
-	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	$(INSTALL) -r requirements-dev.txt
 	@touch $@
