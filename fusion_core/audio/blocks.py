@@ -10,6 +10,7 @@ from fusion_core.audio.clip import Samples
 from fusion_core.audio.shape import Shape
 
 BLOCK_SAMPLES = 1 << 17  # all channels together; small enough to stay in the cache
+_LONGEST_SILENCE = 1 << 50  # samples; far past any limit, and within what an array can index
 _DTYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
 
 
@@ -18,6 +19,13 @@ class Block(NamedTuple):
 
     frames: Samples
     rate: int
+    is_silence: bool = False  # it stands for audio that the file does not hold
+
+    @classmethod
+    def silence(cls, shape: Shape, count: int) -> "Block":
+        """``count`` samples of silence, which take no memory until they are stored."""
+        size = min(count, _LONGEST_SILENCE), shape.channels
+        return cls(np.broadcast_to(np.float32(0), size), shape.rate, is_silence=True)
 
     @property
     def shape(self) -> Shape:
@@ -25,18 +33,28 @@ class Block(NamedTuple):
         return Shape(self.rate, self.frames.shape[1])
 
 
-def gather(frames: Iterable[tuple[av.AudioFrame, Shape]]) -> Iterator[Block]:
+class Decoded(NamedTuple):
+    """One of FFmpeg's frames, and its shape."""
+
+    frame: av.AudioFrame
+    shape: Shape
+
+
+def gather(pieces: Iterable[Decoded | Block]) -> Iterator[Block]:
     """Blocks of about `BLOCK_SAMPLES`. A change of rate, channels or format starts a new one."""
     batch: list[av.AudioFrame] = []
     batch_kind, count = None, 0
-    for frame, shape in frames:
-        kind = (shape, frame.format.name)
+    for piece in pieces:
+        kind = None if isinstance(piece, Block) else (piece.shape, piece.frame.format.name)
         if batch and (kind != batch_kind or count >= BLOCK_SAMPLES):
             yield _to_block(batch)
             batch, count = [], 0
-        batch.append(frame)
+        if isinstance(piece, Block):
+            yield piece
+            continue
+        batch.append(piece.frame)
         batch_kind = kind
-        count += frame.samples * shape.channels
+        count += piece.frame.samples * piece.shape.channels
     if batch:
         yield _to_block(batch)
 

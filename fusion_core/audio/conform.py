@@ -8,6 +8,7 @@ import numpy as np
 
 from fusion_core.audio.blocks import BLOCK_SAMPLES, Block
 from fusion_core.audio.clip import Samples
+from fusion_core.audio.failures import as_audio_error
 from fusion_core.audio.shape import Shape
 
 _GLITCH_SECONDS = 0.2
@@ -43,10 +44,11 @@ def conform(blocks: Iterable[Block], target: Shape) -> Iterator[Samples]:
 
 def _resampled(pieces: Iterable[Samples], shape: Shape, rate: int) -> Iterator[Samples]:
     # One resampler a channel, because FFmpeg's handling of layouts would remix them.
-    resamplers = [av.AudioResampler("flt", "mono", rate) for _ in range(shape.channels)]
-    for piece in pieces:
-        yield _resample(resamplers, [_mono_frame(channel, shape.rate) for channel in piece.T])
-    yield _resample(resamplers, [None] * shape.channels)
+    with as_audio_error():
+        resamplers = [av.AudioResampler("flt", "mono", rate) for _ in range(shape.channels)]
+        for piece in pieces:
+            yield _resample(resamplers, [_mono_frame(channel, shape.rate) for channel in piece.T])
+        yield _resample(resamplers, [None] * shape.channels)
 
 
 def _resample(resamplers: list[av.AudioResampler], frames: list[av.AudioFrame | None]) -> Samples:

@@ -9,22 +9,19 @@ import av
 from av.container import InputContainer
 from av.stream import Discard, Disposition
 
-from fusion_core.audio.containers import Part
+from fusion_core.audio.containers import Part, flac
 from fusion_core.audio.containers.boxes import EBML_MAGIC
+from fusion_core.audio.failures import NoTrackError
 from fusion_core.audio.reader import reading
-from fusion_core.errors import AudioError
 
 # Self-contained formats only. Playlists and manifests (hls, concat, dash, sdp) name other files.
 _DEMUXERS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dss,dts,eac3,flac,flv,ircam,loas,matroska,mov,mp3,"
-    "mpc,mpc8,mpeg,mpegts,mxf,nistsphere,ogg,rm,shn,sox,tak,tta,voc,w64,wav,wv"
+    "mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nsp,ogg,rm,shn,sox,tak,tta,voc,w64,wav,wv"
 )
 _STATE_THEIR_LENGTH = {"aiff", "ape", "au", "caf", "flac", "mov", "nistsphere", "ogg", "tta", "wv"}
+_FLAC_CHECKS = {"err_detect": "crccheck+explode"}  # or a flipped bit becomes noise
 _MAX_FAILURES_IN_A_ROW = 100
-
-
-class NoTrackError(AudioError):
-    """The decoder finds nothing to decode."""
 
 
 @contextmanager
@@ -80,17 +77,30 @@ def _main_track(container: InputContainer) -> av.AudioStream:
     return main
 
 
-def codec_for(track: av.AudioStream, part: Part) -> av.AudioCodecContext:
+def format_name(track: av.AudioStream) -> str:
+    """FFmpeg's first name for the track's container, such as "mov" for any MP4 file."""
+    return track.container.format.name.split(",")[0]
+
+
+def codec_for(track: av.AudioStream) -> av.AudioCodecContext:
     """The decoder for the track's packets."""
     codec = track.codec_context
     if codec.name == "flac":
-        codec.options = {"err_detect": "crccheck+explode"}  # or a flipped bit becomes noise
-    if part.is_big_endian and codec.name.startswith("pcm_") and codec.name.endswith("le"):
-        swapped = av.CodecContext.create(codec.name.removesuffix("le") + "be", "r")
-        assert isinstance(swapped, av.AudioCodecContext)
-        swapped.sample_rate, swapped.layout = codec.sample_rate, codec.layout
-        return swapped
+        codec.options = dict(_FLAC_CHECKS)
+    if codec.name == "alac" and format_name(track) == "caf":
+        codec.options = {"flags2": "+skip_manual"}  # or a short last packet is shortened again
     return codec
+
+
+def codec_at_depth_of(frame: bytes, codec: av.AudioCodecContext) -> av.AudioCodecContext | None:
+    """A new decoder, if this is a FLAC frame of another bit depth, which ``codec`` refuses."""
+    depth, header = flac.frame_depth(frame) if codec.name == "flac" else None, codec.extradata
+    if not depth or not header or flac.with_depth(header, depth) == header:
+        return None
+    other = av.CodecContext.create("flac", "r")
+    assert isinstance(other, av.AudioCodecContext)
+    other.extradata, other.options = flac.with_depth(header, depth), dict(_FLAC_CHECKS)
+    return other
 
 
 def packets(track: av.AudioStream) -> Iterator[av.Packet | None]:
@@ -105,6 +115,8 @@ def packets(track: av.AudioStream) -> Iterator[av.Packet | None]:
                     failures = 0
                     yield packet
             return
+        except IndexError:  # PyAV, after the last packet, if a track was added midway
+            return
         except MemoryError:
             raise
         except av.FFmpegError:
@@ -116,16 +128,20 @@ def stated_seconds(track: av.AudioStream, part: Part) -> float | None:
     """The length that the file itself gives, as opposed to one guessed from its bit rate."""
     container = track.container
     assert isinstance(container, InputContainer)
-    name = container.format.name.split(",")[0]
+    name = format_name(track)
     if part.has_wrong_length:
         return None
     if name == "matroska" and len(container.streams) == 1 and container.duration:
         return (container.duration - max(container.start_time or 0, 0)) / av.time_base
-    is_plain_wav = name == "wav" and track.codec_context.name.startswith("pcm_")
-    is_stated = part.states_length or is_plain_wav or name in _STATE_THEIR_LENGTH
-    if is_stated and track.duration and track.time_base:
-        return float(track.duration * track.time_base)
-    return None
+    is_stated = part.states_length or name in _STATE_THEIR_LENGTH
+    if not (is_stated and track.duration and track.time_base):
+        return None
+    codec, ticks = track.codec_context, track.duration
+    if codec.name == "adpcm_ima_qt":  # writers disagree on what its length counts
+        return None
+    if name == "ogg" and codec.name in ("opus", "libopus"):  # it counts what is to be skipped
+        ticks -= int.from_bytes((codec.extradata or b"")[10:12], "little")
+    return float(ticks * track.time_base)
 
 
 def seconds_by_seeking(part: Part, up_to: float) -> float | None:

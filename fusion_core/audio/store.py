@@ -7,7 +7,10 @@ from typing import IO
 
 import numpy as np
 
+from fusion_core.audio.blocks import BLOCK_SAMPLES
 from fusion_core.audio.clip import Samples
+from fusion_core.audio.failures import within_disk
+from fusion_core.runtime.pool import stop_if_abandoned
 
 _SMALL_BYTES = 8_000_000
 
@@ -24,19 +27,25 @@ class SampleStore:
 
     def append(self, frames: Samples) -> None:
         """Add ``frames[sample, channel]``."""
-        self._memory += np.ascontiguousarray(frames).data
-        self.count += frames.size
-        if self._on_disk and self.count * frames.itemsize > _SMALL_BYTES:
-            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
-            self._file.write(self._memory)
-            self._memory.clear()
+        step = BLOCK_SAMPLES // frames.shape[1] * 2  # silence comes in blocks of any length
+        for start in range(0, len(frames), step):
+            stop_if_abandoned()
+            piece = np.ascontiguousarray(frames[start : start + step])
+            self._memory += piece.data
+            self.count += piece.size
+            if self._on_disk and self.count * piece.itemsize > _SMALL_BYTES:
+                with within_disk():
+                    self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
+                    self._file.write(self._memory)
+                self._memory.clear()
 
     def samples(self, channels: int) -> Samples:
         """Everything so far as ``[channel, sample]``. It stays valid after `close`."""
         buffer: bytearray | mmap.mmap = self._memory
         if self._file:
-            self._file.flush()
-            buffer = mmap.mmap(self._file.fileno(), 0)
+            with within_disk():
+                self._file.flush()
+                buffer = mmap.mmap(self._file.fileno(), 0)
         return np.frombuffer(buffer, np.float32).reshape(-1, channels).T
 
     def close(self) -> None:

@@ -5,6 +5,7 @@ the common formats is read here, and FFmpeg is handed one recording at a time.
 """
 
 from fusion_core.audio.containers.part import Part
+from fusion_core.audio.containers.pcm_layout import PcmLayout
 from fusion_core.audio.containers.split import split_parts
 
-__all__ = ["Part", "split_parts"]
+__all__ = ["Part", "PcmLayout", "split_parts"]

@@ -27,11 +27,13 @@ def mp4_part(span: Span) -> Part:
             "The MP4 or M4A file has no index, so it was cut short or never finished. "
             "Copy or export the whole recording again."
         )
-    return Part(span, is_cut)
+    return Part(span, is_cut=is_cut)
 
 
 def matroska_part(span: Span) -> Part:
     """The first recording of a span that begins as Matroska or WebM."""
+    if _element_end(span, _element_end(span, 0)) == span.size:
+        return Part(span)  # a header and one whole segment, which spares reading it all
     span = span.between(0, _next_ebml_header(span))
     offset = 0
     while offset < span.size:
@@ -52,6 +54,13 @@ def matroska_part(span: Span) -> Part:
         # A live recorder leaves sizes unknown, and then the element's children come next.
         offset += name_width + size_width + (0 if size == unknown_size else size)
     return Part(span, is_cut=offset > span.size)
+
+
+def _element_end(span: Span, offset: int) -> int:
+    """Where an element with a name of 4 bytes ends, going by its stated size."""
+    field = span.at(offset + 4, 8)
+    width = _width(field)
+    return offset + 4 + width + int.from_bytes(field[:width], "big") % (1 << 7 * width)
 
 
 def _next_ebml_header(span: Span) -> int:

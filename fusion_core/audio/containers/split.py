@@ -1,6 +1,6 @@
 """Splitting a file into the recordings that were joined to make it."""
 
-from fusion_core.audio.containers import au, boxes, chunks, streams, tags
+from fusion_core.audio.containers import au, boxes, chunks, flac, rare, streams, tags, wav
 from fusion_core.audio.containers.part import Part
 from fusion_core.audio.source import Span
 from fusion_core.errors import AudioError
@@ -20,30 +20,30 @@ def split_parts(file: Span) -> list[Part]:
                 f"The file joins more than {_MAX_PARTS:,} recordings. Export it as a single one."
             )
         parts.append(_first_part(rest))
-        rest = rest.between(parts[-1].span.size)
+        rest = rest.between(parts[-1].span.size + parts[-1].trailing_bytes)
     return parts
 
 
 def _first_part(span: Span) -> Part:
     head = span.at(0, 12)
     if chunks.is_wav(head):
-        return chunks.wav_part(span)
+        return wav.wav_part(span)
     if chunks.is_aiff(head):
         return chunks.aiff_part(span)
     if head.startswith(b"riff"):
-        return chunks.wave64_part(span)
+        return wav.wave64_part(span)
     if head.startswith(b"caff"):
         return chunks.caf_part(span)
-    if head.startswith(b".snd"):
+    if head.startswith((au.MAGIC, au.LITTLE_ENDIAN_MAGIC)):
         return au.au_part(span)
     if head.startswith(b"OggS"):
         return streams.ogg_part(span)
     if head.startswith(b"fLaC"):
-        return streams.flac_part(span)
+        return flac.flac_part(span)
     if streams.is_mp3(head):
         return streams.mp3_part(span)
     if head[4:8] == b"ftyp":
         return boxes.mp4_part(span)
     if head.startswith(boxes.EBML_MAGIC):
         return boxes.matroska_part(span)
-    return Part(span)
+    return Part(span, needs_libsndfile=rare.is_rare(span))

@@ -1,4 +1,4 @@
-"""Ogg, FLAC and MP3: runs of frames, which still play when cut or joined end to end."""
+"""Ogg and MP3: runs of frames, which still play when cut or joined end to end."""
 
 import struct
 
@@ -9,40 +9,30 @@ from fusion_core.runtime.pool import stop_if_abandoned
 
 _OGG_MAGIC = b"OggS\0"
 _OGG_HEADER_BYTES = 27
-_FIRST_PAGE, _LAST_PAGE = 2, 4
-_FLAC_OPENINGS = (b"fLaC\0\0\0\x22", b"fLaC\x80\0\0\x22")
+_FIRST_PAGE = 2
 _MPEG1_KBPS = (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0)
 _MPEG2_KBPS = (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0)
 _XING_HAS_COUNTS = 0b11  # of frames and of bytes
 
 
 def ogg_part(span: Span) -> Part:
-    """The first link of an Ogg chain."""
-    offset, past_first_pages, is_closed = 0, False, False
+    """The first link of an Ogg chain. Many voice notes leave their last page unmarked."""
+    offset, past_first_pages, is_whole = 0, False, False
     while offset < span.size:
         stop_if_abandoned()
         page = span.at(offset, _OGG_HEADER_BYTES + 255)
         if len(page) < _OGG_HEADER_BYTES:
-            break
+            return Part(span, is_cut=True)
         flags, segments = page[5], page[26]
         if flags & _FIRST_PAGE and past_first_pages:
-            return Part(span.between(0, offset), is_cut=not is_closed)
+            return Part(span.between(0, offset), is_cut=not is_whole)
         past_first_pages = not flags & _FIRST_PAGE
         table_end = _OGG_HEADER_BYTES + segments
         end = offset + table_end + sum(page[_OGG_HEADER_BYTES:table_end])
         # After a cut, the next page can begin anywhere, even inside this one.
         offset = end if span.at(end, 5) == _OGG_MAGIC else span.find(_OGG_MAGIC, offset + 1)
-        is_closed = bool(flags & _LAST_PAGE) and end <= offset
-    return Part(span, is_cut=not is_closed)
-
-
-def flac_part(span: Span) -> Part:
-    """A FLAC stream, up to the header of the next one."""
-    end = span.find(b"fLaC", 4)
-    while end < span.size and span.at(end, 8) not in _FLAC_OPENINGS:
-        end = span.find(b"fLaC", end + 4)
-    sample_count = int.from_bytes(span.at(21, 5), "big") % (1 << 36)
-    return Part(span.between(0, end), has_wrong_length=sample_count == 0)
+        is_whole = end <= offset
+    return Part(span, is_cut=not is_whole)
 
 
 def is_mp3(head: bytes) -> bool:

@@ -1,6 +1,7 @@
 """Audio files made on the spot, and the measurements that the tests take of them."""
 
 import io
+import struct
 from functools import cache
 
 import av
@@ -87,6 +88,20 @@ def video(with_sound):
             container.mux(picture.encode(black))
         container.mux(picture.encode(None) + sound)
     return file.getvalue()
+
+
+def chunk(name, body, order="<"):
+    return name + struct.pack(order + "I", len(body)) + body + bytes(len(body) % 2)
+
+
+def riff(fields, data, before=b"", after=b"", order="<"):
+    """A WAV file with this format chunk, and other chunks ``before`` and ``after`` its samples."""
+    chunks = chunk(b"fmt ", fields, order) + before + chunk(b"data", data, order) + after
+    return chunk(b"RIFF" if order == "<" else b"RIFX", b"WAVE" + chunks, order)
+
+
+def mono_format(rate, width, bits, tag=1, order="<"):
+    return struct.pack(order + "HHIIHH", tag, 1, rate, rate * width, width, bits)
 
 
 def replaced(data, offset, field):

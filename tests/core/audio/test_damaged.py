@@ -130,8 +130,18 @@ def test_a_cut_link_does_not_hide_the_next():
     assert_tone(audio, audio.duration - 0.9, audio.duration - 0.1, 2000)
 
 
-@pytest.mark.parametrize("form", ["flac", "mp3", "bare mp3", "opus", "adts", "m4a", "browser webm"])
-def test_audio_after_a_hole_is_kept(form):
+@pytest.mark.parametrize("form", ["flac", "opus", "m4a", "browser webm"])
+def test_a_hole_among_timestamps_becomes_silence(form):
+    data = encoded(form, 4)
+    audio = load_audio(replaced(data, len(data) // 2, bytes(len(data) // 10)))
+    assert_warns(audio, "Silence stands for what was left out")
+    assert audio.duration == pytest.approx(load_audio(data).duration, abs=0.002)
+    assert np.count_nonzero(audio.samples == 0) > 0.3 * audio.sample_rate
+    assert_tone(audio, 3, 3.9)
+
+
+@pytest.mark.parametrize("form", ["mp3", "bare mp3", "adts"])
+def test_a_hole_of_unknown_length_is_closed(form):
     data = encoded(form, 4)
     audio = load_audio(replaced(data, len(data) // 2, bytes(len(data) // 10)))
     assert "left out" in audio.warnings[0] or "damaged" in audio.warnings[0]
@@ -144,7 +154,9 @@ def test_one_flipped_flac_bit_is_noticed():
     middle = len(data) // 2
     audio = load_audio(replaced(data, middle, bytes([data[middle] ^ 1])))
     assert_warns(audio, "damaged")
-    assert audio.duration == pytest.approx(3.9, abs=0.01)
+    whole = load_audio(data).samples
+    assert np.count_nonzero(audio.samples != whole) < 0.11 * audio.sample_rate
+    assert not audio.samples[audio.samples != whole].any()
 
 
 def test_nan_and_infinity_become_zero():

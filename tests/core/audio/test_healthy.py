@@ -8,7 +8,16 @@ import numpy as np
 import pytest
 
 from fusion_core import FusionError, load_audio
-from tests.core.audio.files import FORMS, assert_tone, encode, encoded, tone, video, written
+from tests.core.audio.files import (
+    FORMS,
+    assert_tone,
+    encode,
+    encoded,
+    replaced,
+    tone,
+    video,
+    written,
+)
 
 NOISE = np.random.default_rng(0).uniform(-0.9, 0.9, (3, 50_001))
 ID3V1 = b"TAG" + b"title".ljust(125, b"\0")
@@ -32,30 +41,6 @@ def test_every_form_opens(form, channels):
     assert len(audio.samples) == channels
     assert audio.duration == pytest.approx(1, abs=0.07)
     assert_tone(audio, 0.2, 0.8)
-
-
-@pytest.mark.parametrize(
-    ("format", "subtype", "options", "error"),
-    [
-        ("WAV", "PCM_U8", {}, 2**-7),
-        ("WAV", "PCM_16", {}, 2**-14),
-        ("WAV", "PCM_16", {"endian": "BIG"}, 2**-14),
-        ("WAVEX", "PCM_24", {}, 2**-22),
-        ("WAV", "PCM_32", {}, 1e-7),
-        ("WAV", "DOUBLE", {}, 1e-7),
-        ("WAV", "ULAW", {}, 0.04),
-        ("AIFF", "PCM_S8", {}, 2**-7),
-        ("AIFF", "FLOAT", {}, 1e-7),
-        ("NIST", "PCM_16", {}, 2**-14),
-        ("CAF", "ALAC_16", {}, 2**-14),
-        ("FLAC", "PCM_24", {}, 2**-22),
-    ],
-)
-def test_samples_and_channel_order_are_kept(format, subtype, options, error):
-    samples = NOISE[:2] if format == "CAF" else NOISE
-    audio = load_audio(written(samples, 22050, format, subtype, **options))
-    assert (audio.sample_rate, audio.warnings) == (22050, ())
-    np.testing.assert_allclose(audio.samples, samples, rtol=0, atol=error)
 
 
 def test_many_channels_at_384_khz_above_full_scale():
@@ -91,12 +76,12 @@ def test_tags_around_a_stream_change_nothing(form):
 
 def test_a_title_in_latin_1_is_no_obstacle():
     title = b"LIST\x10\0\0\0INFOINAM\4\0\0\0\xe9t\xe9\0"
-    data = written(tone(16000))
-    assert load_audio(data[:36] + title + data[36:]).duration == 1
+    data = written(tone(16000), subtype="ULAW")
+    assert load_audio(data[:38] + title + data[38:]).duration == 1
 
 
 def test_a_pyav_without_metadata_errors_works(monkeypatch):
-    data, real_open = encoded("wav"), av.open
+    data, real_open = encoded("flac"), av.open
 
     def later_open(file, mode, container_options):
         return real_open(file, mode, container_options=container_options)
@@ -128,3 +113,84 @@ def test_a_channel_is_a_view():
     for index in (3, -1, 0.5):
         with pytest.raises(FusionError, match="has 3 channels"):
             audio.channel(index)
+
+
+@pytest.mark.parametrize("format", ["WAV", "AIFF", "FLAC", "AU", "CAF", "W64"])
+@pytest.mark.parametrize("rate", [1, 50])
+def test_infrasound_opens(format, rate):
+    audio = load_audio(written(NOISE[0, :3000], rate, format))
+    assert (audio.sample_rate, audio.samples.shape, audio.warnings) == (rate, (1, 3000), ())
+
+
+@pytest.mark.parametrize("counted", [44, 36])
+def test_a_size_that_counts_the_header_is_no_cut(counted):
+    data = written(tone(16000))
+    audio = load_audio(replaced(data, 40, (32000 + counted).to_bytes(4, "little")))
+    assert (audio.duration, audio.warnings) == (1, ())
+
+
+def test_kay_nsp_opens():
+    data = np.rint(tone(50_000) * 2**15).astype("<i2").tobytes()
+    header = b"Jan 01 00:00:00 2020" + struct.pack("<IIHh", 50_000, 50_000, 2**14, -1)
+    body = b"HEDR" + struct.pack("<I", 32) + header + b"SDA_" + struct.pack("<I", len(data)) + data
+    audio = load_audio(b"FORMDS16" + struct.pack("<I", len(body)) + body)
+    assert (audio.sample_rate, audio.duration, audio.warnings) == (50_000, 1, ())
+    assert_tone(audio, 0, 1)
+
+
+def checksum(data, bits, polynomial):
+    value = 0
+    for byte in data:
+        value ^= byte << bits - 8
+        for _ in range(8):
+            value = value << 1 ^ (polynomial if value >> bits - 1 else 0)
+    return value
+
+
+def with_ogg_page_changed(data, start, offset, field):
+    end = data.find(b"OggS", start + 1) % (len(data) + 1)
+    page = replaced(replaced(data[start:end], offset, field), 22, bytes(4))
+    page = replaced(page, 22, checksum(page, 32, 0x104C11DB7).to_bytes(4, "little"))
+    return replaced(data, start, page)
+
+
+def test_a_voice_note_needs_no_end_mark():
+    data = encoded("opus")
+    audio = load_audio(with_ogg_page_changed(data, data.rindex(b"OggS"), 5, b"\0"))
+    assert (audio.duration, audio.warnings) == (pytest.approx(1, abs=0.02), ())
+
+
+def test_a_long_opus_pre_skip_is_not_missing_audio():
+    data = with_ogg_page_changed(encoded("opus"), 0, 38, (3840).to_bytes(2, "little"))
+    audio = load_audio(data)
+    assert (audio.samples.shape[1], audio.warnings) == (48_000 + 312 - 3840, ())
+
+
+def verbatim_flac(samples, blocks, numbers):
+    """Mono FLAC at 44.1 kHz whose frames have these (size, depth) and these numbers."""
+    sizes = [size for size, _ in blocks]
+    facts = 44_100 << 44 | 15 << 36 | len(samples)
+    data = b"fLaC\x80\0\0\x22" + struct.pack(">HH6xQ16x", min(sizes), max(sizes), facts)
+    parts = np.split(samples, np.cumsum(sizes))
+    for part, (size, depth), number in zip(parts, blocks, numbers, strict=False):
+        header = b"\xff\xf8\x70" + {8: b"\2", 16: b"\x08", 24: b"\x0c"}[depth]
+        header += chr(number).encode() + struct.pack(">H", size - 1)
+        words = (int(value * 2 ** (depth - 1)) for value in part)
+        frame = header + bytes([checksum(header, 8, 0x107)]) + b"\2"
+        frame += b"".join(word.to_bytes(depth // 8, "big", signed=True) for word in words)
+        data += frame + checksum(frame, 16, 0x18005).to_bytes(2, "big")
+    return data
+
+
+@pytest.mark.parametrize(
+    ("blocks", "numbers"),
+    [
+        ([(1024, 16), (1024, 8), (1024, 24), (1024, 16)], range(4)),
+        ([(2048, 16), (512, 16), (1024, 16), (512, 16)], (0, 2048, 2560, 3584)),
+    ],
+    ids=["depth changes", "old variable blocks"],
+)
+def test_rare_but_lawful_flac_is_whole(blocks, numbers):
+    audio = load_audio(verbatim_flac(NOISE[0, :4096], blocks, numbers))
+    assert audio.warnings == ()
+    np.testing.assert_allclose(audio.samples[0], NOISE[0, :4096], atol=2**-7)

@@ -1,4 +1,4 @@
-"""libsndfile, for the telephone codecs that FFmpeg misreads.
+"""libsndfile, for the telephone codecs that FFmpeg misreads and the formats that it lacks.
 
 FFmpeg gives G.721 and G.723 up to 4 dB low, takes NMS ADPCM for AMR, and miscounts GSM in AIFF.
 """
@@ -9,7 +9,7 @@ from typing import Any
 
 from fusion_core.audio.blocks import BLOCK_SAMPLES, Block
 from fusion_core.audio.containers import Part
-from fusion_core.audio.ffmpeg import NoTrackError
+from fusion_core.audio.failures import NoTrackError
 from fusion_core.audio.reader import reading
 from fusion_core.audio.shape import Shape
 
@@ -31,8 +31,12 @@ def blocks(part: Part) -> Iterator[tuple[Block, int]]:
 def _open(part: Part) -> Iterator[Any]:
     import soundfile  # few files need it, so the others do not wait for it to load
 
+    class Stream(soundfile.SoundFile):
+        def seekable(self) -> bool:
+            return False  # or each read ends with a seek, which some codecs refuse
+
     try:
-        with reading(part.span) as reader, soundfile.SoundFile(reader, "r") as file:
+        with reading(part.span) as reader, Stream(reader, "r") as file:
             Shape(file.samplerate, file.channels).check()
             yield file
     except soundfile.SoundFileError as error:
