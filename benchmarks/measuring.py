@@ -102,10 +102,10 @@ KINDS: dict[str, Callable[[np.random.Generator], Sound]] = {
 def pictures(samples: Values) -> dict[str, fc.Spectrogram]:
     """The pictures to compare, with the default windows."""
     long, short = fc.fuse(samples, RATE, same_grid=True, iterations=1).inputs
-    fused = {
-        name: fc.fuse(samples, RATE, settings=fc.Settings(method=name)).fused for name in METHODS
-    }
-    return {"long": long, "short": short, **fused}
+    found = {"long": long, "short": short}
+    for method in METHODS:
+        found[method] = fc.fuse(samples, RATE, method=method).fused
+    return found
 
 
 def mean_errors(kind: str, snr: float, trials: int) -> dict[str, Values]:
