@@ -7,8 +7,8 @@ from pathlib import Path
 import streamlit as st
 
 from fusion_ui import APP_FOLDER
-from fusion_ui.holdings import links
-from fusion_ui.holdings.visitor import Visitor, current_visitor
+from fusion_ui.holdings.tab import current_visitor
+from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import Waiting, shown_errors
 
 MAIN_PAGE = APP_FOLDER / "pages" / "fuse.py"
@@ -38,9 +38,7 @@ def page(body: Callable[[Visitor, Waiting], None]) -> None:
         _navigation()
         st.rerun()
     with shown_errors():
-        visitor = current_visitor()
-        links.follow(visitor)
-        body(visitor, Waiting())
+        body(current_visitor(), Waiting())
 
 
 def _navigation() -> st.Page:

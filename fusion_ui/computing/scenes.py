@@ -47,6 +47,7 @@ class Subject:
         self.key = self.recording.id, self.channel, settings
         self.bounds = View(0.0, audio.duration, *settings.band(audio.sample_rate))
         self._step = self.fuser.grids.step / audio.sample_rate
+        self._opening = visitor.sound.opening
 
     def widest_span(self, n_pictures: int = 1) -> float:
         """The most seconds that are fused for one view of this many fusions."""
@@ -57,8 +58,10 @@ class Subject:
         return float(f"{frames * self._step:.2g}")
 
     def opening_view(self, n_pictures: int = 1) -> View:
-        """All of a short recording, or the start of a long one."""
+        """The view chosen for the sound. Without one, all of it, or the start of a long one."""
         widest, usual = self.widest_span(n_pictures), _OPENING_FRAMES * self._step
+        if chosen := self._opening:
+            return replace(chosen, end=min(chosen.end, chosen.start + widest))
         if self.bounds.end <= min(widest, 1.5 * usual):
             return self.bounds
         return replace(self.bounds, end=float(f"{min(widest, usual):.2g}"))

@@ -7,14 +7,19 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from fusion_core import Fuser, FusionError, Settings, checks, options
+from fusion_core import Display, Fuser, FusionError, Settings, checks, options
 from fusion_core.plot.raster import View
 from fusion_core.text import number_text
-from fusion_ui.holdings.presets import SAMPLES
+from fusion_ui.holdings.samples import FIRST_SAMPLE, SAMPLES
 from fusion_ui.holdings.session import is_history_step
+from fusion_ui.holdings.sound import LEVELS, SETTINGS, Choices, picked, sound_choices
 from fusion_ui.holdings.visitor import Remark, Visitor
 
 OWN = "own"  # in place of a sample's key
+ZOOM = ("start", "end", "show_freqs")
+
+_KNOWN = (*options.OPTIONS, "sample", "file", "start", "end")
+_NOT_HELD = "An address holds the settings, but not your recording. Upload it again."
 
 
 def follow(visitor: Visitor) -> None:
@@ -28,45 +33,31 @@ def follow(visitor: Visitor) -> None:
 
 def apply(visitor: Visitor, parameters: Mapping[str, str]) -> list[str]:
     """Use what is usable of a link. Returns a notice about the rest, without the link's words."""
-    refused, notices = [], []
-    base = visitor.base_settings
-    if parameters.get("sample") in SAMPLES:
-        visitor.open_sample(parameters["sample"])
-        base = visitor.base_settings
-    elif parameters.get("sample") == OWN:
-        base = Settings()
-        if visitor.own:
-            visitor.return_to_own()
-        else:
-            notices.append(
-                "An address holds the settings, but not your recording. Upload it again."
-            )
-    elif "sample" in parameters:
-        refused.append("sample")
-    elif any(field.name in parameters for field in fields(Settings)):
-        base = Settings()
-    audio = visitor.recording.audio
+    refused: list[str] = []
+    if parameters.keys() & set(_KNOWN):
+        if parameters.get("sample", OWN) not in (*SAMPLES, OWN):
+            refused.append("sample")
+        refused += _take_choices(visitor, parameters, _open(visitor, parameters))
+        if not visitor.absence:
+            refused += take_zoom(visitor, parameters)
+        if parameters.get("sample", OWN) == OWN and visitor.sample:
+            visitor.linked_zoom = picked(parameters, ZOOM)
+    # Others add parameters of their own to links, so only what looks like a slip is mentioned.
+    known = [*_KNOWN, "step"]
+    for name in parameters.keys() - known:
+        refused += [
+            f"a misspelt {meant}" for meant in get_close_matches(name.lower(), known, 1, 0.8)
+        ]
+    if not refused:
+        return []
+    return [
+        f"Part of this link could not be used ({', '.join(refused)}). Defaults stand in for it."
+    ]
 
-    def usable(group: options.Group) -> options.Group:
-        def attempt(texts: Mapping[str, str], start: options.Group) -> options.Group:
-            result = options.read(texts, start)
-            if isinstance(result, Settings):
-                Fuser(audio.samples, audio.sample_rate, result)
-            return result
 
-        texts = {f.name: parameters[f.name] for f in fields(group) if f.name in parameters}
-        try:  # together first, since some values are possible only with others
-            return attempt(texts, group)
-        except FusionError:
-            for name, text in texts.items():
-                try:
-                    group = attempt({name: text}, group)
-                except FusionError:
-                    refused.append(name)
-        return group
-
-    display = usable(visitor.base_display)
-    visitor.choices |= asdict(usable(base)) | asdict(replace(display, show_freqs=None))
+def take_zoom(visitor: Visitor, parameters: Mapping[str, str]) -> list[str]:
+    """Open on the view that a link gives, if it gives one. Returns what could not be used."""
+    audio, refused = visitor.recording.audio, []
     span = {"start": 0.0, "end": audio.duration}
     for name in span.keys() & parameters.keys():
         try:
@@ -74,37 +65,38 @@ def apply(visitor: Visitor, parameters: Mapping[str, str]) -> list[str]:
             span[name] = checks.number(name, value, allow_zero=True)
         except FusionError:
             refused.append(name)
+    try:
+        band = options.read(picked(parameters, ZOOM), Display()).show_freqs
+    except FusionError:
+        band = None
+        refused.append("show_freqs")
     if span["start"] >= min(span["end"], audio.duration):
         refused.append("start and end")
-    elif (
-        display.show_freqs and display.show_freqs[0] >= visitor.settings.band(audio.sample_rate)[1]
-    ):
+    elif band and band[0] >= visitor.settings.band(audio.sample_rate)[1]:
         refused.append("show_freqs")
-    elif display.show_freqs or span.keys() & parameters.keys():
-        band = display.show_freqs or (0, audio.sample_rate)
-        visitor.viewer().wanted = View(span["start"], span["end"], band[0], band[1])
-    # Others add parameters of their own to links, so only what looks like a slip is mentioned.
-    known = [*options.OPTIONS, "sample", "start", "end", "step"]
-    for name in parameters.keys() - known:
-        refused += [
-            f"a misspelt {meant}" for meant in get_close_matches(name.lower(), known, 1, 0.8)
-        ]
-    if refused:
-        notices.append(
-            f"Part of this link could not be used ({', '.join(refused)}). Defaults stand in for it."
-        )
-    return notices
+    elif band or span.keys() & parameters.keys():
+        low, high = band or (0, audio.sample_rate)
+        visitor.viewer().wanted = View(span["start"], span["end"], low, high)
+    return refused
 
 
 def parameters_of(visitor: Visitor, view: View | None = None) -> dict[str, str]:
     """The link parameters for what the visitor has chosen, and for ``view`` if it is given."""
-    display = replace(visitor.display, show_freqs=(view.low, view.high) if view else None)
-    return {
-        "sample": visitor.sample or OWN,
-        **options.write(visitor.settings, visitor.base_settings),
-        **options.write(display, visitor.base_display),
-        **({"start": number_text(view.start), "end": number_text(view.end)} if view else {}),
-    }
+    sound = visitor.sound
+    base = asdict(Display()) | sound.base
+    chosen = asdict(visitor.settings) | asdict(visitor.display)
+    # The method is always named, because a link without one is from before there was adaptive.
+    named = {"method", *(() if sound.sample else visitor.own_choices())}
+    parameters = {"sample": sound.sample or OWN}
+    if sound.number > 1:
+        parameters["file"] = str(sound.number)
+    for name, value in chosen.items():
+        if name in named or value != base[name]:
+            parameters[name] = options.OPTIONS[name].write(value)
+    if view:
+        parameters["show_freqs"] = options.OPTIONS["show_freqs"].write((view.low, view.high))
+        parameters |= {"start": number_text(view.start), "end": number_text(view.end)}
+    return parameters
 
 
 def keep_in_address(visitor: Visitor) -> None:
@@ -119,3 +111,57 @@ def keep_in_address(visitor: Visitor) -> None:
 def link_to(visitor: Visitor, view: View) -> str:
     """The full address of this view."""
     return f"{st.context.url or ''}?{urlencode(parameters_of(visitor, view), safe=',')}"
+
+
+def _open(visitor: Visitor, parameters: Mapping[str, str]) -> Choices:
+    """Show the sound that a link names. Returns the choices that the link leaves out."""
+    key = parameters.get("sample")
+    held = {str(sound.number): sound for sound in visitor.own_sounds}
+    if key == OWN and (sound := held.get(parameters.get("file", "1"))):
+        visitor.show(sound)
+        return sound.base
+    visitor.open_sample(key if key in SAMPLES else FIRST_SAMPLE)
+    if key == OWN:
+        visitor.absence = _NOT_HELD
+    has_settings = bool(picked(parameters, SETTINGS))
+    if key == OWN and not has_settings:
+        return sound_choices(Settings(method=visitor.choices["method"]))
+    if key == OWN:
+        return sound_choices(Settings())
+    if key is None and has_settings:
+        return visitor.sound.base | asdict(Settings())
+    return visitor.sound.base
+
+
+def _take_choices(visitor: Visitor, parameters: Mapping[str, str], base: Choices) -> list[str]:
+    """Set every choice from the link or from ``base``. Returns the names that were refused."""
+    audio = visitor.recording.audio
+    refused: list[str] = []
+
+    def attempt(texts: Mapping[str, str], start: options.Group) -> options.Group:
+        result = options.read(texts, start)
+        if isinstance(result, Settings) and not visitor.absence:
+            Fuser(audio.samples, audio.sample_rate, result)
+        return result
+
+    def usable(group: options.Group) -> options.Group:
+        texts = picked(parameters, tuple(f.name for f in fields(group) if f.name not in ZOOM))
+        try:  # together first, since some values are possible only with others
+            return attempt(texts, group)
+        except FusionError:
+            for name, text in texts.items():
+                try:
+                    group = attempt({name: text}, group)
+                except FusionError:
+                    refused.append(name)
+        return group
+
+    settings = usable(Settings(**picked(base, SETTINGS)))
+    visitor.choices |= asdict(settings) | asdict(usable(replace(Display(), **picked(base, LEVELS))))
+    named = parameters.keys() - refused
+    visitor.accept({name: base[name] for name in base.keys() - named})
+    if visitor.sample and parameters.get("sample") not in SAMPLES:
+        # It is meant for any sound, so what it says holds for uploads, and so does its method.
+        named |= {"method"} if named & set(SETTINGS) else set()
+        visitor.choose(picked(visitor.choices, tuple(named & base.keys())))
+    return refused

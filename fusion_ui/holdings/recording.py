@@ -2,7 +2,7 @@
 
 import hashlib
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +14,10 @@ from fusion_core.text import printable
 
 _WAVEFORM_COLUMNS = 1000
 _DIGEST_BLOCK = 1 << 18  # samples of each channel
+
+
+def _new_id() -> str:
+    return secrets.token_hex(16)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +32,7 @@ class Recording:
     name: str
     audio: Audio
     digest: str
-    id: str = field(default_factory=lambda: secrets.token_hex(16))
+    id: str = field(default_factory=_new_id)
     _outlines: dict[int | None, NDArray[np.float32]] = field(default_factory=dict, repr=False)
 
     @classmethod
@@ -42,6 +46,15 @@ class Recording:
     def of_signal(cls, name: str, signal: NDArray[np.floating], sample_rate: int) -> "Recording":
         """A signal that the app made."""
         return cls.of(name, Audio(signal.astype(np.float32)[None], sample_rate, ()))
+
+    def retimed(self, audio: Audio) -> "Recording":
+        """This recording with ``audio``, which has the same samples at another rate."""
+        return replace(self, audio=audio, id=_new_id())
+
+    def is_same_file(self, other: "Recording") -> bool:
+        """Whether both have the same name, samples and rate."""
+        mine, theirs = ((each.name, each.digest, each.audio.sample_rate) for each in (self, other))
+        return mine == theirs
 
     def samples(self, channel: int | None) -> NDArray[np.float32]:
         """All channels, or the one with this number, counted from 1."""

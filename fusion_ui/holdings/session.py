@@ -24,6 +24,12 @@ class SessionFiles:
     def __init__(self) -> None:
         self._context = get_script_run_ctx(suppress_warning=True) if runtime.exists() else None
 
+    def is_connected(self) -> bool:
+        """Whether the session's browser is connected now. Any thread may ask."""
+        if not self._context or not runtime.exists():
+            return False
+        return runtime.get_instance().is_active_session(self._context.session_id)
+
     def drop_uploads(self) -> None:
         """Free the uploads' bytes, which would stay in memory for the whole visit."""
         if self._context:
@@ -44,7 +50,7 @@ class SessionFiles:
 
     def drop_all(self) -> None:
         """Free everything, including the audio that the download buttons hold."""
-        if not self._context:
+        if not self._context or not runtime.exists():
             return
         self.drop_uploads()
         files = runtime.get_instance().media_file_mgr

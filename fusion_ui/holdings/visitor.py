@@ -2,22 +2,24 @@
 
 import gc
 import secrets
-import threading
 import weakref
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from fusion_core import Display, FusionError, Settings, options
+from fusion_core import Display, Settings
+from fusion_core.runtime.limits import check_limit
 from fusion_core.runtime.memory import release_freed_memory
 from fusion_ui.holdings import cache
-from fusion_ui.holdings.presets import FIRST_SAMPLE, SAMPLES, matching_preset, sample_recording
 from fusion_ui.holdings.recording import Recording
+from fusion_ui.holdings.samples import FIRST_SAMPLE, SAMPLES, sample_recording
 from fusion_ui.holdings.session import SessionFiles
-from fusion_ui.holdings.sound import Sound
+from fusion_ui.holdings.sound import LEVELS, SETTINGS, Choices, Sound, picked, sound_choices
+from fusion_ui.server.uploads import Upload
 from fusion_ui.viewer.state import ViewerState
+
+_MAKE_ROOM = "Remove one under “This recording” in the sidebar."
 
 
 @dataclass(frozen=True)
@@ -28,48 +30,53 @@ class Remark:
     file_name: str | None = None
 
 
+@dataclass
+class Arrivals:
+    """Files that were uploaded together. Reading them may take several runs of the page."""
+
+    unread: list[Upload] = field(default_factory=list)
+    opened: list[Sound] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
+
+
 class Visitor:
     """One browser tab's state.
 
     Attributes:
-        sample: The key of the sample on show, or None for the visitor's own sound.
-        own: Their latest upload, recording or built signal.
-        unread: The name and bytes of an upload that is still to be decoded.
+        sound: The sound on show.
+        own_sounds: Their uploads, recordings and built signals, in the order of arrival.
+        absence: Why the sound that they ask for cannot be shown. Empty if it can.
         choices: The controls' values by field name. They may be impossible until corrected.
+        linked_zoom: The zoom parameters of a link that is meant for their own sounds.
         experiment: Their last run of the paper's experiments.
         address: The link parameters last read from the address bar or written to it.
     """
 
     def __init__(self) -> None:
         self.id = secrets.token_hex(16)
-        self.own: Recording | None = None
-        self.unread: tuple[str, UploadedFile] | None = None
-        self.sample: str | None = None
-        self.choices: dict[str, Any] = asdict(Display())
+        self.own_sounds: list[Sound] = []
+        self.arrivals: Arrivals | None = None
+        self.absence = ""
+        self.linked_zoom: dict[str, str] = {}
         self.viewers: dict[str, ViewerState] = {}
         self.experiment: Any = None
         self.address: dict[str, str] | None = None
         self.files = SessionFiles()
-        self._own_settings: dict[str, Any] = {}
-        self._sounds: dict[str | None, Sound] = {}
+        self._samples: dict[str, Sound] = {}
+        self._last_number = 0
         self._remarks: tuple[Any, tuple[Remark, ...]] = None, ()
-        self._farewell: threading.Timer | None = None
-        self.open_sample(FIRST_SAMPLE)
+        self.sound = self._sample(FIRST_SAMPLE)
+        self.choices: Choices = asdict(Display()) | self.sound.choices | {"channel": None}
 
     @property
     def recording(self) -> Recording:
-        """The sound on show."""
-        if self.sample is None and self.own:
-            return self.own
-        return sample_recording(self.sample or FIRST_SAMPLE)
+        """The audio on show."""
+        return self.sound.recording
 
     @property
-    def sound(self) -> Sound:
-        """The holder of the sound on show."""
-        held = self._sounds.get(self.sample)
-        if held is None or held.recording is not self.recording:
-            held = self._sounds[self.sample] = Sound(self.recording)
-        return held
+    def sample(self) -> str | None:
+        """The key of the sample on show, or None for a sound of the visitor's own."""
+        return self.sound.sample
 
     @property
     def settings(self) -> Settings:
@@ -81,17 +88,25 @@ class Visitor:
         """The chosen look."""
         return Display(**self._chosen(Display))
 
-    @property
-    def base_settings(self) -> Settings:
-        """The settings that the sound on show opens with."""
-        return SAMPLES[self.sample].settings if self.sample else Settings()
+    def own_choices(self) -> Choices:
+        """What the visitor or their link has chosen for the sound on show, and the app has not."""
+        given = self.sound.given
+        return {
+            name: value
+            for name, value in picked(self.choices, self._of_each_sound()).items()
+            if name not in given or given[name] != value
+        }
 
-    @property
-    def base_display(self) -> Display:
-        """The look that the sound on show opens with."""
-        return (
-            Display(dynamic_range=SAMPLES[self.sample].dynamic_range) if self.sample else Display()
-        )
+    def choose(self, choices: Choices) -> None:
+        """Make these the visitor's own choices, even where the app had chosen the same."""
+        self.choices |= choices
+        for name in choices:
+            self.sound.given.pop(name, None)
+
+    def accept(self, choices: Choices) -> None:
+        """Take these choices as the app's, which the next upload may make differently."""
+        self.choices |= choices
+        self.sound.given |= choices
 
     def remark(self, *remarks: Remark) -> None:
         """Tell the visitor this, until they change the sound, a setting or the page."""
@@ -107,88 +122,124 @@ class Visitor:
         """The state of one of the visitor's viewers."""
         return self.viewers.setdefault(name, ViewerState())
 
+    def show(self, sound: Sound) -> None:
+        """Show one of the visitor's sounds, as they left it."""
+        self.sound.choices |= picked(self.choices, (*self._of_each_sound(), "channel"))
+        self.sound, self.absence = sound, ""
+        self.take_up(sound.choices)
+        self.choices["channel"] = sound.choices.get("channel")
+
+    def take_up(self, choices: Choices) -> None:
+        """Put a sound's choices in the controls."""
+        self.choices |= picked(choices, self._of_each_sound())
+
     def open_sample(self, key: str) -> None:
-        """Show a sample, with the settings that suit it."""
-        if self.own and self.sample is None:
-            self._own_settings = self._chosen(Settings)
-        self._switch_to(key)
-        self.choices |= asdict(SAMPLES[key].settings)
+        """Show a sample with the settings that suit it, and any levels that the visitor set."""
+        levels, opening = picked(self.own_choices(), LEVELS), SAMPLES[key].opening
+        self.show(self._sample(key))
+        self.accept(picked(opening, self._of_each_sound()))
+        self.choose(levels)
+        self.sound.suggestion, self.linked_zoom = None, {}
 
-    def return_to_own(self) -> None:
-        """Show the visitor's own sound again, as they left it."""
-        self._switch_to(None)
-        self.choices |= self._own_settings
+    def open_own(self, recording: Recording, settings: Settings) -> None:
+        """Show a sound that the app has made, in place of an earlier one of its name."""
+        choices = sound_choices(settings)
+        earlier = [each for each in self.own_sounds if each.recording.name == recording.name]
+        for sound in earlier:
+            if sound.suggestion is None:  # an upload may have that name too
+                self.remove(sound)
+        self.show(self.add(Sound(recording, choices, dict(choices), dict(choices))))
 
-    def open_own(self, recording: Recording, settings: Settings | None = None) -> None:
-        """Show a new sound. The visitor's own choices stay, and a sample's do not."""
-        if settings is None:
-            try:
-                settings = self.settings
-                is_preset = matching_preset(self.choices) not in (
-                    None,
-                    matching_preset(asdict(self.base_settings)),
-                )
-                if not is_preset:
-                    settings = Settings(**options.changes(settings, self.base_settings))
-            except FusionError:
-                settings = Settings()
+    def add(self, sound: Sound) -> Sound:
+        """Hold one more sound, and return it. A file that is held already is not added again.
+
+        Raises:
+            LimitError: The visitor would hold more files or samples than the host allows.
+        """
+        for held in self.own_sounds:
+            if held.recording.is_same_file(sound.recording):
+                return held
+        sounds = [*self.own_sounds, sound]
+        check_limit("max_files", len(sounds), "The number of your recordings", _MAKE_ROOM)
+        size = sum(each.recording.audio.samples.size for each in sounds)
+        check_limit("max_samples", size, "The number of samples in your recordings", _MAKE_ROOM)
+        self._last_number += 1
+        sound.number, self.own_sounds = self._last_number, sounds
+        return sound
+
+    def remove(self, sound: Sound) -> None:
+        """Let go of one of the visitor's own sounds. If it is on show, a neighbour follows."""
+        place = self.own_sounds.index(sound)
+        self.own_sounds.remove(sound)
+        if sound is self.sound and self.own_sounds:
+            self.show(self.own_sounds[min(place, len(self.own_sounds) - 1)])
+        elif sound is self.sound:
+            self.open_sample(FIRST_SAMPLE)
         cache.forget(self.id)
-        self._switch_to(None)
-        self.own = recording
-        self.choices |= asdict(settings)
 
-    def arrive(self) -> None:
-        """The browser is connected, perhaps again."""
-        if self._farewell:
-            self._farewell.cancel()
+    def take_over(self, earlier: "Visitor") -> None:
+        """Take the sounds that this tab held before it was reloaded, and erase the rest."""
+        earlier.show(earlier.sound)  # which puts its choices away with it
+        self.own_sounds, self._last_number = earlier.own_sounds, earlier._last_number
+        if self.address is None:  # nothing is drawn yet, so the page can go on where it was
+            self.viewers, self.choices = dict(earlier.viewers), earlier.choices | self.choices
+        earlier.own_sounds = []
+        earlier.erase()
 
-    def leave(self) -> None:
-        """The browser has gone. Its sound is kept only as long as it could still reconnect."""
+    def drop_pictures(self) -> None:
+        """Free what can be computed again."""
         cache.forget(self.id)
         for state in list(self.viewers.values()):
             state.drawn, state.sent = ("", None), None
         release_freed_memory()
-        self._farewell = threading.Timer(
-            st.get_option("server.disconnectedSessionTTL"), self._erase
-        )
-        self._farewell.daemon = True
-        self._farewell.start()
+
+    def erase(self) -> None:
+        """Free all that is the visitor's own.
+
+        Streamlit drops an expired session only when another one ends, which may be days later.
+        """
+        cache.forget(self.id)
+        audio = [weakref.ref(each.recording.audio.samples) for each in self.own_sounds]
+        if self.sample is None:
+            own = self.own_choices()
+            self.open_sample(FIRST_SAMPLE)
+            self.choose(own)
+            self.absence = expiry_notice()
+        self.own_sounds, self.arrivals, self.viewers = [], None, {}
+        self.files.drop_all()
+        # An interrupted run may hold it in a cycle. A collection stalls everyone, so only then.
+        if any(each() is not None for each in audio):
+            gc.collect()
+
+    def _sample(self, key: str) -> Sound:
+        if key not in self._samples:
+            sample = SAMPLES[key]
+            self._samples[key] = Sound(
+                sample_recording(key), sample.base, sample.opening, sample.opening, sample=key
+            )
+        return self._samples[key]
+
+    def _of_each_sound(self) -> tuple[str, ...]:
+        # A locked colour scale is for comparing sounds, so all of it stays as it is.
+        return SETTINGS + LEVELS if self.choices["top"] is None else SETTINGS
 
     def _situation(self) -> Any:
         return self.recording.id, self._chosen(Settings), self._chosen(Display), st.context.url
 
-    def _switch_to(self, sample: str | None) -> None:
-        is_untouched = self.choices["dynamic_range"] == self.base_display.dynamic_range
-        self.sample, self.choices["channel"] = sample, None
-        if is_untouched:
-            self.choices["dynamic_range"] = self.base_display.dynamic_range
-
-    def _erase(self) -> None:
-        # Streamlit drops an expired session only when another one ends, which may be days later.
-        cache.forget(self.id)
-        audio = weakref.ref(self.own.audio.samples) if self.own else None
-        self.own = self.unread = None
-        self.viewers.clear()
-        self._sounds.clear()
-        self.open_sample(FIRST_SAMPLE)
-        self.files.drop_all()
-        # An interrupted run may hold it in a cycle. A collection stalls everyone, so only then.
-        if audio and audio() is not None:
-            gc.collect()
-
-    def _chosen(self, group: type[Settings] | type[Display]) -> dict[str, Any]:
+    def _chosen(self, group: type[Settings] | type[Display]) -> Choices:
         return {field.name: self.choices[field.name] for field in fields(group)}
 
 
-def current_visitor() -> Visitor:
-    """The visitor whose page is being drawn."""
-    if "visitor" not in st.session_state:
-        st.session_state.visitor = Visitor()
-    return _connected(st.session_state.visitor)
+def keep_seconds() -> float:
+    """For how long a visitor's sounds are kept without a connection."""
+    return float(st.get_option("server.disconnectedSessionTTL"))
 
 
-# Streamlit releases a session's resources when its browser disconnects.
-@st.cache_resource(scope="session", on_release=Visitor.leave, show_spinner=False)
-def _connected(_visitor: Visitor) -> Visitor:
-    _visitor.arrive()
-    return _visitor
+def expiry_notice() -> str:
+    """What a visitor is told when they come back too late."""
+    seconds = keep_seconds()
+    span = f"{seconds / 60:g} minutes" if seconds >= 120 else f"{seconds:g} s"
+    return (
+        "What you uploaded is no longer on the server, which erases it after "
+        f"{span} without a connection, or when it restarts. Upload it again."
+    )

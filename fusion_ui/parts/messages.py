@@ -18,6 +18,8 @@ _CONTROLS = {
     "time_step": ("Time step", "Advanced"),
     "freq_step": ("Frequency step", "Advanced"),
     "n_mels": ("Mel bands", ""),
+    "bins_per_octave": ("Bins per octave", ""),
+    "time_expansion": ("Time expansion", "This recording"),
 }
 _UPDATE_SECONDS = 0.4  # quicker work shows nothing
 
@@ -28,14 +30,19 @@ def plain(text: str) -> str:
 
 
 def show_error(error: FusionError) -> None:
-    """Show an error in the words of the controls, and say where a folded one is."""
+    """Show an error in the words of the controls."""
+    st.error(plain(in_our_words(error)))
+
+
+def in_our_words(error: FusionError) -> str:
+    """An error with the controls' labels for the library's names, and where a folded one is."""
     text, sections = str(error), []
     for name, (label, section) in _CONTROLS.items():
         if name in text:
             text = text.replace(name, f"“{label}”")
             sections.append(section)
     place = f" See “{sections[0]}” in the sidebar." if sections and sections[0] else ""
-    st.error(plain(text + place))
+    return text + place
 
 
 def show_remarks(remarks: Iterable[Remark]) -> None:

@@ -1,102 +1,149 @@
-"""Choosing the sound: a sample, an upload or the microphone."""
+"""Choosing the sound: a sample, uploads or the microphone."""
+
+from itertools import count
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from fusion_core import FusionError, current_limits, load_audio
-from fusion_core.runtime import pool
-from fusion_core.runtime.limits import check_limit
-from fusion_core.settings import band_top
+from fusion_core import FusionError, current_limits
+from fusion_core.fusion.suggest import describe_settings
 from fusion_core.text import printable
-from fusion_ui.holdings.presets import SAMPLES
-from fusion_ui.holdings.recording import Recording
-from fusion_ui.holdings.visitor import Remark, Visitor
+from fusion_ui.computing.reading import read_arrivals
+from fusion_ui.computing.suiting import use_suggestion
+from fusion_ui.holdings.samples import SAMPLES
+from fusion_ui.holdings.sound import SUGGESTED, picked
+from fusion_ui.holdings.visitor import Arrivals, Remark, Visitor
 from fusion_ui.parts.messages import Waiting, plain, show_remarks
 from fusion_ui.parts.widgets import bound
+from fusion_ui.server.uploads import claim
 
 
 def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) -> None:
-    """Draw the row that chooses the sound, and what there is to say about that sound."""
-    # A used uploader is replaced by an empty one, under a new key.
-    turn = st.session_state.setdefault("upload_turn", 0)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        _menu(visitor)
-        upload = st.file_uploader(
-            "Upload audio",
-            key=f"upload_{turn}",
-            label_visibility="collapsed",
-            width=200,
-            max_upload_size=current_limits().max_upload_mb,
-        )
-        with st.popover("Record", icon=":material/mic:", key=f"record_{turn}"):
-            spoken = st.audio_input("Microphone", sample_rate=48_000, key=f"microphone_{turn}")
-            st.caption("Browsers allow this only over HTTPS or on localhost.")
-    if file := upload or spoken:
-        visitor.unread = file.name if upload else "microphone.wav", file
-        visitor.files.drop_uploads()
-        st.session_state.upload_turn += 1
+    """Draw the row that chooses the sound, and what there is to say about that sound.
+
+    If the sound that the visitor asks for is gone, the page ends with a notice of that.
+    """
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="sounds"):
+        # Parts that change get containers; shifting the uploader would lose a file on its way.
+        with st.container(horizontal=True, gap=None, width="content", key="sound_menu"):
+            _menu(visitor)
+            _steps(visitor)
+        files = _new_files(visitor)
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="hint"):
+            if with_hint and not visitor.absence:
+                _hint(visitor)
+    if files:
+        _receive(visitor, files)
         st.rerun()
-    if visitor.unread:
-        _open(visitor, *visitor.unread, waiting)
-        visitor.unread = None
+    if visitor.arrivals:
+        read_arrivals(visitor, visitor.arrivals, waiting)
         st.rerun()
-    with st.container():
+    with st.container(key="remarks"):
         show_remarks(visitor.remarks())
+        if visitor.absence:
+            st.warning(visitor.absence)
+            st.stop()
         if warnings := visitor.recording.audio.warnings:
             st.warning(plain(" ".join(warnings)))
-        if with_hint:
-            st.caption(_hint(visitor))
 
 
 def _menu(visitor: Visitor) -> None:
-    def store(key: str) -> None:
+    own = {sound.recording.id: sound for sound in visitor.own_sounds}
+
+    def store(key: str | None) -> None:
         if key in SAMPLES:
             visitor.open_sample(key)
-        else:
-            visitor.return_to_own()
+        elif key in own:
+            visitor.show(own[key])
 
-    own = visitor.own
-    titles = {own.id: f"Yours: {own.name}"} if own else {}
+    titles = {
+        key: f"{'Yours' if len(own) == 1 else f'{place} of {len(own)}'}: {sound.recording.name}"
+        for place, (key, sound) in enumerate(own.items(), 1)
+    }
     titles |= {key: f"{sample.title} (synthetic)" for key, sample in SAMPLES.items()}
     bound(
         st.selectbox,
         "Sound",
-        "sound",
-        visitor.sample or visitor.recording.id,
+        f"sound_of_{len(own)}",  # the browser knows an option by its title, which has this count
+        None if visitor.absence else visitor.sample or visitor.recording.id,
         store,
         options=list(titles),
         format_func=titles.get,
+        placeholder="Choose a sound",
         label_visibility="collapsed",
-        width=320,
+        width=270,
     )
 
 
-def _open(visitor: Visitor, name: str, file: UploadedFile, waiting: Waiting) -> None:
-    def decode() -> Recording:
-        # A file of its own, since an abandoned attempt may still be reading.
-        return Recording.of(
-            name, load_audio(file.getvalue(), on_disk=True, progress=waiting.record)
+def _steps(visitor: Visitor) -> None:
+    def step(by: int) -> None:
+        # Worked out at the click, since quick clicks come before the page is drawn again.
+        sounds = visitor.own_sounds
+        if visitor.sound in sounds:
+            visitor.show(sounds[min(max(sounds.index(visitor.sound) + by, 0), len(sounds) - 1)])
+
+    sounds = visitor.own_sounds
+    if len(sounds) < 2 or visitor.sound not in sounds:
+        return
+    for label, icon, by, end in (("Previous", "left", -1, 0), ("Next", "right", 1, -1)):
+        st.button(
+            f"{label} file",
+            key=f"{label.lower()}_file",
+            icon=f":material/chevron_{icon}:",
+            type="tertiary",
+            disabled=visitor.sound is sounds[end],
+            on_click=step,
+            args=(by,),
         )
 
-    try:
-        check_limit(
-            "max_upload_mb", file.size / 2**20, "The file's size in MB", "Compress or cut it."
-        )
-        with waiting.during("Reading the file"):
-            visitor.open_own(pool.run(decode, on_wait=waiting.on_wait))
-    except FusionError as error:
-        visitor.remark(Remark(str(error), printable(name)))
+
+def _new_files(visitor: Visitor) -> list[tuple[str, UploadedFile]]:
+    """Draw the uploader and the recorder. Returns what they hold, with a name for each."""
+    # A used uploader is replaced by an empty one, under a new key.
+    turn = st.session_state.setdefault("upload_turn", 0)
+    uploads = st.file_uploader(
+        "Upload audio",
+        key=f"upload_{turn}",
+        accept_multiple_files=True,
+        label_visibility="collapsed",
+        max_upload_size=current_limits().max_upload_mb,
+    )
+    with st.popover("Record", icon=":material/mic:", key=f"record_{turn}"):
+        spoken = st.audio_input("Microphone", sample_rate=48_000, key=f"microphone_{turn}")
+        st.caption("Browsers allow this only over HTTPS or on localhost.")
+    files = [(upload.name, upload) for upload in sorted(uploads, key=lambda upload: upload.name)]
+    return [*files, (_take_name(visitor), spoken)] if spoken else files
 
 
-def _hint(visitor: Visitor) -> str:
-    if visitor.sample:
-        return SAMPLES[visitor.sample].hint
-    audio = visitor.recording.audio
-    channels = {1: "mono", 2: "stereo"}.get(len(audio.samples), f"{len(audio.samples)} channels")
-    advice = "Zoom in to see what fusion adds, or choose a preset in the sidebar."
-    if (
-        visitor.choices["min_freq"]
-        or band_top(visitor.choices["max_freq"], audio.sample_rate) < audio.sample_rate / 2
-    ):
-        advice = "Only part of its frequencies is fused: see “Range and channel” in the sidebar."
-    return f"{audio.duration:,.2f} s, {audio.sample_rate / 1000:g} kHz, {channels}. {advice}"
+def _take_name(visitor: Visitor) -> str:
+    taken = {sound.recording.name for sound in visitor.own_sounds}
+    names = (f"microphone {take}.wav" if take > 1 else "microphone.wav" for take in count(1))
+    return next(name for name in names if name not in taken)
+
+
+def _receive(visitor: Visitor, files: list[tuple[str, UploadedFile]]) -> None:
+    st.session_state.upload_turn += 1
+    arrivals = visitor.arrivals = visitor.arrivals or Arrivals()
+    for name, file in files:
+        try:
+            upload = claim(file)
+        except FusionError as error:
+            arrivals.remarks.append(Remark(str(error), printable(name)))
+        else:
+            upload.name = name
+            arrivals.unread.append(upload)
+    visitor.files.drop_uploads()
+
+
+def _hint(visitor: Visitor) -> None:
+    suggestion = visitor.sound.suggestion
+    if suggestion is None:
+        st.caption(SAMPLES[visitor.sample].hint if visitor.sample else "")
+        return
+    chosen = describe_settings(suggestion.settings, visitor.recording.audio.sample_rate)
+    if suggestion.choices.items() <= visitor.choices.items():
+        st.caption(f"Chosen from {suggestion.source}: {chosen}.")
+    else:
+        kept = "Your choice is kept. " if picked(visitor.own_choices(), SUGGESTED) else ""
+        st.caption(f"{kept}{suggestion.source.capitalize()} suggests {chosen}.")
+        st.button("Use these", type="tertiary", on_click=use_suggestion, args=(visitor,))

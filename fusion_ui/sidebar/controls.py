@@ -1,46 +1,90 @@
 """The sidebar: how to fuse, and how to draw."""
 
-from functools import partial
-from itertools import pairwise
-from typing import Any
+from collections.abc import Sequence
 
 import streamlit as st
 
-from fusion_core import METHODS, Settings, current_limits
-from fusion_core.plot.display import ARRANGEMENTS, COLORS, DYNAMIC_RANGES
-from fusion_core.settings import DEFAULT_ITERATIONS, GRIDS
+from fusion_core import METHODS, FusionError
+from fusion_core.settings import GRIDS, MOST_BINS_PER_OCTAVE
 from fusion_core.text import number_text
-from fusion_ui.holdings.presets import PRESETS, matching_preset, preset_choices
-from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.computing.suiting import fit_to_view
+from fusion_ui.holdings.presets import PRESETS, matching_preset
+from fusion_ui.holdings.samples import OPENING_METHOD
+from fusion_ui.holdings.sound import Choices
+from fusion_ui.holdings.visitor import Remark, Visitor
+from fusion_ui.parts.messages import in_our_words
 from fusion_ui.parts.widgets import bound, choice
+from fusion_ui.sidebar.display import display_controls
+from fusion_ui.sidebar.recording import recording_controls
+from fusion_ui.sidebar.windows import advanced_controls, window_controls
 
 ETAS = (*(float(f"{digit}e{power}") for power in range(-2, 3) for digit in (1, 2, 5)), 1000.0)
 
-Choices = dict[str, Any]
+_METHODS = sorted(METHODS, key=lambda method: method != OPENING_METHOD)
+_GRID_LINES = {
+    "linear": "Harmonics stand evenly spaced.",
+    "mel": "Low frequencies get more room, as in hearing.",
+    "log": "Every octave is equally tall, with note names.",
+}
 
 
 def sidebar(visitor: Visitor, without: str = "") -> None:
     """Draw the controls, but for ``without``: "eta" or "method". They set ``visitor.choices``."""
     choices = visitor.choices
     with st.sidebar:
-        _preset(choices)
+        _fit(visitor)
+        _preset(visitor)
         # Parts that grow get containers; shifting what follows would fold it up again.
         with st.container():
-            _windows(choices)
+            window_controls(choices)
         with st.container():
             _grid(choices)
         with st.container():
             if without != "eta":
                 _eta(choices)
             if without != "method":
-                _segments("Method", choices, "method", list(METHODS))
+                _segments("Method", choices, "method", _METHODS)
                 st.caption(METHODS[choices["method"]])
         with st.expander("Range and channel"):
             _range(choices, len(visitor.recording.audio.samples))
         with st.expander("Display"):
-            _display(choices)
+            display_controls(visitor)
         with st.expander("Advanced"):
-            _advanced(choices)
+            advanced_controls(choices)
+        if visitor.sample is None:
+            with st.expander("This recording"):
+                recording_controls(visitor)
+
+
+def _fit(visitor: Visitor) -> None:
+    def fit() -> None:
+        try:
+            fit_to_view(visitor)
+        except FusionError as error:
+            visitor.remark(Remark(in_our_words(error)))
+
+    st.button(
+        "Fit to this view",
+        icon=":material/auto_fix_high:",
+        on_click=fit,
+        disabled=bool(visitor.absence),
+        width="stretch",
+        help="Chooses the windows and the frequency range for what is on screen.",
+    )
+
+
+def _preset(visitor: Visitor) -> None:
+    bound(
+        st.selectbox,
+        "Preset",
+        "preset",
+        matching_preset(visitor.choices),
+        lambda name: visitor.choose(PRESETS.get(name, {})),
+        options=list(PRESETS),
+        index=None,
+        placeholder="Or choose a preset",
+        label_visibility="collapsed",
+    )
 
 
 def _eta(choices: Choices) -> None:
@@ -56,7 +100,7 @@ def _eta(choices: Choices) -> None:
     st.caption("Small is sparse, large is smooth.")
 
 
-def _segments(label: str, choices: Choices, name: str, options: list[str]) -> None:
+def _segments(label: str, choices: Choices, name: str, options: Sequence[str]) -> None:
     choice(
         st.segmented_control,
         label,
@@ -69,74 +113,9 @@ def _segments(label: str, choices: Choices, name: str, options: list[str]) -> No
     )
 
 
-def _preset(choices: Choices) -> None:
-    def store(name: str | None) -> None:
-        choices.update(preset_choices(name or "Any sound"))
-
-    bound(
-        st.selectbox,
-        "Preset",
-        "preset",
-        matching_preset(choices),
-        store,
-        options=list(PRESETS),
-        index=None,
-        placeholder="Choose a kind of sound",
-        help="Sets the windows and the frequency range for a kind of sound.",
-    )
-
-
-def _windows(choices: Choices) -> None:
-    def store(index: int, milliseconds: float) -> None:
-        choices["windows"] = _with(choices["windows"], index, _seconds(milliseconds))
-
-    def resize(windows: tuple[float, ...]) -> None:
-        choices.update(windows=windows, weights=None)
-
-    windows = choices["windows"]
-    for index, window in enumerate(windows):
-        if index % 2 == 0:
-            columns = st.columns(2, gap="xsmall")
-        bound(
-            columns[index % 2].number_input,
-            f"Window {index + 1} (ms)",
-            f"window_{index}",
-            _milliseconds(window),
-            partial(store, index),
-            min_value=0.0,
-            format="%g",
-            step=1.0,
-        )
-    st.caption("Long is sharp in frequency, short in time.")
-    with st.container(horizontal=True):
-        st.button(
-            "Add a window",
-            type="tertiary",
-            icon=":material/add:",
-            on_click=lambda: resize((*choices["windows"], _new_window(choices["windows"]))),
-            disabled=len(windows) >= current_limits().max_windows,
-        )
-        if len(windows) > 2:
-            st.button(
-                "Remove last",
-                type="tertiary",
-                icon=":material/remove:",
-                on_click=lambda: resize(choices["windows"][: max(len(choices["windows"]) - 1, 2)]),
-            )
-
-
-def _new_window(windows: tuple[float, ...]) -> float:
-    """A length in the middle of the widest gap between these, by ratio."""
-    known = sorted(window for window in windows if window > 0)
-    if len(known) < 2:
-        return min(Settings.windows)
-    short, long = max(pairwise(known), key=lambda pair: pair[1] / pair[0])
-    return float(f"{(short * long) ** 0.5:.2g}")
-
-
 def _grid(choices: Choices) -> None:
-    _segments("Frequency grid", choices, "grid", list(GRIDS))
-    st.caption("Mel gives low frequencies more room.")
+    _segments("Frequency grid", choices, "grid", GRIDS)
+    st.caption(_GRID_LINES[choices["grid"]])
     if choices["grid"] == "mel":
         choice(
             st.number_input,
@@ -145,6 +124,15 @@ def _grid(choices: Choices) -> None:
             "n_mels",
             step=32,
             help="How many frequencies the fused picture has.",
+        )
+    elif choices["grid"] == "log":
+        choice(
+            st.number_input,
+            "Bins per octave",
+            choices,
+            "bins_per_octave",
+            step=12,
+            help=f"12 is one for each semitone, and {MOST_BINS_PER_OCTAVE} is the most.",
         )
 
 
@@ -181,117 +169,3 @@ def _range(choices: Choices, n_channels: int) -> None:
         format_func=lambda number: f"Channel {number}" if number else "All",
         help="All averages the channels' powers, so they never cancel.",
     )
-
-
-def _display(choices: Choices) -> None:
-    choice(
-        st.radio,
-        "Layout",
-        choices,
-        "layout",
-        options=list(ARRANGEMENTS),
-        format_func=ARRANGEMENTS.get,
-        help="A narrow screen stacks the pictures by itself.",
-    )
-    low, high = DYNAMIC_RANGES
-    choice(
-        st.slider,
-        "Dynamic range (dB)",
-        choices,
-        "dynamic_range",
-        min_value=float(low),
-        max_value=float(high),
-        step=5.0,
-        format="%g",
-        help="How far below the loudest point the colours reach.",
-    )
-    choice(
-        st.selectbox,
-        "Colours",
-        choices,
-        "colors",
-        options=list(COLORS),
-        format_func=str.capitalize,
-        help="Grey is for print: loud is black.",
-    )
-    choice(
-        st.toggle,
-        "Pre-emphasis",
-        choices,
-        "pre_emphasis",
-        help="Brightens by 6 dB an octave. The readout keeps the true level.",
-    )
-
-
-def _advanced(choices: Choices) -> None:
-    def weights() -> tuple[float, ...]:
-        return choices["weights"] or (1.0,) * len(choices["windows"])
-
-    def store_weight(index: int, weight: float) -> None:
-        changed = _with(weights(), index, weight)
-        choices["weights"] = None if set(changed) == {1.0} else changed
-
-    choice(
-        st.number_input,
-        "Iterations",
-        choices,
-        "iterations",
-        value=None,
-        step=10,
-        placeholder=str(DEFAULT_ITERATIONS[choices["method"]]),
-        help="More is not better: many iterations at a small η draw a comb.",
-    )
-    for index, weight in enumerate(weights()):
-        bound(
-            st.number_input,
-            f"Weight of window {index + 1}",
-            f"weight_{index}",
-            weight,
-            partial(store_weight, index),
-            format="%g",
-            step=0.25,
-            help="A heavier window has more say. Only the ratios count.",
-        )
-    step = choices["time_step"]
-    bound(
-        st.number_input,
-        "Time step (ms)",
-        "time_step",
-        step and _milliseconds(step),
-        lambda new: choices.update(time_step=new and _seconds(new)),
-        value=None,
-        placeholder="automatic",
-        format="%g",
-        step=1.0,
-        help="The fused picture's spacing in time. Automatic is the shortest window / 4.",
-    )
-    choice(
-        st.number_input,
-        "Frequency step (Hz)",
-        choices,
-        "freq_step",
-        value=None,
-        placeholder="automatic",
-        format="%g",
-        step=1.0,
-        help="The linear grid's spacing. Automatic is 0.8 / the longest window.",
-    )
-    choice(
-        st.toggle,
-        "Same grid for all inputs",
-        choices,
-        "same_grid",
-        help="The paper's slower setting: every input on the fused picture's fine grid.",
-    )
-
-
-def _with(values: tuple[float, ...], index: int, value: float) -> tuple[float, ...]:
-    return tuple(value if place == index else old for place, old in enumerate(values))
-
-
-def _milliseconds(seconds: float) -> float:
-    return float(number_text(seconds * 1000))
-
-
-def _seconds(milliseconds: float) -> float:
-    return float(number_text(milliseconds / 1000))

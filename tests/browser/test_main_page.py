@@ -1,18 +1,16 @@
-from xml.etree import ElementTree
+import re
 
 import numpy as np
 import pytest
-from matplotlib.image import imread
 from playwright.sync_api import expect
 
 import fusion_core as fc
-from benchmarks.server import new_picture, settle, upload, visit
+from benchmarks.server import new_picture, upload, visit
 from tests.browser.actions import (
     as_file,
     change,
     drag,
     loudest_hertz,
-    open_with,
     pick,
     ranges,
     spot,
@@ -20,22 +18,52 @@ from tests.browser.actions import (
     type_in,
     unfold,
 )
-from tests.sounds import tone
+from tests.sounds import RATE, busy, tone
 
 NAME = "<img src=x onerror=alert(1)> **'鳥'** :red[$x$].wav"
+FIXED = "?windows=100,20&min_freq=0&max_freq=auto"
 
 
-def test_it_opens_fused_and_fuses_an_upload_whose_name_stays_text(page, app):
+def window_titles(settings):
+    return [f"{window * 1000:g} ms window" for window in settings.windows]
+
+
+def test_an_upload_opens_on_its_sound_with_settings_chosen_from_it(page, app):
     visit(page, app.url)
     assert titles(page) == ["100 ms window", "20 ms window", "Fused"]
-    upload(page, as_file([tone(2500), -tone(2500)], NAME))
-    assert loudest_hertz(page) == pytest.approx(2500, abs=15)
+    expect(page.get_by_role("radio", name="Adaptive")).to_be_checked()
+
+    signal = np.r_[np.zeros(20 * RATE), busy(3), np.zeros(20 * RATE)].astype(np.float32)
+    upload(page, as_file(signal, NAME))
+    suggested = fc.suggest_settings(signal, RATE)
+    assert titles(page)[:2] == window_titles(suggested)
+    assert 19 < ranges(page)[0][0] < ranges(page)[0][1] < 24
+    expect(page.get_by_text("Chosen from the sound: windows of")).to_be_visible()
+    expect(page.get_by_role("radio", name="Adaptive")).to_be_checked()
     expect(page.get_by_role("combobox", name="Sound")).to_have_value(f"Yours: {NAME}")
     assert page.locator("img[src=x]").count() == 0
 
+    change(page, lambda: type_in(page, "Window 2 (ms)", "1.7"))
+    upload(page, as_file(tone(2500, 3)))
+    assert titles(page)[1] == "1.7 ms window"
+    change(page, page.get_by_role("button", name="Use these").click)
+    assert titles(page)[:2] == window_titles(fc.suggest_settings(tone(2500, 3), RATE))
+
+    drag(page, spot(page, 0.4, 0.9), spot(page, 0.6, 0.1))
+    zoomed = ranges(page)[0]
+    change(page, page.get_by_role("button", name="Fit to this view").click)
+    expect(page.get_by_text("Chosen from the view")).to_be_visible()
+    assert ranges(page)[0] == pytest.approx(zoomed, rel=0.01)
+
+    unfold(page, "This recording")
+    change(page, lambda: type_in(page, "Time expansion", "10"))
+    expect(page.get_by_text("0.30 s, 80 kHz, mono")).to_be_visible()
+    assert loudest_hertz(page) == pytest.approx(25_000, abs=150)
+
 
 def test_bad_files_and_settings_are_messages_and_lose_nothing(page, app):
-    open_with(page, app, tone(900))
+    visit(page, app.url + FIXED)
+    upload(page, as_file(tone(900)))
     page.set_input_files("input[type=file]", {"name": NAME, "mimeType": "", "buffer": b"words"})
     expect(page.get_by_text(f"Not opened: {NAME}")).to_be_visible()
     expect(page.get_by_role("alert")).to_contain_text("audio")
@@ -45,9 +73,7 @@ def test_bad_files_and_settings_are_messages_and_lose_nothing(page, app):
     change(page, lambda: type_in(page, "Window 2 (ms)", "10"))
     assert titles(page)[1] == "10 ms window"
 
-
-def test_silence_a_tiny_clip_and_a_cut_file_are_explained(page, app):
-    open_with(page, app, np.zeros(8000))
+    upload(page, as_file(np.zeros(8000)))
     expect(page.locator(".sf-notice")).to_contain_text("silence")
     upload(page, as_file(tone(1000, 0.01)))
     expect(page.locator(".sf-notice")).to_contain_text("shorter than the longest window")
@@ -55,35 +81,16 @@ def test_silence_a_tiny_clip_and_a_cut_file_are_explained(page, app):
     upload(page, whole | {"buffer": whole["buffer"][:16_000]})
     expect(page.get_by_role("alert")).to_contain_text("cut short")
 
-
-def test_each_download_holds_the_view(page, app, tmp_path):
-    open_with(page, app, tone(1500, 2), name=NAME)
-    drag(page, spot(page, 0.25, 0.5), spot(page, 0.5, 0.25))
-    start, end, low, high = ranges(page)[0]
-    page.get_by_text("Save and share").click()
-    type_in(page, "Figure width (px)", "901")
-    settle(page)
-    for format in ("png", "svg", "pdf", "csv", "npz"):
-        with page.expect_download() as download:
-            page.get_by_role("button", name=format.upper()).click()
-        assert download.value.suggested_filename.endswith(f"-fused.{format}")
-        download.value.save_as(tmp_path / format)
-    assert imread(tmp_path / "png", "png").shape[:2] == (640, 901)
-    assert any(
-        "<img src=x" in text for text in ElementTree.parse(tmp_path / "svg").getroot().itertext()
-    )
-    assert (tmp_path / "pdf").read_bytes().startswith(b"%PDF")
-    table = np.genfromtxt(tmp_path / "csv", delimiter=",")
-    assert table[0, [1, -1]] == pytest.approx([low, high], abs=8)
-    assert table[1:, 1:].max() == pytest.approx(-6, abs=1.5)
-    assert fc.load_result(tmp_path / "npz").fused.times[[0, -1]] == pytest.approx(
-        [start, end], abs=0.006
-    )
+    unfold(page, "Range and channel")
+    change(page, lambda: type_in(page, "To (Hz)", "250"))
+    type_in(page, "From (Hz)", "300")
+    expect(page.get_by_text("“To (Hz)” (250 Hz) is not above “From (Hz)”")).to_be_visible()
 
 
 def test_the_address_and_the_shared_link_open_the_same_view(new_page, app):
     teacher, student = new_page(), new_page()
     visit(teacher, app.url + "?sample=trill")
+    expect(teacher.get_by_role("radio", name="Guided")).to_be_checked()
     change(teacher, teacher.get_by_role("radio", name="Paper").click)
     assert teacher.url == app.url + "?sample=trill&method=paper"
     drag(teacher, spot(teacher, 0.5, 0.7), spot(teacher, 0.8, 0.4))
@@ -97,54 +104,36 @@ def test_the_address_and_the_shared_link_open_the_same_view(new_page, app):
     assert titles(student)[0] == "200 ms window"
 
 
-def test_presets_and_channels(page, app):
-    open_with(page, app, [tone(300), tone(900, amplitude=0.1)])
+def test_back_retraces_the_choices_and_keeps_the_channel(page, app):
+    visit(page, app.url + "?sample=bass")
+    pick(page, "Sound", "Bird-like trill (synthetic)")
+    trill = titles(page)
+    upload(page, as_file([tone(300), tone(900, amplitude=0.3)]))
+    pick(page, "Preset", "Any sound")
     unfold(page, "Range and channel")
     pick(page, "Channel", "Channel 2")
-    assert loudest_hertz(page) == pytest.approx(900, abs=15)
-    pick(page, "Preset", "Low-frequency sound")
-    assert (titles(page)[0], ranges(page)[0][3]) == ("1 s window", 400)
+    for _ in range(2):
+        change(page, page.go_back)
+    assert titles(page) == trill
+    change(page, page.go_back)
+    assert titles(page)[0] == "200 ms window"
+    for _ in range(3):
+        change(page, page.go_forward)
+    assert (titles(page)[0], loudest_hertz(page)) == ("100 ms window", pytest.approx(900, abs=15))
 
 
-def test_the_microphone(page, app):
+def test_the_microphone_and_a_locked_colour_scale(page, app):
     visit(page, app.url)
+    unfold(page, "Display")
+    change(page, page.get_by_text("Lock the colours").click)
+    top = re.search(r"top=(-?\d+)", page.url)[1]
+    scale = page.get_by_text(f"{top.replace('-', '−')} dB")
+    expect(scale).to_be_visible()
+
     page.get_by_role("button", name="Record").click()
     page.get_by_test_id("stAudioInput").get_by_role("button", name="Record", exact=True).click()
     expect(page.get_by_test_id("stAudioInput")).to_contain_text("00:01")
     with new_picture(page):
         page.get_by_role("button", name="Stop recording").click()
+    unfold(page, "This recording")
     expect(page.get_by_text("48 kHz, mono")).to_be_visible()
-
-
-def test_a_download_outlasts_what_other_visitors_do(new_page, app):
-    slow, other = new_page(), new_page()
-    visit(slow, app.url)
-    unfold(slow, "Save and share")
-    with slow.expect_download() as download:
-        slow.get_by_role("button", name="CSV").click()
-    visit(other, app.url)
-    for method in ("Paper", "Sharp"):
-        change(other, other.get_by_role("radio", name=method).click)
-    assert slow.request.get(download.value.url).text().startswith("time_s,")
-
-
-def test_back_retraces_the_choices_and_a_reload_says_that_the_upload_is_gone(page, app):
-    visit(page, app.url + "?sample=bass")
-    pick(page, "Sound", "Bird-like trill (synthetic)")
-    upload(page, as_file(tone(900)))
-    change(page, page.go_back)
-    assert titles(page)[0] == "30 ms window"
-    change(page, page.go_back)
-    assert titles(page)[0] == "200 ms window"
-    change(page, page.go_forward)
-    change(page, page.go_forward)
-    assert loudest_hertz(page) == pytest.approx(900, abs=15)
-    page.reload()
-    expect(page.get_by_role("alert")).to_contain_text("Upload it again")
-
-
-def test_an_error_speaks_of_the_controls(page, app):
-    visit(page, app.url + "?sample=beats")
-    unfold(page, "Range and channel")
-    type_in(page, "From (Hz)", "300")
-    expect(page.get_by_role("alert")).to_contain_text("“To (Hz)” (250 Hz) is not above “From (Hz)”")

@@ -1,0 +1,119 @@
+"""Choosing settings from the sound, around those that the visitor has chosen."""
+
+import math
+from contextlib import suppress
+from dataclasses import asdict
+
+from fusion_core import Fuser, FusionError, Settings
+from fusion_core.fusion.suggest import suggest_opening, suggest_settings
+from fusion_core.plot.raster import View
+from fusion_core.runtime import pool
+from fusion_ui.holdings.recording import Recording
+from fusion_ui.holdings.sound import (
+    LEVELS,
+    SETTINGS,
+    Choices,
+    Sound,
+    Suggestion,
+    picked,
+    sound_choices,
+)
+from fusion_ui.holdings.visitor import Remark, Visitor
+
+_WHOLE_BAND = {"min_freq": 0.0, "max_freq": None}
+# What goes with certain windows, and would spoil others.
+_WITH_WINDOWS = {"weights": None, "time_step": None, "freq_step": None}
+_AT_ANY_SCALE = ("grid", "n_mels", "bins_per_octave", "eta", "method", "iterations", *LEVELS)
+
+
+def suited_sound(recording: Recording, own: Choices) -> tuple[Sound, list[Remark]]:
+    """A sound with its settings and first view, and what there is to say about them.
+
+    Args:
+        recording: The audio to choose from.
+        own: The visitor's own choices. They stand, unless this recording cannot be fused so.
+    """
+    audio = recording.audio
+    suggested = suggest_settings(audio.samples, audio.sample_rate)
+    settings, kept = _usable(recording, suggested, own)
+    first = suggest_opening(audio.samples, audio.sample_rate, settings)
+    given = sound_choices(settings, float(first.dynamic_range))
+    sound = Sound(
+        recording,
+        base=sound_choices(suggested, float(first.dynamic_range)),
+        given={name: value for name, value in given.items() if name not in kept},
+        choices=given | kept,
+        suggestion=Suggestion(suggested, "the sound"),
+        opening=View(first.start, first.end, first.low, first.high),
+    )
+    if kept == own:
+        return sound, []
+    notice = f"Your settings do not fit {recording.name}, so it has those that suit its sound."
+    return sound, [Remark(notice)]
+
+
+def use_suggestion(visitor: Visitor) -> None:
+    """Put what was suggested for the sound on show in place of the visitor's own choices."""
+    if suggestion := visitor.sound.suggestion:
+        visitor.accept(suggestion.choices | _WITH_WINDOWS)
+
+
+def fit_to_view(visitor: Visitor) -> None:
+    """Choose the windows and the frequency range again, for what is on screen."""
+    state, recording = visitor.viewer(), visitor.recording
+    if state.recording_id != recording.id:  # nothing of it could be drawn yet
+        view = bounds = View(0.0, recording.audio.duration, 0.0, math.inf)
+    else:
+        view, bounds = state.view, state.bounds
+    # An edge of the band stays where the visitor has put it, by typing or by zooming.
+    edges = picked(visitor.own_choices(), tuple(_WHOLE_BAND))
+    if view.low > bounds.low:
+        edges["min_freq"] = _rounded(view.low, view.high - view.low)
+    if view.high < bounds.high:
+        edges["max_freq"] = _rounded(view.high, view.high - view.low)
+    samples, rate = recording.samples(visitor.choices["channel"]), recording.audio.sample_rate
+
+    def suggest(band: Choices) -> Settings:
+        return suggest_settings(samples, rate, start=view.start, end=view.end, **band)
+
+    try:
+        settings = pool.run(lambda: suggest(edges))
+    except FusionError:  # the typed band is impossible, and this is the way out of it
+        settings = pool.run(lambda: suggest({}))
+    visitor.sound.suggestion = Suggestion(settings, "the view")
+    use_suggestion(visitor)
+
+
+def expand_time(visitor: Visitor, sound: Sound, factor: float | None) -> list[Remark]:
+    """Give a sound a time expansion, or its file's own for None, and suit the settings to that."""
+    loaded = sound.as_loaded or sound.recording.audio
+    audio = loaded if factor is None else loaded.with_time_expansion(factor)
+    on_show = visitor.sound
+    visitor.show(sound)
+    try:
+        recording, own = sound.recording.retimed(audio), visitor.own_choices()
+        suited, remarks = pool.run(lambda: suited_sound(recording, own))
+        sound.recording, sound.as_loaded, sound.time_expansion = recording, loaded, factor
+        sound.base, sound.given = suited.base, suited.given
+        sound.suggestion, sound.opening = suited.suggestion, suited.opening
+        visitor.take_up(suited.choices)
+    finally:
+        visitor.show(on_show)
+    return remarks
+
+
+def _usable(recording: Recording, suggested: Settings, own: Choices) -> tuple[Settings, Choices]:
+    """Settings with as much of ``own`` as the recording allows, and that part of ``own``."""
+    audio, scale_free = recording.audio, picked(own, _AT_ANY_SCALE)
+    # One edge of the visitor's may lie beyond the other, suggested one.
+    for kept, band in ((own, {}), (own, _WHOLE_BAND), (scale_free, {})):
+        with suppress(FusionError):
+            settings = Settings(**asdict(suggested) | band | picked(kept, SETTINGS))
+            Fuser(audio.samples, audio.sample_rate, settings)
+            return settings, kept
+    return suggested, picked(own, LEVELS)
+
+
+def _rounded(edge: float, width: float) -> float:
+    """An edge of a band, to about a hundredth of its width."""
+    return float(round(edge, 2 - math.ceil(math.log10(width))))

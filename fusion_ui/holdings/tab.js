@@ -1,0 +1,40 @@
+// Keeps the secret by which this tab gets its uploads back. tab.py has the other side.
+
+const KEY = "fusion-tab-secret";
+
+// A browser may refuse storage. Uploads then do not survive a reload, and all else works.
+function withStorage(use) {
+  try {
+    return use(sessionStorage);
+  } catch {
+    return null;
+  }
+}
+
+// Streamlit runs nothing when an idle page reconnects, so it would go on showing an erased upload.
+function watchConnection(tab) {
+  const app = document.querySelector(".stApp");
+  const runAgain = () => {
+    const isBack = app.dataset.testConnectionState === "CONNECTED";
+    if (isBack && withStorage((storage) => storage.getItem(KEY))) tab.send("reconnected", Date.now());
+  };
+  if (app) new MutationObserver(runAgain).observe(app, { attributeFilter: ["data-test-connection-state"] });
+  return tab;
+}
+
+export default function ({ data, setStateValue }) {
+  const tab = (window.fusionTab ??= watchConnection({}));
+  tab.send = setStateValue;
+  if (tab.visit !== data.visit) {
+    const secret = withStorage((storage) => storage.getItem(KEY));
+    const isReload = performance.getEntriesByType("navigation")[0]?.type === "reload";
+    tab.visit = data.visit;
+    tab.claim = secret || data.mustClaim ? { visit: data.visit, secret, isReload } : null;
+  }
+  if (tab.claim && !data.hasClaimed) {
+    // The old secret stays until the server has seen it, in case of another reload.
+    setStateValue("claim", tab.claim);
+  } else {
+    withStorage((storage) => (data.secret ? storage.setItem(KEY, data.secret) : storage.removeItem(KEY)));
+  }
+}

@@ -1,0 +1,93 @@
+"""The browser tab that a visitor uses, which outlasts Streamlit's session.
+
+A reload starts a new session. So a tab that has uploaded keeps a secret in its ``sessionStorage``,
+and claims its sounds with it. The secret is never in an address, so no link opens an upload.
+"""
+
+import secrets
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from fusion_ui.holdings import links, presence
+from fusion_ui.holdings.visitor import Remark, Visitor, expiry_notice
+
+_KEY = "tab_secret"
+
+
+@dataclass
+class _Tab:
+    """One session's side of the exchange.
+
+    Attributes:
+        has_claimed: Whether the tab has said which secret it holds, if any.
+    """
+
+    secret: str = field(default_factory=lambda: secrets.token_hex(16))
+    has_claimed: bool = False
+
+
+def current_visitor() -> Visitor:
+    """The visitor whose page is being drawn, with the address that they came by taken up.
+
+    If that asks for a sound of their own, the run ends here until the tab has made its claim.
+    """
+    if "visitor" not in st.session_state:
+        st.session_state.visitor, st.session_state.tab = Visitor(), _Tab()
+    visitor: Visitor = st.session_state.visitor
+    tab: _Tab = st.session_state.tab
+    presence.watch(tab.secret, visitor)
+
+    claim, has_expired = st.session_state.get(_KEY, {}).get("claim"), False
+    if not tab.has_claimed and isinstance(claim, dict) and claim.get("visit") == visitor.id:
+        tab.has_claimed = True
+        has_expired = _follow(claim, visitor)
+    must_wait = (
+        visitor.address is None
+        and st.query_params.get("sample") == links.OWN
+        and not tab.has_claimed
+        and bool(st.context.url)  # or there is no browser that could answer
+    )
+    st.components.v2.component("fusion_tab", js=_script())(
+        key=_KEY,
+        data={
+            "visit": visitor.id,
+            "secret": tab.secret if visitor.own_sounds else None,
+            "hasClaimed": tab.has_claimed,
+            "mustClaim": must_wait,
+        },
+        on_claim_change=lambda: None,
+        on_reconnected_change=lambda: None,
+    )
+    if must_wait:
+        st.stop()
+    links.follow(visitor)
+    if has_expired and visitor.absence:
+        visitor.absence = expiry_notice()
+    elif has_expired:
+        visitor.remark(*visitor.remarks(), Remark(expiry_notice()))
+    return visitor
+
+
+def _follow(claim: dict[str, Any], visitor: Visitor) -> bool:
+    """Give the visitor what the tab held before. Returns whether that has been erased."""
+    secret = claim.get("secret")
+    if not isinstance(secret, str):
+        return False
+    earlier = presence.find(secret)
+    if earlier is None:
+        return True
+    # A duplicated tab has a copy of the secret, and must leave the first tab its sounds. After
+    # a reload the old connection may only seem to be there, if the network was down.
+    is_free = claim.get("isReload") is True or not earlier.files.is_connected()
+    if is_free and earlier is not visitor and not visitor.own_sounds and presence.release(secret):
+        visitor.take_over(earlier)
+    return False
+
+
+@cache
+def _script() -> str:
+    return Path(__file__).with_suffix(".js").read_text(encoding="utf-8")

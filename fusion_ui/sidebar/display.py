@@ -1,0 +1,81 @@
+"""The controls for how the pictures are coloured."""
+
+import streamlit as st
+
+from fusion_core.plot.display import ARRANGEMENTS, COLORS, DYNAMIC_RANGES, TOPS
+from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.parts.widgets import bound, choice
+
+
+def display_controls(visitor: Visitor) -> None:
+    """Draw the controls of the colour scale."""
+    choices = visitor.choices
+    choice(
+        st.radio,
+        "Layout",
+        choices,
+        "layout",
+        options=list(ARRANGEMENTS),
+        format_func=ARRANGEMENTS.get,
+        help="A narrow screen stacks the pictures by itself.",
+    )
+    _top(visitor)
+    low, high = DYNAMIC_RANGES
+    choice(
+        st.slider,
+        "Dynamic range (dB)",
+        choices,
+        "dynamic_range",
+        min_value=float(low),
+        max_value=float(high),
+        step=5.0,
+        format="%g",
+        help="How far below their top the colours reach.",
+    )
+    choice(
+        st.selectbox,
+        "Colours",
+        choices,
+        "colors",
+        options=list(COLORS),
+        format_func=str.capitalize,
+        help="Grey is for print: loud is black.",
+    )
+    choice(
+        st.toggle,
+        "Pre-emphasis",
+        choices,
+        "pre_emphasis",
+        help="Brightens by 6 dB an octave. The readout keeps the true level.",
+    )
+
+
+def _top(visitor: Visitor) -> None:
+    choices = visitor.choices
+
+    def lock(is_locked: bool) -> None:
+        drawn = visitor.viewer().drawn[1]
+        in_use = drawn["scale"]["max"] if drawn else 0.0
+        choices["top"] = float(min(max(in_use, TOPS[0]), TOPS[1])) if is_locked else None
+
+    bound(
+        st.toggle,
+        "Lock the colours",
+        "lock_colours",
+        choices["top"] is not None,
+        lock,
+        help="Keeps the colour scale as it is, across zooms and files, so that levels compare.",
+    )
+    choice(
+        st.number_input,
+        "Top (dB)",
+        choices,
+        "top",
+        value=None,
+        min_value=float(TOPS[0]),
+        max_value=float(TOPS[1]),
+        placeholder="the loudest in view",
+        format="%g",
+        step=5.0,
+        help="The level of the brightest colour. A full-scale sine is 0 dB. To give one locks it.",
+    )

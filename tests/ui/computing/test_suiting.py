@@ -1,0 +1,95 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fusion_core as fc
+from fusion_core.plot.raster import View
+from fusion_ui.computing import reading
+from fusion_ui.computing.scenes import Subject
+from fusion_ui.computing.suiting import expand_time, fit_to_view, use_suggestion
+from fusion_ui.holdings.presets import PRESETS
+from fusion_ui.holdings.samples import SAMPLES
+from fusion_ui.holdings.visitor import Visitor
+from tests.sounds import RATE, busy, tone, wav
+from tests.ui.holdings.visitors import arriving_by, send, upload
+
+
+def suggested(visitor, **where):
+    return fc.suggest_settings(visitor.recording.audio, **where)
+
+
+@pytest.mark.parametrize("sample", SAMPLES)
+def test_an_upload_keeps_the_visitors_choices_but_not_a_samples(sample):
+    visitor = arriving_by(sample=sample)
+    visitor.choices["eta"] = 5.0
+    upload(visitor)
+    assert visitor.settings == replace(suggested(visitor), eta=5)
+    upload(visitor, rate=8 * RATE, name="fast.wav")
+    assert visitor.settings == replace(suggested(visitor), eta=5)
+
+
+def test_a_preset_stays_for_each_upload_until_the_visitor_takes_the_suggestion():
+    visitor = arriving_by(sample="speech")
+    visitor.choose(PRESETS["Speech, harmonics"])  # the sample's own values, but now chosen
+    for rate in (RATE, 8 * RATE):
+        upload(visitor, rate=rate)
+        assert (visitor.settings.windows, visitor.settings.max_freq) == ((0.1, 0.02), 5000)
+    use_suggestion(visitor)
+    assert visitor.settings == suggested(visitor)
+
+
+def test_choices_that_a_file_cannot_have_give_way_with_a_notice():
+    visitor = Visitor()
+    visitor.choose(PRESETS["Bats"] | {"eta": 5.0})
+    upload(visitor)
+    assert visitor.settings == replace(suggested(visitor), eta=5)
+    assert "do not fit mine.wav" in visitor.remarks()[0].text
+
+
+def test_an_upload_opens_on_a_short_span_with_sound():
+    visitor, silence = Visitor(), np.zeros(30 * RATE)
+    upload(visitor, np.r_[silence, busy(3), silence])
+    view = Subject(visitor, visitor.settings).opening_view()
+    assert 30 < (view.start + view.end) / 2 < 33
+    assert view.end - view.start < 6
+
+
+def test_fitting_judges_what_is_on_screen_and_keeps_a_zoomed_band():
+    visitor = Visitor()
+    upload(visitor, np.r_[tone(200, 2) + tone(215, 2), tone(3000, 2)])
+    visitor.choices |= {"windows": (0.3, 0.1, 0.03), "weights": (1, 2, 1), "eta": 2.0}
+    bounds = Subject(visitor, visitor.settings).bounds
+    visitor.viewer().fit_to(visitor.recording.id, bounds, replace(bounds, end=1.5))
+    fit_to_view(visitor)
+    assert visitor.settings == replace(suggested(visitor, start=0, end=1.5), eta=2)
+    assert visitor.settings.max_freq < 1000
+    visitor.viewer().bounds, visitor.viewer().view = bounds, View(0, 1.5, 150.04, 260.3)
+    fit_to_view(visitor)
+    assert (visitor.settings.min_freq, visitor.settings.max_freq) == (150, 260)
+
+
+def test_time_expansion_rescales_a_sound_and_can_be_taken_back():
+    visitor = Visitor()
+    sound = upload(visitor)
+    settings, labels = visitor.settings, sound.attached(list)
+    expand_time(visitor, sound, 8)
+    assert (visitor.recording.audio.sample_rate, visitor.settings) == (8 * RATE, suggested(visitor))
+    with pytest.raises(fc.FusionError, match="time_expansion"):
+        expand_time(visitor, sound, 0)
+    expand_time(visitor, sound, None)
+    assert (visitor.recording.audio.sample_rate, visitor.settings) == (RATE, settings)
+    assert visitor.sound.attached(list) is labels
+
+
+def test_an_unexpected_error_costs_only_its_file(monkeypatch):
+    def load_audio(file, **options):
+        if file.read(4) != b"RIFF":
+            raise KeyError("a decoder's own trouble")
+        return fc.load_audio(file, **options)
+
+    monkeypatch.setattr(reading, "load_audio", load_audio)
+    visitor = Visitor()
+    send(visitor, {"odd.bin": b"odd", "good.wav": wav(busy())})
+    assert [remark.file_name for remark in visitor.remarks()] == ["odd.bin"]
+    assert (visitor.recording.name, visitor.arrivals) == ("good.wav", None)
