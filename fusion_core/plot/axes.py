@@ -27,28 +27,12 @@ def set_axes(axes: Axes, view: View, grid: Grid) -> None:
     axes.set(xlim=(view.start, view.end), ylim=(view.low, view.high))
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_position(("outward", 0.5))  # off the outermost cells
-    per_unit = _hertz_per_unit(view, grid)
+    per_unit = ticks.hertz_per_unit(view.low, view.high, grid)
     _tick(axes.xaxis, ticks.time_ticks, 1)
-    _tick(axes.yaxis, _frequency_chooser(view, grid), per_unit)
+    _tick(axes.yaxis, partial(ticks.frequency_ticks, grid=grid, per_unit=per_unit), per_unit)
     unit = "Hz" if per_unit == 1 else "kHz"
     axes.set_xlabel("Time (s)")
     axes.set_ylabel(f"Frequency ({unit}, mel)" if grid == "mel" else f"Frequency ({unit})")
-
-
-def frequency_label_ems(view: View, grid: Grid) -> float:
-    """The width of the widest frequency label that a panel of any usual height would have."""
-    choose = _frequency_chooser(view, grid)
-    labels = [label for ems in (5, 12, 40) for label in choose(view.low, view.high, ems).values()]
-    return ticks.DIGIT_EMS * max(map(len, labels), default=0)
-
-
-def _hertz_per_unit(view: View, grid: Grid) -> int:
-    has_notes = grid == "log" and ticks.has_notes(view.low, view.high)
-    return 1000 if view.high >= ticks.KILOHERTZ_FROM and not has_notes else 1
-
-
-def _frequency_chooser(view: View, grid: Grid) -> Chooser:
-    return partial(ticks.frequency_ticks, grid=grid, hertz_per_unit=_hertz_per_unit(view, grid))
 
 
 def _tick(axis: Axis, choose: Chooser, per_unit: int) -> None:

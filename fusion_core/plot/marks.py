@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
 from fusion_core.annotations.annotation import Annotation
@@ -27,9 +27,8 @@ def draw_marks(axes: Axes, marks: Sequence[Annotation], view: View) -> None:
         return
     # Neighbours share an edge, which is drawn once.
     lines = list(dict.fromkeys(line for mark in shown for line in _outline(mark, view)))
-    rim = withStroke(linewidth=1.4, foreground="black", alpha=0.6)  # shows on any colour
-    outlines = LineCollection(lines, colors="white", linewidths=0.6, path_effects=[rim])
-    axes.add_collection(outlines, autolim=False)
+    for colour, width in (((0, 0, 0, 0.6), 1.4), ((1, 1, 1, 1), 0.6)):  # shows on any colour
+        axes.add_collection(LineCollection(lines, colors=[colour], linewidths=width), autolim=False)
     _write(axes, [mark for mark in shown if mark.label.strip()], view)
 
 
@@ -60,10 +59,13 @@ def _write(axes: Axes, marks: Sequence[Annotation], view: View) -> None:
     tiers = list(dict.fromkeys(mark.tier for mark in marks if mark.low is None))
     rows = int(panel.height // _ROW)
     taken_until = [panel.x0] * rows  # marks come in order of time, so each row fills rightwards
-    for mark in marks:
-        top = _band(mark, view)[1]
-        corners = [(max(mark.start, view.start), top), (min(mark.end, view.end), top)]
-        (left, y), (right, _) = axes.transData.transform(corners) * per_pixel
+    corners = [
+        (min(max(time, view.start), view.end), _band(mark, view)[1])
+        for mark in marks
+        for time in (mark.start, mark.end)
+    ]
+    places = axes.transData.transform(np.reshape(corners, (-1, 2))) * per_pixel
+    for mark, (left, y, right, _) in zip(marks, places.reshape(-1, 4).tolist(), strict=True):
         if mark.low is None:
             first, stride = tiers.index(mark.tier), len(tiers)
         else:  # just above its box
@@ -76,7 +78,9 @@ def _write(axes: Axes, marks: Sequence[Annotation], view: View) -> None:
         width = lettering.width(text) + 2 * _PAD
         x = min(left, panel.x1 - width)
         row = next((row for row in choices if taken_until[row] <= x), None)
-        if row is None:
+        if row is None:  # the right edge is reached, and measuring text is slow
+            for full in choices:
+                taken_until[full] = max(taken_until[full], left + _ROW)
             continue
         taken_until[row] = x + width
         middle = panel.y1 - (row + 0.5) * _ROW

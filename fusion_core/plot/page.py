@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 from fusion_core.errors import SettingsError
 from fusion_core.plot.display import Arrangement
+from fusion_core.plot.raster import View
 from fusion_core.plot.sheet import Sheet
+from fusion_core.plot.ticks import widest_frequency_label
+from fusion_core.settings import Grid
 
 TEXT_POINTS = 9
 TITLE_POINTS = 10
@@ -36,15 +39,24 @@ class Page:
 
     @classmethod
     def of(
-        cls, sheet: Sheet, count: int, layout: Arrangement, tick_inches: float, *, has_heading: bool
+        cls,
+        sheet: Sheet,
+        n_pictures: int,
+        layout: Arrangement,
+        view: View,
+        grid: Grid,
+        *,
+        has_heading: bool,
     ) -> "Page":
-        """``count`` panels, beside frequency labels that are ``tick_inches`` wide."""
+        """The page for this view of so many pictures, or a `FusionError` if it is too small."""
+        count = 1 if layout == "fused" else n_pictures
         columns, rows = (1, count) if layout == "stacked" else (count, 1)
         size = sheet.pixels
         dpi = sheet.dpi or min(
             size[0] / max(7.0, 3.0 + 2.6 * columns), size[1] / (2.6 + 1.2 * rows)
         )
-        left, top = _AXIS_NAME + tick_inches, _PANEL_TITLE + _HEADING * has_heading
+        left = _AXIS_NAME + widest_frequency_label(view.low, view.high, grid) * TEXT_POINTS / 72
+        top = _PANEL_TITLE + _HEADING * has_heading
         margins = (
             left + _BAR_GAP + _BAR + _BAR_TEXT + _ACROSS * (columns - 1),
             _BOTTOM + top + _DOWN * (rows - 1),

@@ -13,7 +13,6 @@ from fusion_core import checks
 from fusion_core.annotations.annotation import Annotation, checked_annotations
 from fusion_core.errors import SettingsError
 from fusion_core.plot import colours
-from fusion_core.plot.axes import frequency_label_ems
 from fusion_core.plot.display import Display, checked_display
 from fusion_core.plot.lettering import Lettering
 from fusion_core.plot.marks import draw_marks
@@ -71,15 +70,14 @@ class Plan:
         view = View(*span, *shown_band(band, display))
         grid = first.settings.grid if first.settings else grid_of(first.fused.freqs)
         note = _note(first) if show_settings else ""
-        count = 1 if display.layout == "fused" else len(first.pictures)
-        tick_inches = frequency_label_ems(view, grid) * TEXT_POINTS / 72
-        page = Page.of(sheet, count, display.layout, tick_inches, has_heading=bool(title or note))
+        n_pictures, has_heading = len(first.pictures), bool(title or note)
+        page = Page.of(sheet, n_pictures, display.layout, view, grid, has_heading=has_heading)
 
         shown, for_scale, times = [], [], []
         for piece in chain([first], pieces):
             times.append(piece.fused.times)
             for_scale.append([_reduced(each, view, colours.COLUMNS) for each in piece.pictures])
-            kept = piece.pictures[-count:]
+            kept = piece.pictures[-len(page.corners) :]
             # A result that is held whole stays so, and then its figure can be zoomed.
             shown.append(
                 kept if piece is result else [_reduced(p, view, page.panel[0]) for p in kept]
@@ -205,5 +203,7 @@ def _width(name: Text) -> float:
 
 def _shorten(name: Text, room: float) -> None:
     """Keep only the unit of an axis's name that is much longer than the axis."""
-    if _width(name) > room + 3 * TEXT_POINTS:
-        name.set_text(name.get_text().partition("(")[2].rstrip(")"))
+    remark = name.get_text().partition("(")[2].rstrip(")")
+    for shorter in (remark, remark.partition(",")[0]):
+        if _width(name) > room + 3 * TEXT_POINTS:
+            name.set_text(shorter)

@@ -10,9 +10,8 @@ from fusion_core.transforms.scales import height_of
 
 Ticks = dict[float, str]
 
-KILOHERTZ_FROM = 10_000  # a band that reaches this many hertz is labelled in kHz
-DIGIT_EMS = 0.64
-
+_KILOHERTZ_FROM = 10_000
+_DIGIT_EMS = 0.64
 _ROW_EMS = 2.2
 _GAP_EMS = (0.8, 2.2)  # between labels of time, on the narrowest and on a roomy axis
 _OVERHANG_EMS = 1.0  # less than the gap between two panels
@@ -35,7 +34,7 @@ def time_ticks(start: float, end: float, ems: float) -> Ticks:
     scale, gap = ems / (end - start), float(np.clip(ems / 8, *_GAP_EMS))
     for step in _round_steps(gap / scale):
         ticks = _even_ticks(start, end, step)
-        width = DIGIT_EMS * max(map(len, ticks.values()), default=0)
+        width = _DIGIT_EMS * max(map(len, ticks.values()), default=0)
         if step * scale >= width + gap:
             break
     # The first label may reach into the gap on its left, since the last one keeps out of it.
@@ -46,22 +45,35 @@ def time_ticks(start: float, end: float, ems: float) -> Ticks:
     } or _middle_tick(start, end)
 
 
-def frequency_ticks(low: float, high: float, ems: float, grid: Grid, hertz_per_unit: int) -> Ticks:
+def frequency_ticks(low: float, high: float, ems: float, grid: Grid, per_unit: int) -> Ticks:
     """Round frequencies, or on a log axis notes with their frequencies."""
     bottom, top = height_of([low, high], grid)
     scale = ems / (top - bottom)
     if grid == "linear":
         step = next(_round_steps(_ROW_EMS / scale))
-        ticks = _even_ticks(low / hertz_per_unit, high / hertz_per_unit, step / hertz_per_unit)
+        ticks = _even_ticks(low / per_unit, high / per_unit, step / per_unit)
         if len(ticks) > 1:
-            return {value * hertz_per_unit: label for value, label in ticks.items()}
-    if grid == "log" and has_notes(low, high) and (notes := _note_ticks(low, high, scale)):
+            return {value * per_unit: label for value, label in ticks.items()}
+    if grid == "log" and _has_notes(low, high) and (notes := _note_ticks(low, high, scale)):
         return notes
-    values = _roundest(low, high, grid, scale)
-    return {value: _plain(value / hertz_per_unit) for value in values}
+    values = _roundest(low, high, grid, scale) or list(_middle_tick(low, high))
+    return {value: _plain(value / per_unit) for value in values}
 
 
-def has_notes(low: float, high: float) -> bool:
+def hertz_per_unit(low: float, high: float, grid: Grid) -> int:
+    """1000 for a band that is labelled in kHz, or else 1."""
+    is_in_notes = grid == "log" and _has_notes(low, high)
+    return 1000 if high >= _KILOHERTZ_FROM and not is_in_notes else 1
+
+
+def widest_frequency_label(low: float, high: float, grid: Grid) -> float:
+    """The width of the widest label that this band has on an axis of any usual height."""
+    per_unit = hertz_per_unit(low, high, grid)
+    choices = [frequency_ticks(low, high, ems, grid, per_unit) for ems in (5, 12, 40)]
+    return _DIGIT_EMS * max((len(label) for each in choices for label in each.values()), default=0)
+
+
+def _has_notes(low: float, high: float) -> bool:
     """Whether most of a log axis lies where notes are heard."""
     return _NAMED_HERTZ[0] * 4 < math.sqrt(max(low, 1e-9) * high) < _NAMED_HERTZ[1] / 4
 

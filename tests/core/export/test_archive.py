@@ -30,6 +30,8 @@ def test_a_result_comes_back_whole_or_by_the_slice(result, tmp_path):
     assert_same(fc.load_result(path), result)
     assert_same(fc.load_result(str(path), 0.3, 0.55), result.crop(0.3, 0.55))
     assert_same(fc.load_result(path, 5), result.crop(5))
+    with pytest.raises(fc.SettingsError, match="before the start"):
+        fc.load_result(path, 0.55, 0.3)
 
 
 def test_numpy_reads_it_without_pickle_and_we_read_its_repacking(result):
@@ -52,6 +54,7 @@ def test_a_file_of_format_1_opens_whatever_the_hosts_limits(monkeypatch):
     monkeypatch.setenv("SPECFUSE_MAX_MELS", "2")
     saved = fc.load_result(Path(__file__).with_name("format_1.npz"))
     assert (saved.settings.grid, saved.settings.n_mels, saved.settings.eta) == ("mel", 8, 2)
+    assert saved.settings.bins_per_octave == 48
     assert [each.window for each in saved.pictures] == [0.1, 0.02, None]
     assert saved.fused.to_db()[3, 20] == pytest.approx(-6, abs=0.5)
 

@@ -51,6 +51,21 @@ def test_csv_holds_the_fused_levels_in_the_band(result, tmp_path):
     assert pytest.approx(expected.to_db(), abs=0.006) == table[1:, 1:].T
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_csv_too_wide_for_a_spreadsheet_is_whole_and_has_a_notice():
+    def columns(n_freqs, **options):
+        picture = fc.Spectrogram(np.ones((n_freqs, 1), np.float32), np.arange(n_freqs), np.zeros(1))
+        fc.save_csv(fc.FusionResult(picture, (), 1), file := io.BytesIO(), **options)
+        return file.getvalue().splitlines()[1].count(b",") + 1
+
+    assert columns(16_383) == 16_384
+    with pytest.warns(UserWarning, match="16,385 columns"):
+        assert columns(16_384) == 16_385
+    notices = []
+    columns(16_384, warn=notices.append)
+    assert "Excel" in notices[0]
+
+
 def test_a_failed_write_keeps_the_old_file_and_leaves_nothing(result, tmp_path):
     def pieces():
         yield result

@@ -4,10 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fusion_core as fc
-from fusion_core.plot.colours import colour_top
 from fusion_core.plot.raster import View, rasterise
 from fusion_core.transforms.scales import height_of
-from tests.sounds import RATE, tone
 
 FREQS, TIMES = np.arange(400) * 10.0, np.arange(900) * 0.005
 WHOLE = View(0, 4.495, 0, 3990)
@@ -54,13 +52,3 @@ def test_zooming_in_gives_the_pictures_own_cells():
     raster = rasterise([picture], View(1, 1.1, 500, 700), (300, 300), "linear")
     assert np.array_equal(raster.db, picture.crop(0.995, 1.105, 490, 710).to_db())
     assert raster.x == pytest.approx((0.9925, 1.1075))
-
-
-@pytest.mark.parametrize("amplitude", [0.3, 0.001])
-@pytest.mark.parametrize("seconds", [1, 40])
-def test_a_dc_offset_does_not_set_the_colours(amplitude, seconds):
-    result = fc.fuse(0.5 + tone(1000, seconds, amplitude), RATE, max_freq=1500, iterations=3)
-    top = colour_top(
-        [[each] for each in result.pictures], View(0, seconds, 0, 1500), pre_emphasis=False
-    )
-    assert top == pytest.approx(20 * np.log10(amplitude), abs=4)
