@@ -14,12 +14,18 @@ from fusion_core.audio.conform import conform, widest_shape
 from fusion_core.audio.containers import Part, split_parts
 from fusion_core.audio.decode import Decoder
 from fusion_core.audio.excerpt import Excerpt
-from fusion_core.audio.failures import SeekError, as_audio_error, within_disk, within_memory
+from fusion_core.audio.failures import (
+    PastEndError,
+    SeekError,
+    as_audio_error,
+    within_disk,
+    within_memory,
+)
 from fusion_core.audio.reader import keeping_interrupts
 from fusion_core.audio.shape import Shape
 from fusion_core.audio.source import Source, open_source
 from fusion_core.audio.store import SampleStore
-from fusion_core.errors import AudioError, SettingsError
+from fusion_core.errors import AudioError
 from fusion_core.runtime.pool import stop_if_abandoned
 
 _PROGRESS_STEP = 0.01
@@ -138,7 +144,7 @@ class AudioFile:
             if request.shape is None and widest != shape:
                 raise _TooNarrowError(widest)
             if not store.count:
-                raise SettingsError(
+                raise PastEndError(
                     f"The recording ends at {position / rate:g} s, before the span starts. "
                     "Choose a span inside the recording."
                 )

@@ -34,6 +34,10 @@ class Excerpt:
         """Whether both sides are open."""
         return self == Excerpt()
 
+    def widened(self, seconds: float) -> "Excerpt":
+        """The stretch with this much more on each side."""
+        return Excerpt(max(self.start - seconds, 0.0), self.end + seconds)
+
     def slowed(self, factor: float) -> "Excerpt":
         """The same stretch in a file that plays ``factor`` times too slowly."""
         return Excerpt(min(self.start * factor, _FOREVER_SECONDS), self.end * factor)

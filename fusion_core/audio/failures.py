@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 
-from fusion_core.errors import AudioError, FusionError, LimitError
+from fusion_core.errors import AudioError, FusionError, LimitError, SettingsError
 from fusion_core.text import printable
 
 
@@ -15,6 +15,10 @@ class NoTrackError(AudioError):
 
 class SeekError(AudioError):
     """A seek did not land where it should, so the file must be decoded from its start."""
+
+
+class PastEndError(SettingsError):
+    """A span starts after the recording has ended."""
 
 
 @contextmanager

@@ -7,8 +7,12 @@ from typing import Any, NoReturn
 
 from fusion_core.options import OPTIONS, flag
 from fusion_core.plot.display import FIGURE_SIZE, OUTPUT_FORMATS, Display
+from fusion_core.plot.sheet import PRINT_DPI
 from fusion_core.settings import Settings
 from fusion_core.text import printable
+
+_INPUT_HELP = "an audio or video file, or - for standard input"
+_LABELS_HELP = "a TextGrid, a Raven table, Audacity labels or CSV"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -17,7 +21,7 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **options)
 
     def error(self, message: str) -> NoReturn:
-        if message.endswith("required: IN"):  # a flag with several values swallows what follows
+        if message.endswith(("required: IN", "LABELS")):  # a flag's several values swallow them
             message += ", which goes before the options"
         self.exit(2, f"specfuse: error: {printable(message)}. See '{self.prog} --help'.\n")
 
@@ -28,17 +32,31 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     fuse = commands.add_parser("fuse", help="fuse one recording into a figure or a data file")
-    fuse.add_argument("input", type=Path, metavar="IN", help="an audio or video file")
+    fuse.add_argument("input", metavar="IN", help=_INPUT_HELP)
     endings = ", ".join(f".{each}" for each in OUTPUT_FORMATS)
     fuse.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=endings)
-    _add_recipe(fuse)
+    _add_fusion(fuse, _add_span(fuse))
+    figure = _add_figure(fuse)
+    figure.add_argument("--labels", type=Path, metavar="FILE", help=f"draw these: {_LABELS_HELP}")
+    _add_encoding(figure)
 
     batch = commands.add_parser("batch", help="fuse files and folders into a mirrored folder")
-    batch.add_argument("inputs", type=Path, nargs="+", metavar="IN", help="files and folders")
+    batch.add_argument("inputs", nargs="+", metavar="IN", help="files and folders")
     batch.add_argument("-o", "--output", type=Path, required=True, metavar="FOLDER")
     batch.add_argument("--format", choices=OUTPUT_FORMATS, default="npz", help="(default: npz)")
     batch.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
-    _add_recipe(batch)
+    _add_fusion(batch, _add_span(batch))
+    _add_figure(batch)
+
+    measure = commands.add_parser("measure", help="measure each label of a recording into a table")
+    measure.add_argument("input", metavar="IN", help=_INPUT_HELP)
+    measure.add_argument("labels", type=Path, metavar="LABELS", help=_LABELS_HELP)
+    measure.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=".csv")
+    measure.add_argument(
+        "--contours", type=Path, metavar="OUT", help="also save each peak frequency over time"
+    )
+    _add_encoding(measure)
+    _add_fusion(measure, measure.add_argument_group("recording"))
 
     app = commands.add_parser("app", help="start the app")
     app.add_argument("--host", default="127.0.0.1", help="where to listen (default: 127.0.0.1)")
@@ -50,17 +68,58 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_recipe(parser: argparse.ArgumentParser) -> None:
+def _add_span(parser: argparse.ArgumentParser) -> Any:
+    recording = parser.add_argument_group("recording")
+    recording.add_argument("--start", type=float, metavar="S", help="in seconds")
+    recording.add_argument("--end", type=float, metavar="S", help="in seconds")
+    return recording
+
+
+def _add_fusion(parser: argparse.ArgumentParser, recording: Any) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress bar")
-    part = parser.add_argument_group("part of the recording")
-    part.add_argument("--start", type=float, metavar="S", help="in seconds")
-    part.add_argument("--end", type=float, metavar="S", help="in seconds")
-    part.add_argument("--channel", type=int, metavar="N", help="from 1 (default: all, averaged)")
-    _add_options(parser.add_argument_group("fusion"), Settings())
+    recording.add_argument(
+        "--channel", type=int, metavar="N", help="from 1 (default: all, averaged)"
+    )
+    recording.add_argument(
+        "--time-expansion",
+        type=float,
+        metavar="N",
+        help="how many times slower than life the file plays (default: as it states, or 1)",
+    )
+    fusion = parser.add_argument_group("fusion")
+    fusion.add_argument(
+        "--auto",
+        action="store_true",
+        help="choose the windows and the frequency range from the sound, and use the adaptive "
+        "method; flags that are given win",
+    )
+    _add_options(fusion, Settings())
+
+
+def _add_figure(parser: argparse.ArgumentParser) -> Any:
     figure = parser.add_argument_group("figure")
     _add_options(figure, Display())
     size = "{}x{}".format(*FIGURE_SIZE)
-    figure.add_argument("--size", default=size, metavar="WxH", help=f"pixels (default: {size})")
+    figure.add_argument(
+        "--size",
+        default=size,
+        metavar="WxH",
+        help=f"in pixels, or as in 8.5x6cm or 7x3in (default: {size})",
+    )
+    figure.add_argument(
+        "--dpi", type=float, metavar="N", help=f"pixels an inch (default: {PRINT_DPI} for cm or in)"
+    )
+    figure.add_argument("--title", metavar="TEXT", help="'' for none (default: the file's name)")
+    figure.add_argument(
+        "--hide-settings", action="store_true", help="do not name the method beside the title"
+    )
+    return figure
+
+
+def _add_encoding(group: Any) -> None:
+    group.add_argument(
+        "--encoding", metavar="NAME", help="of labels that are not Unicode, such as cp1252"
+    )
 
 
 def _add_options(group: Any, defaults: Settings | Display) -> None:

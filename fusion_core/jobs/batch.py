@@ -1,18 +1,19 @@
-"""Many recordings into a mirrored folder, on this machine's cores or on a Dask cluster."""
+"""Many recordings into a mirrored folder, on this machine's cores."""
 
-import json
 import threading
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 from os.path import abspath, exists, isdir, isfile  # unlike pathlib's, these never raise
 from pathlib import Path
 from typing import Literal
 
 from fusion_core.errors import FileError, FusionError, SettingsError
-from fusion_core.jobs.recipe import Recipe, fuse_file
-from fusion_core.plot.display import FIGURE_FORMATS, FIGURE_SIZE, Display
-from fusion_core.runtime.files import hidden_name, remove_partials, writing
+from fusion_core.jobs.fusing import fuse_file
+from fusion_core.jobs.reading import Reporter
+from fusion_core.jobs.receipts import Receipt
+from fusion_core.jobs.recipe import Recipe
+from fusion_core.runtime.files import remove_partials
 from fusion_core.runtime.pool import worker_count
 
 # What lies beside recordings in a corpus. Any other ending is tried, since content decides.
@@ -20,7 +21,6 @@ _NOT_AUDIO = frozenset(
     ".csv .f0 .html .jpeg .jpg .json .lab .log .md .npy .npz .pdf .phn .png .py .svg .textgrid "
     ".tsv .txt .wrd .xlsx .xml .yaml .yml .zip".split()
 )
-_CONNECT_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -40,14 +40,13 @@ class Outcome:
     source: Path
     status: Literal["fused", "skipped", "failed"]
     notes: tuple[str, ...] = ()
+    choice: str = ""  # the settings, if they were chosen from the sound
 
 
 def plan(inputs: Sequence[Path], folder: Path, format: str, recipe: Recipe) -> list[Job]:
     """A job for each file. A lone folder's content is mirrored; several keep their names."""
     folder = _output_folder(folder)
-    if format not in FIGURE_FORMATS:  # so that a change of colours does not redo data files
-        band = recipe.display.show_freqs if format == "csv" else None
-        recipe = replace(recipe, display=Display(show_freqs=band), size=FIGURE_SIZE)
+    recipe = recipe.for_format(format)  # so that a change of colours does not redo data files
     jobs: dict[Path, Job] = {}
     taken: dict[Path, Path] = {}
     for given in (Path(abspath(path)) for path in inputs):
@@ -76,23 +75,21 @@ def run_job(job: Job, stopping: threading.Event | None = None) -> Outcome:
     if job.problem:
         return Outcome(job.source, "failed", (job.problem,))
     warnings: list[str] = []
-    receipt = job.output.with_name(f"{hidden_name(job.output)}.done")
+    choices: list[str] = []
     try:
-        source = _signature(job.source)
-        stated, *notes = receipt.read_bytes().split(b"\n") if receipt.exists() else [b""]
-        if stated == _receipt(job, source):
-            return Outcome(job.source, "skipped", tuple(note.decode() for note in notes))
+        receipt = Receipt(job.source, job.output, job.recipe)
+        if (notes := receipt.warnings_if_done()) is not None:
+            return Outcome(job.source, "skipped", notes)
         job.output.parent.mkdir(parents=True, exist_ok=True)
         remove_partials(job.output)
-        remove_partials(receipt)
-        fuse_file(job.source, job.output, job.recipe, check_stopping, warnings.append)
-        with writing(receipt) as file:
-            file.write(b"\n".join([_receipt(job, source), *map(str.encode, warnings)]))
+        reporter = Reporter(progress=check_stopping, warn=warnings.append, tell=choices.append)
+        fuse_file(job.source, job.output, job.recipe, reporter)
+        receipt.write(warnings)
     except FusionError as error:
         return Outcome(job.source, "failed", (str(error),))
     except Exception as error:  # whatever one file does, the others go on
         return Outcome(job.source, "failed", (f"{type(error).__name__}: {error}",))
-    return Outcome(job.source, "fused", tuple(warnings))
+    return Outcome(job.source, "fused", tuple(warnings), "".join(choices))
 
 
 def run_locally(jobs: Sequence[Job]) -> Generator[Outcome, None, None]:
@@ -105,30 +102,6 @@ def run_locally(jobs: Sequence[Job]) -> Generator[Outcome, None, None]:
     finally:
         stopping.set()
         feeders.shutdown(cancel_futures=True)
-
-
-def run_on_cluster(jobs: Sequence[Job], scheduler: str) -> Generator[Outcome, None, None]:
-    """The same on Dask workers that see the same paths. Dask reruns a dead worker's jobs."""
-    try:
-        import distributed
-    except ImportError:
-        raise SettingsError(
-            "--scheduler needs Dask. Install this project with its extra: pip install '.[cluster]'."
-        ) from None
-    try:
-        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError) as error:
-        raise SettingsError(
-            f"No Dask scheduler answers at {scheduler}. Start one, or correct the address."
-        ) from error
-    with client:
-        futures = dict(zip(client.map(run_job, jobs, pure=False), jobs, strict=True))
-        for future in distributed.as_completed(futures):
-            try:
-                yield future.result()
-            except Exception as error:
-                reason = f"The cluster lost this job ({type(error).__name__}). Run the batch again."
-                yield Outcome(futures[future].source, "failed", (reason,))
 
 
 def _output_folder(folder: Path) -> Path:
@@ -160,16 +133,3 @@ def _recordings(path: Path, above: tuple[Path, ...] = ()) -> Iterator[tuple[Path
     for child in children:
         if child.suffix.lower() not in _NOT_AUDIO or isdir(child):
             yield from _recordings(child, (*above, path.resolve()))
-
-
-def _signature(path: Path) -> tuple[int, int] | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_size, status.st_mtime_ns
-
-
-def _receipt(job: Job, source: tuple[int, int] | None) -> bytes:
-    """What must be unchanged for a result to count as done."""
-    return json.dumps([asdict(job.recipe), source, _signature(job.output)]).encode()

@@ -1,52 +1,66 @@
-"""One audio file to one output file, a tile at a time. The command and the app share this."""
+"""What to make of a recording, and writing it a tile at a time, for the command and the app."""
 
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 
-from fusion_core.audio import load_audio
-from fusion_core.errors import FileError, SettingsError
+from fusion_core.annotations.annotation import Annotation
 from fusion_core.export.archive import write_archive
 from fusion_core.export.table import save_csv
-from fusion_core.fusion.fuser import Fuser, check_settings
-from fusion_core.plot.display import OUTPUT_FORMATS, Display
-from fusion_core.runtime.files import Destination, check_writable
+from fusion_core.fusion.fuser import Fuser
+from fusion_core.plot.display import FIGURE_FORMATS, FIGURE_SIZE, Display, span_to_draw
+from fusion_core.plot.sheet import Unit
+from fusion_core.runtime.files import Destination
 from fusion_core.settings import Settings
 from fusion_core.solver.tiling import Progress
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """Everything that decides an output, but for the audio. ``channel`` counts from 1."""
+    """Everything that decides an output, but for the audio.
 
-    settings: Settings
-    display: Display
-    size: tuple[int, int]
-    channel: int | None
-    start: float | None
-    end: float | None
+    A new field's default must give the results that there were without it: see `receipts`.
 
+    Attributes:
+        settings: How to fuse.
+        display: How to draw.
+        size: A figure's width and height, in ``unit``.
+        channel: Counted from 1. None averages them all.
+        start: In seconds. None is the recording's start.
+        end: In seconds. None is its end.
+        unit: As in `save_figure`, like ``dpi``, ``show_settings`` and ``labels``.
+        title: None is the file's name.
+        time_expansion: As in `load_audio`.
+        chosen_from_sound: The fields of ``settings`` that give way to `suggest_settings`.
+    """
 
-def fuse_file(
-    source: Path, output: Path, recipe: Recipe, progress: Progress, warn: Callable[[str], None]
-) -> None:
-    """Fuse ``source`` and write it in the format that ``output``'s ending names."""
-    format = output.suffix[1:].lower()
-    if format not in OUTPUT_FORMATS:
-        endings = ", ".join(f".{each}" for each in OUTPUT_FORMATS)
-        raise SettingsError(
-            f"The output {output.name} has an unknown ending. Use one of {endings}."
+    settings: Settings = field(default_factory=Settings)
+    display: Display = field(default_factory=Display)
+    size: tuple[float, float] = FIGURE_SIZE
+    channel: int | None = None
+    start: float | None = None
+    end: float | None = None
+    unit: Unit = "px"
+    dpi: float | None = None
+    title: str | None = None
+    show_settings: bool = True
+    labels: tuple[Annotation, ...] = ()
+    time_expansion: float | None = None
+    chosen_from_sound: tuple[str, ...] = ()
+
+    def for_format(self, format: str) -> "Recipe":
+        """The recipe without what has no effect on this kind of output."""
+        if format in FIGURE_FORMATS:
+            return self
+        return Recipe(
+            self.settings,
+            Display(show_freqs=self.display.show_freqs if format == "csv" else None),
+            channel=self.channel,
+            start=self.start,
+            end=self.end,
+            time_expansion=self.time_expansion,
+            chosen_from_sound=self.chosen_from_sound,
         )
-    check_writable(output)
-    audio = load_audio(source, check_rate=lambda rate: check_settings(recipe.settings, rate))
-    if output.exists() and output.samefile(source):
-        raise FileError("The output would replace the recording. Give it another name.")
-    for warning in audio.warnings:
-        warn(warning)
-    samples = audio.samples if recipe.channel is None else audio.channel(recipe.channel - 1)
-    fuser = Fuser(samples, audio.sample_rate, recipe.settings)
-    write_fusion(fuser, recipe, output, format, source.name, progress)
 
 
 def write_fusion(
@@ -54,26 +68,34 @@ def write_fusion(
     recipe: Recipe,
     output: Destination,
     format: str,
-    title: str,
+    name: str,
     progress: Progress | None = None,
+    *,
+    warn: Callable[[str], None] | None = None,
 ) -> None:
-    """Fuse the recipe's span, and write it in one of `OUTPUT_FORMATS`."""
-    with closing(fuser.tiles(recipe.start, recipe.end, progress=progress)) as pieces:
+    """Fuse the recipe's span of the recording called ``name``, and write it in ``format``."""
+    start, end = recipe.start, recipe.end
+    frame_count = fuser.frame_counts(start, end)[-1]  # which refuses a span outside the recording
+    fused = span_to_draw(fuser.settings, start, end) if format in FIGURE_FORMATS else (start, end)
+    with closing(fuser.tiles(*fused, progress=progress)) as pieces:
         if format == "npz":
-            write_archive(pieces, fuser.frame_counts(recipe.start, recipe.end)[-1], output)
+            write_archive(pieces, frame_count, output)
         elif format == "csv":
-            save_csv(pieces, output, recipe.display)
+            save_csv(pieces, output, recipe.display, warn=warn)
         else:
             from fusion_core.plot.figure import save_figure  # Matplotlib is slow to import
 
             duration = fuser.grids.n_samples / fuser.grids.sample_rate
-            span = recipe.start or 0.0, min(recipe.end or duration, duration)
             save_figure(
                 pieces,
                 output,
                 recipe.display,
                 size=recipe.size,
-                title=title,
+                title=name if recipe.title is None else recipe.title,
                 format=format,
-                span=span,
+                span=(start or 0.0, min(end or duration, duration)),
+                unit=recipe.unit,
+                dpi=recipe.dpi,
+                show_settings=recipe.show_settings,
+                labels=recipe.labels,
             )

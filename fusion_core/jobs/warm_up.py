@@ -7,10 +7,12 @@ import numpy as np
 from fusion_core.fusion.from_audio import fuse
 from fusion_core.plot.raster import View, rasterise
 from fusion_core.runtime.compiling import announce_compiling
+from fusion_core.settings import METHODS
 
 
 def warm_up(say: Callable[[str], None]) -> None:
     """Load every kernel by using it once. ``say`` is told if they have to be compiled first."""
     announce_compiling(say)
-    picture = fuse(np.hanning(100), 1000, method="sharp").fused
+    for method in METHODS:
+        picture = fuse(np.hanning(100), 1000, method=method).fused
     rasterise([picture], View(0, 0.1, 0, 500), (4, 4), "linear")
