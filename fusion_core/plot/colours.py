@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 
 from fusion_core.plot.display import Display
 from fusion_core.plot.raster import Pieces, View, column_peaks, covering, emphasis
-from fusion_core.results import SILENCE_DB, Axis, between, join
+from fusion_core.results import SILENCE_DB, Axis, Power, between, join
 
 COLUMNS = 256  # a picture may be condensed to this many beforehand, with no change to its scale
 
+_RANKED_COLUMNS = 32  # enough for a median; sorting all would slow every view
 _TOP_OF_SILENCE_DB = -120.0
 _ROUNDING = 1e-12  # of the loudest power: what lies further below it is arithmetic, not sound
 _SPARE = 4.0  # 6 dB on every estimate of what an offset adds
@@ -61,7 +62,7 @@ def colour_top(pictures: Sequence[Pieces], view: View, *, pre_emphasis: bool) ->
     """
     deciding = [pieces for pieces in pictures if pieces[0].window] or pictures
     levels = _levels_in(deciding, view) or _levels_around(pictures, view)
-    loudest = max((each.values.max() for each in levels), default=0.0)
+    loudest = max((float(each.values.max()) for each in levels), default=0.0)
     if not loudest > 0:
         return _TOP_OF_SILENCE_DB
     levels.sort(key=lambda each: -each.window)
@@ -81,7 +82,7 @@ def colour_top(pictures: Sequence[Pieces], view: View, *, pre_emphasis: bool) ->
 class _Levels:
     """A picture's power over full scale, as ``[frequency, column]``."""
 
-    values: Axis
+    values: Power
     freqs: Axis
     times: Axis
     window: float
@@ -97,10 +98,11 @@ def _levels_in(pictures: Sequence[Pieces], view: View) -> list[_Levels]:
     for pieces in pictures:
         inside = [piece.crop(view.start, view.end) for piece in pieces]
         picture = join([column_peaks(piece, view, COLUMNS) for piece in inside])
-        picture = column_peaks(picture, view, COLUMNS)  # two pieces may share a column
+        if len(pieces) > 1:
+            picture = column_peaks(picture, view, COLUMNS)  # two pieces may share a column
         if picture.power.size:
             freqs = picture.freqs
-            scale = np.asarray(picture.full_scale, np.float64).reshape(-1, 1)
+            scale = np.asarray(picture.full_scale, np.float32).reshape(-1, 1)
             # A fused picture has no window, but its spacing tells of the longest.
             window = picture.window or (0.8 / (freqs[1] - freqs[0]) if len(freqs) > 1 else 1.0)
             levels.append(_Levels(picture.power / scale, freqs, picture.times, window))
@@ -158,11 +160,12 @@ class _Spectrum:
     @classmethod
     def of(cls, levels: _Levels, offset: float, view: View, *, pre_emphasis: bool) -> "_Spectrum":
         values, times, bins = levels.values, levels.times, levels.bins
-        ranked, count = np.sort(values, axis=1), len(times)
-        lulls, medians, peaks = ranked[:, [count // 10, count // 2, -1]].T
+        count, peaks = len(times), values.max(axis=1).astype(np.float64)
+        ranked = np.sort(values[:, :: max(1, count // _RANKED_COLUMNS)], axis=1)
+        lulls, medians = ranked[:, [ranked.shape[1] // 10, ranked.shape[1] // 2]].T.astype(float)
         border = levels.window + (times[-1] - times[0]) / count
         middle = values[:, between(times, times[0] + border, times[-1] - border)]
-        inner = middle.max(axis=1, initial=0)
+        inner = middle.max(axis=1, initial=0).astype(np.float64)
         leaked = _SPARE * np.minimum(medians, offset * _leakage(bins)) * (bins < _LEAKING_BINS)
         # Where the recording starts and ends, an offset is a step, which splashes much farther.
         slope = np.maximum(bins, 1 / np.pi) ** -2

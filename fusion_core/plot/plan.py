@@ -27,7 +27,7 @@ from fusion_core.plot.panel import (
 )
 from fusion_core.plot.raster import Pieces, View, condense, covering
 from fusion_core.plot.sheet import Sheet
-from fusion_core.results import FusionResult, Spectrogram, pieces_of
+from fusion_core.results import Axis, FusionResult, Spectrogram, pieces_of
 from fusion_core.text import duration_text, window_title
 
 _INSET = 0.1  # inches between the heading and the figure's edges
@@ -64,7 +64,9 @@ class Plan:
         if span is None:
             pieces = list(pieces)
             span = whole_span([piece.fused for piece in pieces])
-        span, pieces = _checked_span(span), iter(pieces)
+        else:
+            span = _checked_span(span)
+        pieces = iter(pieces)
         first = next(pieces)
         band = _band(first)
         view = View(*span, *shown_band(band, display))
@@ -166,7 +168,7 @@ def _band(result: FusionResult) -> tuple[float, float]:
     return low, high
 
 
-def _held_span(times: np.ndarray, view: View, result: FusionResult) -> tuple[float, float]:
+def _held_span(times: Axis, view: View, result: FusionResult) -> tuple[float, float]:
     """The seconds that frames at these times stand for."""
     if not len(times):
         raise SettingsError(NOTHING_SHOWN)
