@@ -53,28 +53,32 @@ SAMPLES = {
         "100 and 120 Hz, a short pause, then 100 Hz. Only the fused picture shows all of that.",
         Settings(max_freq=250, time_step=0.002, freq_step=2, method="sharp"),
         25.0,
+        {"windows": (0.2, 0.02), "dynamic_range": 20.0},
     ),
     "bass": Sample(
         "Bass notes",
-        "Low harmonics need a long window, which smears each note into the next.",
+        "Low harmonics need a long window, which smears the notes together. Fusion keeps the gaps.",
         Settings(windows=(0.2, 0.03), max_freq=500),
         40.0,
     ),
     "speech": Sample(
         "Speech",
-        "“Pa ti ku sa de”: the voice's harmonics together with the consonants' bursts.",
+        "“Pa ti ku sa de”. Fusion draws both the voice's harmonics and the consonants' bursts.",
         Settings(max_freq=5000),
+        changes={"windows": (0.08, 0.012), "max_freq": 4000.0, "dynamic_range": 55.0},
     ),
     "trill": Sample(
         "Bird-like trill",
-        "Each short note of the trill is really two, 250 Hz apart.",
+        "Each short note is really two that rise, 250 Hz apart. Fusion draws their slopes.",
         Settings(windows=(0.03, 0.004), min_freq=2500, max_freq=5500),
         30.0,
+        {"windows": (0.048, 0.006), "min_freq": 3100.0, "max_freq": 5100.0},
     ),
     "bats": Sample(
         "Ultrasonic calls",
-        "Far above hearing, so they play slowed down, as on tape.",
+        "Steep calls, and two steady tones above them. They play slowed down, as on tape.",
         Settings(windows=(0.003, 0.0006), min_freq=35_000, max_freq=95_000),
+        changes={"dynamic_range": 40.0},
     ),
 }
 FIRST_SAMPLE = "drums"

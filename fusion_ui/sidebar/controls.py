@@ -97,7 +97,7 @@ def _eta(choices: Choices) -> None:
         format_func=number_text,
         help="How dearly the fusion pays for losing or making energy instead of moving it.",
     )
-    st.caption("Small is sparse, large is smooth.")
+    st.caption("Small holds energy in place, and is grainy. Large lets it move, and is smooth.")
 
 
 def _segments(label: str, choices: Choices, name: str, options: Sequence[str]) -> None:
