@@ -1,44 +1,85 @@
-"""The Python lines and the command that make a view again. A file's name stays text in both."""
+"""The Python lines and the command that make a view again. Users' text stays text in both."""
 
 import shlex
+from pathlib import PurePath
 
 from fusion_core import Display, Settings, options
 from fusion_core.jobs.recipe import Recipe
+from fusion_core.plot.display import span_to_draw
 from fusion_core.text import number_text
 
+LABELS_FILE = "labels.csv"
 
-def python_lines(name: str, recipe: Recipe, format: str) -> str:
-    """A script that fuses the file ``name`` and saves the figure."""
-    samples = "audio.samples" if recipe.channel is None else f"audio.channel({recipe.channel - 1})"
-    span = {"start": recipe.start, "end": recipe.end}
-    fusing = _keywords(options.changes(recipe.settings, Settings()) | span)
-    display = _keywords(options.changes(recipe.display, Display()))
-    drawing = _keywords({"size": recipe.size, "title": name, "span": tuple(span.values())})
+
+def python_lines(path: str, recipe: Recipe, format: str, *, is_long: bool = False) -> str:
+    """A script that fuses the file at ``path`` and saves the figure.
+
+    A long span is fused in pieces, so that it need not fit in memory.
+    """
+    loading = _given({"time_expansion": recipe.time_expansion})
+    sound = ["audio"]
+    if recipe.channel is not None:
+        sound = [f"audio.channel({recipe.channel - 1})", "audio.sample_rate"]
+    start, end = span_to_draw(recipe.settings, recipe.start, recipe.end)
+    fusing = options.changes(recipe.settings, Settings()) | {"start": start, "end": end}
+    drawing = _given(
+        {
+            "span": (recipe.start, recipe.end),
+            "size": recipe.size,
+            "unit": None if recipe.unit == "px" else recipe.unit,
+            "dpi": recipe.dpi,
+            "title": PurePath(path).name if recipe.title is None else recipe.title or None,
+            "show_settings": None if recipe.show_settings else False,
+        }
+    )
+    saving = ["result", repr(f"fused.{format}"), "display", *_keywords(drawing)]
+    if recipe.labels:
+        saving.append(f"labels=fc.load_annotations({LABELS_FILE!r})")
     return "\n".join(
         [
             "import fusion_core as fc",
             "",
-            f"audio = fc.load_audio({name!r})",
-            f"result = fc.fuse({samples}, audio.sample_rate, {fusing})",
-            f"display = fc.Display({display})",
-            f"fc.save_figure(result, 'fused.{format}', display, {drawing})",
+            _call("audio = fc.load_audio", [repr(path), *_keywords(loading)]),
+            _call(f"result = fc.fuse{'_tiles' if is_long else ''}", sound + _keywords(fusing)),
+            _call("display = fc.Display", _keywords(options.changes(recipe.display, Display()))),
+            _call("fc.save_figure", saving),
         ]
     )
 
 
-def command_line(name: str, recipe: Recipe, format: str) -> str:
+def command_line(path: str, recipe: Recipe, format: str) -> str:
     """The same for a POSIX shell."""
-    words = ["specfuse", "fuse", f"./{name}" if name.startswith("-") else name]
-    words += ["-o", f"fused.{format}", "--size", "{}x{}".format(*recipe.size)]
-    for field in ("start", "end", "channel"):
+    words = ["specfuse", "fuse", f"./{path}" if path.startswith("-") else path]
+    words += ["-o", f"fused.{format}", "--size", options.write_size(recipe.size, recipe.unit)]
+    for field in ("dpi", "start", "end", "channel", "time_expansion"):
         if (value := getattr(recipe, field)) is not None:
-            words += [options.flag(field), number_text(value)]
+            words += _flag(field, number_text(value))
     texts = options.write(recipe.settings, Settings()) | options.write(recipe.display, Display())
     for field, text in texts.items():
         is_switch = options.OPTIONS[field].kind == "switch"
-        words += [options.flag(field), *([] if is_switch else text.split(","))]
+        words += _flag(field) if is_switch else _flag(field, *text.split(","))
+    if recipe.title is not None:
+        words += _flag("title", recipe.title)
+    if not recipe.show_settings:
+        words += _flag("hide_settings")
+    if recipe.labels:
+        words += _flag("labels", LABELS_FILE)
     return shlex.join(words)
 
 
-def _keywords(values: dict[str, object]) -> str:
-    return ", ".join(f"{name}={value!r}" for name, value in values.items())
+def _flag(field: str, *values: str) -> list[str]:
+    if values and values[0].startswith("-"):  # on its own, it would be taken for a flag
+        return [f"{options.flag(field)}={values[0]}"]
+    return [options.flag(field), *values]
+
+
+def _call(function: str, arguments: list[str]) -> str:
+    return f"{function}({', '.join(arguments)})"
+
+
+def _given(values: dict[str, object]) -> dict[str, object]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _keywords(values: dict[str, object]) -> list[str]:
+    return [f"{name}={value!r}" for name, value in values.items()]

@@ -1,0 +1,74 @@
+import shlex
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+import fusion_core as fc
+from fusion_core.cli import main
+from fusion_core.jobs.recipe import Recipe
+from fusion_ui.fuse_page import reproduce
+from tests.sounds import RATE, busy, tone, wav
+
+PLAIN = Recipe(
+    fc.Settings((0.08, 0.0125), grid="mel", n_mels=64, method="sharp", same_grid=True),
+    fc.Display("stacked", 45, "grey", pre_emphasis=True, show_freqs=(100, 2000)),
+    (500, 400),
+    1,
+    0.2031,
+    0.8,
+)
+FOR_PAPER = replace(
+    PLAIN,
+    settings=fc.Settings((0.04, 0.008), method="adaptive", grid="log", bins_per_octave=24),
+    display=fc.Display("fused", top=-1e-05, smooth=True),
+    size=(8.5, 5.0),
+    unit="cm",
+    dpi=150,
+    channel=None,
+    start=0.0,
+    end=0.0512,
+    time_expansion=2.0,
+    title="-it's $HOME",
+    show_settings=False,
+    labels=(fc.Annotation(0.01, 0.03, 500, 900, "=a,b"),),
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "recipe"),
+    [
+        ('it\'s "$(x)" `y` 鳥.wav', PLAIN),
+        ("-o.wav", FOR_PAPER),
+        ("sound.wav", replace(PLAIN, title="", show_settings=False)),
+    ],
+)
+def test_the_shown_code_and_command_draw_the_view(name, recipe, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    channels = np.array([busy(1), tone(900)])
+    (tmp_path / name).write_bytes(wav(channels))
+    fc.save_annotations(recipe.labels, reproduce.LABELS_FILE)
+    # The app's picture is cut from a fusion that reaches far beyond the view.
+    samples = fc.load_audio(tmp_path / name).samples
+    whole = fc.fuse(
+        samples[0] if recipe.channel else samples,
+        RATE * (recipe.time_expansion or 1),
+        settings=recipe.settings,
+    )
+    drawing = {
+        key: getattr(recipe, key) for key in ("size", "unit", "dpi", "show_settings", "labels")
+    }
+    title = name if recipe.title is None else recipe.title
+    fc.save_figure(
+        whole, "view.png", recipe.display, span=(recipe.start, recipe.end), title=title, **drawing
+    )
+
+    def assert_drew_the_view():
+        assert np.abs(imread("fused.png") - imread("view.png")).max() < 0.02
+        (tmp_path / "fused.png").unlink()
+
+    assert main(shlex.split(reproduce.command_line(name, recipe, "png"))[1:]) == 0
+    assert_drew_the_view()
+    exec(reproduce.python_lines(name, recipe, "png", is_long=recipe is PLAIN))
+    assert_drew_the_view()
