@@ -29,17 +29,28 @@ PICTURES = (
     "adaptive",
     *_REASSIGNED,
 )
-# Each picture keeps its colour in every chart.
+"""The names of the pictures that `picture` makes. The first five are in the paper."""
+
 _PALETTE = (
     "#0072b2 #d55e00 #999999 #a6761d #e69f00 #009e73 #d6408b #17becf "
     "#6a3d9a #8c6bd9 #a98fd0 #cab2d6"
 )
 COLORS = dict(zip(PICTURES, _PALETTE.split(), strict=True))
+"""The colour that each of `PICTURES` keeps in every chart."""
 
 
 @dataclass(frozen=True)
 class Protocol:
-    """One experiment's grid, and the η and mean iteration counts behind its published figures."""
+    """One experiment's grid, and the η and mean iteration counts behind its published figures.
+
+    Attributes:
+        name: The experiment's name in the keys of `PUBLISHED`.
+        sample_rate: Its signals' rate, in hertz.
+        settings: Its windows and its grid.
+        eta: The η of the pictures "paper" and "same-grid".
+        iterations: The iterations of "paper".
+        same_grid_iterations: Those of "same-grid".
+    """
 
     name: str
     sample_rate: int
@@ -51,16 +62,17 @@ class Protocol:
 
 _PACKET_GRID = Settings(time_step=0.002, freq_step=signals.SAMPLE_RATE / 512)
 SINGLE = Protocol("single", signals.SAMPLE_RATE, _PACKET_GRID, 10, 57, 469)
+"""The experiment on one packet, from `single_packet`."""
 MIXTURES = Protocol("mixtures", signals.SAMPLE_RATE, _PACKET_GRID, 10, 450, 945)
+"""The experiment on several packets, from `mixture`."""
 SPEECH = Protocol("speech", 8000, Settings(), 1, 100, 341)
+"""The experiment on spoken sentences at 8 kHz, which the caller supplies."""
 
 
 def _row(*figures: tuple[float, float]) -> dict[str, tuple[float, float]]:
     return dict(zip(PICTURES, figures, strict=False))
 
 
-# (experiment, measure, tolerance) to each picture's mean and standard error over 100 signals,
-# from Valdivia, Cazelles and Févotte.
 PUBLISHED = {
     ("single", "E_t", 0.0): _row(
         (0.390, 0.014), (0.0201, 0.0025), (0.0500, 0.0046), (0.0202, 0.0025), (0.0226, 0.0027)
@@ -78,11 +90,21 @@ PUBLISHED = {
         (0.229, 0.008), (0.562, 0.002), (0.311, 0.007), (0.234, 0.008), (0.232, 0.008)
     ),
 }
+"""The figures of Valdivia, Cazelles and Févotte.
+
+``(experiment, measure, tolerance)`` leads to each picture's mean error and its standard error over
+100 signals. Tolerances are seconds for E_t, and otherwise hertz.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """An error as ``[signal, tolerance]``. Tolerances are seconds for E_t, and otherwise hertz."""
+    """One picture's error by one measure, over many signals.
+
+    Attributes:
+        tolerances: In seconds for E_t, and otherwise in hertz.
+        errors: The share of the energy that is misplaced, as ``[signal, tolerance]``.
+    """
 
     tolerances: Axis
     errors: Axis
@@ -93,13 +115,29 @@ class Curve:
         return self.errors.mean(axis=0)
 
     def at(self, tolerance: float) -> tuple[float, float]:
-        """The mean and its standard error at the nearest tolerance."""
+        """The error at the nearest tolerance.
+
+        Args:
+            tolerance: In the unit of ``tolerances``.
+
+        Returns:
+            The mean over the signals, and its standard error.
+        """
         errors = self.errors[:, np.abs(self.tolerances - tolerance).argmin()]
         return float(errors.mean()), float(errors.std() / np.sqrt(len(errors)))
 
 
 def picture(name: str, samples: ArrayLike, protocol: Protocol) -> Spectrogram:
-    """One of `PICTURES` on the experiment's grid. Our own methods run at their defaults."""
+    """One of `PICTURES` on the experiment's grid. Our own methods run at their defaults.
+
+    Args:
+        name: One of `PICTURES`.
+        samples: A signal at the protocol's sample rate.
+        protocol: `SINGLE`, `MIXTURES` or `SPEECH`.
+
+    Returns:
+        The picture, on the same axes whatever its name.
+    """
     checks.choice("The picture", name, PICTURES)
     settings, rate = protocol.settings, protocol.sample_rate
     if name in _REASSIGNED:
@@ -127,7 +165,23 @@ def packet_curves(
     progress: Progress | None = None,
     on_wait: Callable[[int], None] | None = None,
 ) -> dict[str, dict[str, Curve]]:
-    """Run `SINGLE` or `MIXTURES`: the curve of each measure, for each of these pictures."""
+    """Run `SINGLE` or `MIXTURES`: the curve of each measure, for each of these pictures.
+
+    Args:
+        protocol: `SINGLE` or `MIXTURES`.
+        names: Some of `PICTURES`.
+        seeds: One for each signal.
+        progress: Called after each signal with the share that is done, up to 1.
+        on_wait: Called now and then during a wait for the workers, with the jobs ahead.
+
+    Returns:
+        The curves by measure ("E_f" and "E_t", or for mixtures "E"), and then by picture.
+
+    Examples:
+        >>> curves = packet_curves(SINGLE, ["long", "short"], seeds=[0, 1])["E_t"]
+        >>> curves["short"].at(0.0) < curves["long"].at(0.0)
+        True
+    """
     if protocol not in (SINGLE, MIXTURES) or not names or not seeds:
         raise SettingsError("Give SINGLE or MIXTURES, at least one picture and at least one seed.")
     hertz, seconds = np.arange(26) * signals.SAMPLE_RATE / 512, np.arange(16) * 0.002
