@@ -1,5 +1,7 @@
 """Spectrograms that are sharp in time and in frequency, fused by unbalanced optimal transport.
 
+Start with `load_audio`, `suggest_settings` and `fuse`.
+
 The method is from Valdivia, Cazelles and Févotte, arXiv:2604.15055. Units are seconds and hertz,
 and arrays are ``[frequency, time]``.
 """

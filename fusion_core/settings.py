@@ -17,6 +17,7 @@ METHODS: dict[Method, str] = {
     "paper": "Exactly the published algorithm, from a flat start.",
     "adaptive": "Takes the best window for each place, reassigned: the truest. Our extension.",
 }
+"""Each method's name, and what it does in a line."""
 DEFAULT_ITERATIONS: dict[Method, int] = {"guided": 30, "sharp": 30, "paper": 100, "adaptive": 10}
 ETA_RANGE = (1e-4, 1e6)
 MOST_BINS_PER_OCTAVE = 480
@@ -91,7 +92,14 @@ class Settings:
         return self.iterations or DEFAULT_ITERATIONS[self.method]
 
     def band(self, sample_rate: float) -> tuple[float, float]:
-        """The lowest and the highest frequency that are fused, in hertz, at this sample rate."""
+        """The band that is fused.
+
+        Args:
+            sample_rate: The recording's, in hertz.
+
+        Returns:
+            Its bottom and its top, in hertz.
+        """
         lowest = 2 / max(self.windows) if self.grid == "log" else 0.0
         return self.min_freq or lowest, band_top(self.max_freq, sample_rate)
 

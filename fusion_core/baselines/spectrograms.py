@@ -149,7 +149,7 @@ def _on_fusion_grid(
 
     def piece(frames: range) -> tiling.Piece:
         padded = range(max(frames.start - 1, 0), min(frames.stop + 1, grids.n_frames))
-        power = paint(Tile(grids, fuser.signal, padded, rows), grids.rows, frames)
+        power = grids.on_freqs(paint(Tile(grids, fuser.signal, padded, rows), grids.rows, frames))
         return tiling.Piece((Spectrogram(power, grids.freqs, grids.times(frames), None, scale),))
 
     with room_for(4 * cells, _SMALLER):

@@ -31,12 +31,12 @@ def probe_parameters(eta: float, iterations: int) -> dict[str, Any]:
     return {"eta": max(eta, _LEAST_ETA), "iterations": min(iterations, _MOST_ITERATIONS)}
 
 
-def full_scale(probe: Probe, axis: Axis, probed: slice) -> Axis:
+def full_scale(probe: Probe, axis: Axis, probed: slice, count: int = _PROBES) -> Axis:
     """A sine's peak power on each row of ``axis``, drawn through a few probes within ``probed``.
 
     None is at an end, where a sine folds back.
     """
-    inside = (np.arange(_PROBES) + 0.5) / _PROBES * (probed.stop - probed.start)
+    inside = (np.arange(count) + 0.5) / count * (probed.stop - probed.start)
     rows = np.unique(probed.start + inside.astype(int))
     levels = np.log([_peak(probe(int(row), axis[row])) for row in rows])
     return np.exp(np.interp(np.arange(len(axis)), rows, levels))
@@ -49,7 +49,10 @@ def full_scale_on(grids: Grids, paint: Painter) -> float | Axis:
         return paint(*sine_tile(grids, row, hertz))
 
     if not grids.has_long_freqs:
-        return full_scale(probe, grids.axis, grids.rows)[grids.rows]
+        # A log grid's rows differ most in width, and the level follows that.
+        octaves = len(grids.freqs) / grids.settings.bins_per_octave
+        count = _PROBES + (round(2 * octaves) if grids.settings.grid == "log" else 0)
+        return full_scale(probe, grids.axis, grids.rows, count)[grids.rows]
     # Midway between a tone on a bin and a tone between two.
     row = len(grids.axis) // 2
     tones = grids.axis[row], grids.axis[row] + grids.long.freq_step / 2

@@ -57,8 +57,10 @@ def estimate(grids: Grids, frames: range) -> Cost:
         len(framing.freqs[grids.shown_rows(framing)]) * len(grids.source_frames(framing, frames))
         for framing in grids.framings
     )
-    transforms = grids.long.n_fft * padded * grids.step / grids.short.hop * grids.footprint.passes
-    work = (sum(heaps) / 4 * grids.settings.iteration_count + transforms) * len(frames) / core
+    transforms = grids.long.n_fft * padded * grids.step / grids.short.hop
+    preparing = grids.footprint.per_transform * transforms
+    preparing += grids.footprint.per_cell * grids.cells_per_frame * padded
+    work = (sum(heaps) / 4 * grids.settings.iteration_count + preparing) * len(frames) / core
     return Cost(cells, 4 * (cells + input_cells), arrays + max(heaps), work)
 
 

@@ -60,7 +60,8 @@ def fuse(
 
     Args:
         samples: 1-D, or ``[channel, sample]``, whose channels' powers are averaged; or an
-            `Audio`, in place of this and the rate.
+            `Audio`, in place of this and the rate. Full scale is 1, but int16, int32 and uint8
+            are PCM. Masked samples are silence.
         sample_rate: In hertz.
         settings: Stands for the options from ``windows`` to ``same_grid``. Those that are given
             beside it override it.

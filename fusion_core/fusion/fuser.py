@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from fusion_core.audio.arguments import unpacked
 from fusion_core.audio.arrays import Samples, Signal
 from fusion_core.audio.clip import Audio
+from fusion_core.errors import SettingsError
 from fusion_core.fusion import calibration, methods
 from fusion_core.fusion.estimate import SMALLER_RESULT, Cost, estimate
 from fusion_core.fusion.tile import Tile
@@ -61,6 +62,7 @@ class Fuser:
         self.signal = Signal.of(samples)
         self.settings = checked_settings(rest[0] if rest else None)
         self.grids = methods.grids_for(self.settings, rate, self.signal.stop)
+        _check_time_step(self.grids, self.samples.shape[1])
         self._whole_cost = estimate(self.grids, range(self.grids.n_frames))
 
     def __repr__(self) -> str:
@@ -78,7 +80,15 @@ class Fuser:
         return self.grids
 
     def cost(self, start: float | None = None, end: float | None = None) -> Cost:
-        """The size of the job of fusing from ``start`` to ``end`` seconds."""
+        """The size of the job of fusing a span. Nothing is computed.
+
+        Args:
+            start: In seconds. None is the recording's start.
+            end: In seconds. None is its end.
+
+        Returns:
+            Its points, memory and work.
+        """
         frames = self.frames_between(start, end)
         is_whole = len(frames) == self.grids.n_frames
         return self._whole_cost if is_whole else estimate(self.grids, frames)
@@ -91,7 +101,17 @@ class Fuser:
         objective: bool = False,
         progress: Progress | None = None,
     ) -> FusionResult:
-        """The fusion from ``start`` to ``end`` seconds, computed on every core, as from `fuse`."""
+        """Fuse a span, on every core.
+
+        Args:
+            start: In seconds. None is the recording's start.
+            end: In seconds. None is its end.
+            objective: Also return the objective after each iteration. This is much slower.
+            progress: Called on the caller's thread with the share that is done, up to 1.
+
+        Returns:
+            The fused picture, with the plain spectrograms that it was made from.
+        """
         cost, cores = self.cost(start, end), pool.worker_count()
         check_cells(cost.cells, SMALLER_RESULT)
         tiles = self.grids.tiles(self.frames_between(start, end), cores)
@@ -108,9 +128,15 @@ class Fuser:
         *,
         progress: Progress | None = None,
     ) -> Generator[FusionResult, None, None]:
-        """The same in consecutive pieces, so that memory does not grow with the span.
+        """Fuse a span in consecutive pieces, so that memory does not grow with it.
 
-        The cuts do not depend on the number of cores, so every machine gives the same pieces.
+        Args:
+            start: In seconds. None is the recording's start.
+            end: In seconds. None is its end.
+            progress: Called on the caller's thread with the share that is done, up to 1.
+
+        Returns:
+            The pieces. Their cuts do not depend on the number of cores.
         """
         tiles = self.grids.tiles(self.frames_between(start, end), cores=2)
 
@@ -121,18 +147,43 @@ class Fuser:
         return results()
 
     def frames_between(self, start: float | None = None, end: float | None = None) -> range:
-        """The target's frames from ``start`` to ``end`` seconds, within the samples held."""
+        """The target's frames in a span, within the samples held.
+
+        Args:
+            start: In seconds. None is the recording's start.
+            end: In seconds. None is its end.
+
+        Returns:
+            Their indices, for `fuse_frames`.
+        """
         return self.grids.frames_between(start, end, self.signal.first / self.grids.sample_rate)
 
     def frame_counts(self, start: float | None = None, end: float | None = None) -> list[int]:
-        """How many frames each of the result's `pictures` has from ``start`` to ``end`` seconds."""
+        """How many frames a span's pictures will have.
+
+        Args:
+            start: In seconds. None is the recording's start.
+            end: In seconds. None is its end.
+
+        Returns:
+            A count for each input, then the fused picture's.
+        """
         grids, frames = self.grids, self.frames_between(start, end)
         return [*(len(grids.source_frames(each, frames)) for each in grids.framings), len(frames)]
 
     def fuse_frames(
         self, frames: range, *, objective: bool = False, progress: Progress | None = None
     ) -> FusionResult:
-        """The fusion of one tile of target ``frames``, computed on the calling thread."""
+        """Fuse one tile, on the calling thread.
+
+        Args:
+            frames: The target's frames, as from `frames_between`.
+            objective: Also return the objective after each iteration. This is much slower.
+            progress: Called on the caller's thread with the share that is done, up to 1.
+
+        Returns:
+            The fused picture of these frames, with its inputs.
+        """
         return self._result(self._piece(frames, objective=objective, progress=progress))
 
     def _result(self, piece: Piece) -> FusionResult:
@@ -160,7 +211,7 @@ class Fuser:
                 for framing, source in zip(grids.framings, problem.inputs, strict=True)
             ]
             scale = copy(_full_scale(self.settings, grids.sample_rate))  # the cache keeps its own
-        fused = Spectrogram(power, grids.freqs, grids.times(frames), None, scale)
+        fused = Spectrogram(grids.on_freqs(power), grids.freqs, grids.times(frames), None, scale)
         return Piece((*inputs, fused), history)
 
     def _shown_input(
@@ -181,6 +232,14 @@ def check_settings(settings: Settings, sample_rate: float) -> None:
     """Refuse settings that no recording at this rate could be fused with."""
     grids = methods.grids_for(settings, sample_rate, 1)
     estimate(grids, range(grids.n_frames))
+
+
+def _check_time_step(grids: Grids, n_samples: int) -> None:
+    if grids.settings.time_step is not None and grids.step > n_samples:
+        raise SettingsError(
+            f"time_step is {grids.settings.time_step * 1000:g} ms, longer than the clip's span of "
+            f"{n_samples / grids.sample_rate * 1000:g} ms. Use a smaller step."
+        )
 
 
 @lru_cache(maxsize=64)

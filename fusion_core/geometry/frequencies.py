@@ -1,12 +1,14 @@
 """The target's frequencies on each kind of grid."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
 
 from fusion_core.errors import SettingsError
 from fusion_core.geometry.costs import overlap
+from fusion_core.geometry.cuts import points_within
 from fusion_core.results import Axis, between
 from fusion_core.settings import Settings
 from fusion_core.transforms.scales import height_of, hertz_at, mel_frequencies
@@ -29,34 +31,44 @@ def long_fft_size(settings: Settings, rate: float) -> int:
     return n_fft
 
 
-def target_frequencies(settings: Settings, long: Framing, n_reaches: float) -> tuple[Axis, slice]:
-    """An axis that goes on for ``n_reaches`` beyond the settings' band, and the band's rows."""
+class Frequencies(NamedTuple):
+    """The frequencies that are solved on, and those of the result.
+
+    Attributes:
+        axis: Goes on beyond the band, so that the band's edges have a margin like any other cut.
+        rows: The part of ``axis`` that the result is made from.
+        freqs: The result's: those rows, or fewer for a ``freq_step`` that no FFT can give.
+    """
+
+    axis: Axis
+    rows: slice
+    freqs: Axis
+
+
+def target_frequencies(settings: Settings, long: Framing, n_reaches: float) -> Frequencies:
+    """The settings' band on their grid, with margins of ``n_reaches``."""
     low, high = settings.band(long.sample_rate)
     if low >= high and settings.min_freq:
         raise SettingsError(
             f"min_freq is {low:g} Hz, but this recording ends at {high:g} Hz. Lower min_freq."
         )
     if settings.grid == "linear":
-        return _linear_axis(settings, long)
-    band = (
-        _mel_band(settings, low, high) if settings.grid == "mel" else _log_band(settings, low, high)
-    )
-    return _continued(band, settings, long.sample_rate / 2, n_reaches)
+        return _linear(settings, long, low, high)
+    spaced = _mel_band if settings.grid == "mel" else _log_band
+    return _continued(spaced(settings, low, high), settings, long.sample_rate / 2, n_reaches)
 
 
-def _linear_axis(settings: Settings, long: Framing) -> tuple[Axis, slice]:
-    axis, step = long.freqs, settings.freq_step
-    if step is not None and round(long.sample_rate / step) < long.length:  # no FFT is that coarse
-        axis = np.arange(int(long.sample_rate / 2 / step) + 1) * step
-    low, high = settings.band(long.sample_rate)
-    rows = between(axis, low, high)
+def _linear(settings: Settings, long: Framing, low: float, high: float) -> Frequencies:
+    axis, step = long.freqs, settings.freq_step or long.freq_step
+    is_coarse = round(long.sample_rate / step) < long.length
+    points = np.arange(int(long.sample_rate / 2 / step) + 1) * step if is_coarse else axis
+    rows = between(points, low, high)
     if rows.stop - rows.start < 2:
         raise SettingsError(
             f"Fewer than two frequencies lie from {low:g} to {high:g} Hz, at steps of "
-            f"{step or long.freq_step:.3g} Hz. Widen the range, or use a longer window "
-            "or a smaller frequency step."
+            f"{step:.3g} Hz. Widen the range, or use a longer window or a smaller frequency step."
         )
-    return axis, rows
+    return Frequencies(axis, points_within(axis, points, rows), points[rows])
 
 
 def _mel_band(settings: Settings, low: float, high: float) -> Axis:
@@ -85,9 +97,7 @@ def _check_spacing(settings: Settings, mean_hertz: float, points: str) -> None:
         )
 
 
-def _continued(
-    band: Axis, settings: Settings, nyquist: float, n_reaches: float
-) -> tuple[Axis, slice]:
+def _continued(band: Axis, settings: Settings, nyquist: float, n_reaches: float) -> Frequencies:
     """``band`` with margins of the same spacing, as far as the recording's frequencies go."""
     grid = settings.grid
     bottom, top = map(float, height_of(band[[0, -1]], grid))
@@ -104,4 +114,4 @@ def _continued(
     check_frequencies(below + len(band) + above)
     lower = hertz_at(bottom - step * np.arange(below, 0, -1), grid)
     upper = hertz_at(top + step * np.arange(1, above + 1), grid)
-    return np.concatenate([lower, band, upper]), slice(below, below + len(band))
+    return Frequencies(np.concatenate([lower, band, upper]), slice(below, below + len(band)), band)

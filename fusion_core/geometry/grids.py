@@ -10,8 +10,8 @@ from fusion_core import checks
 from fusion_core.errors import SettingsError
 from fusion_core.geometry import cuts
 from fusion_core.geometry.costs import Reach, farthest, reaches
-from fusion_core.geometry.frequencies import long_fft_size, target_frequencies
-from fusion_core.results import Axis, between
+from fusion_core.geometry.frequencies import Frequencies, long_fft_size, target_frequencies
+from fusion_core.results import Axis, Power, between
 from fusion_core.settings import Settings
 from fusion_core.transforms.stft import Framing, step_samples
 
@@ -27,14 +27,16 @@ class Footprint:
         long_reach: The share of its usual reach in time that the long input keeps.
         extra_margin: How much farther than the solver the method looks, in reaches.
         arrays: How many arrays of a tile's size are alive at once while it prepares one.
-        passes: How many iterations of the solver that preparation costs, roughly.
+        per_transform: What that preparation costs for each point of a frame's FFT, in plan entries.
+        per_cell: And for each point of the tile.
     """
 
     replaces_long: bool = False
     long_reach: float = 1.0
     extra_margin: float = 0.0
     arrays: int = 5
-    passes: int = 40
+    per_transform: int = 40
+    per_cell: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +45,7 @@ class Grids:
 
     Attributes:
         framings: One per window, in the settings' order.
-        axis: The target's frequencies, continued beyond the range asked for, so that the
-            range's edges have a margin like any other cut.
-        rows: The part of ``axis`` that was asked for.
+        frequencies: Those that are solved on, and those of the result.
         step: The target's time step in samples.
     """
 
@@ -54,8 +54,7 @@ class Grids:
     sample_rate: float
     n_samples: int
     framings: tuple[Framing, ...]
-    axis: Axis
-    rows: slice
+    frequencies: Frequencies
     step: int
 
     @classmethod
@@ -76,10 +75,22 @@ class Grids:
         if settings.same_grid:
             hop = framings[short].hop
             framings = {w: replace(each, hop=hop, n_fft=n_fft) for w, each in framings.items()}
-        axis, rows = target_frequencies(
+        frequencies = target_frequencies(
             settings, framings[long], _margin_reaches(settings, footprint)
         )
-        return cls(settings, footprint, rate, n_samples, tuple(framings.values()), axis, rows, step)
+        return cls(
+            settings, footprint, rate, n_samples, tuple(framings.values()), frequencies, step
+        )
+
+    @property
+    def axis(self) -> Axis:
+        """The frequencies that are solved on, with a margin around the band."""
+        return self.frequencies.axis
+
+    @property
+    def rows(self) -> slice:
+        """The band's part of `axis`."""
+        return self.frequencies.rows
 
     @property
     def long(self) -> Framing:
@@ -117,8 +128,16 @@ class Grids:
 
     @property
     def freqs(self) -> Axis:
-        """The target's frequencies, in an array of the caller's own."""
-        return self.axis[self.rows].copy()
+        """The result's frequencies, in an array of the caller's own."""
+        return self.frequencies.freqs.copy()
+
+    def on_freqs(self, power: Power) -> Power:
+        """A picture on `rows`, on `freqs`. Each takes its nearest rows' peak: no tone is split."""
+        solved, freqs = self.axis[self.rows], self.frequencies.freqs
+        if np.array_equal(solved, freqs):
+            return power
+        firsts = np.searchsorted(solved, (freqs[:-1] + freqs[1:]) / 2 - 1e-9)
+        return np.maximum.reduceat(power, np.r_[0, np.minimum(firsts, len(solved) - 1)])
 
     @property
     def n_frames(self) -> int:

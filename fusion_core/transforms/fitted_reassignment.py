@@ -32,6 +32,7 @@ _PULL_GAIN = 1.15  # the regression falls short, since a note's edge is no parab
 _STEADY_BETA = 100.0  # a line is half steady at this |β|
 _STEADY_HOLD = 0.7  # the share of a steady line's move in time that is left out
 _CLICK_VARIANCE = 1e-5  # a click has no spread in time, and so no β
+_CLEAN_MISFIT = 6e-4  # the variance left by the fit at which a line is half clean
 _MOMENTS = 9
 _FAST = {"contract", "arcp", "nsz"}
 
@@ -47,10 +48,22 @@ class _Geometry(NamedTuple):
     frames_per_window: float
 
 
-def reassign_fitted(
-    framing: Framing, signal: Signal, frames: range, rows: slice
-) -> tuple[Power, Power]:
-    """These frames and rows on the grid of ``framing``: the reassigned power, and the plain."""
+class Fitted(NamedTuple):
+    """One window's pictures.
+
+    Attributes:
+        moved: The reassigned power.
+        plain: The power where the transform has it.
+        clean: The part of ``plain`` that one swelling or gliding line explains.
+    """
+
+    moved: Power
+    plain: Power
+    clean: Power
+
+
+def reassign_fitted(framing: Framing, signal: Signal, frames: range, rows: slice) -> Fitted:
+    """These frames and rows on the grid of ``framing``."""
     bins_per_unit = framing.n_fft / framing.length
     group = max(1, int(_FIT_WIDTH * bins_per_unit))
     spread = _FIT_WIDTH * bins_per_unit / group
@@ -67,11 +80,11 @@ def reassign_fitted(
         bins_per_unit,
         framing.length / framing.hop,
     )
-    plain = np.zeros_like(canvas.energy)
+    unmoved = np.zeros((2, *canvas.energy.shape), np.float32)
     for place, spectra in framing.transform(signal, canvas.sources, tapers(framing, signal)):
         first = place.start + canvas.first_frame
-        _deposit(spectra.view(np.float32), geometry, weights, canvas.energy, plain, first)
-    return canvas.wanted(canvas.energy), canvas.wanted(plain)
+        _deposit(spectra.view(np.float32), geometry, weights, canvas.energy, unmoved, first)
+    return Fitted(*(canvas.wanted(each).copy("F") for each in (canvas.energy, *unmoved)))
 
 
 @compiled(fastmath=_FAST)
@@ -80,10 +93,10 @@ def _deposit(
     geometry: _Geometry,
     weights: Doubles,
     energy: Floats,
-    plain: Floats,
+    unmoved: Floats,
     first_frame: int,
 ) -> None:
-    """Add ``spectra[taper, frame, real and imaginary]`` to both canvases."""
+    """Add ``spectra[taper, frame, real and imaginary]`` to the moved and the unmoved pictures."""
     low, high, first_bin, group = geometry[:4]
     count, width = high - low, energy.shape[1]
     # Groups are counted from 0 Hz, so that a band is fitted as it is in the whole.
@@ -92,7 +105,8 @@ def _deposit(
     points = np.empty((5, count), np.float32)
     terms = np.zeros((_MOMENTS, n_groups * group))
     sums, fits = np.zeros(n_groups + len(weights) - 1), np.empty((_MOMENTS, n_groups))
-    pull, hold = np.empty(n_groups * group, np.float32), np.empty(n_groups * group, np.float32)
+    by_bin = np.empty((3, n_groups * group), np.float32)
+    pull, hold, purity = by_bin[0, skipped:], by_bin[1, skipped:], by_bin[2, skipped:]
     places, shares = np.empty(count, np.uint32), np.empty((5, count), np.float32)
     for frame in range(spectra.shape[1]):
         _read(spectra, frame, geometry, points)
@@ -100,14 +114,16 @@ def _deposit(
         for moment in range(_MOMENTS):
             _smooth(terms[moment], group, weights, sums, fits[moment])
         _solve(fits)
-        _spread(fits[0], group, pull)
-        _spread(fits[1], group, hold)
+        for index in range(3):
+            _spread(fits[index], group, by_bin[index])
         origin = (first_frame + frame) * width + first_bin - 1
-        _aim(points, pull[skipped:], hold[skipped:], geometry, origin, width, places, shares)
+        _aim(points, pull, hold, geometry, origin, width, places, shares)
         scatter(energy.reshape(-1), width, places, shares)
-        row, power = plain[first_frame + frame, first_bin:], points[0]
+        plain = unmoved[0, first_frame + frame, first_bin:]
+        clean = unmoved[1, first_frame + frame, first_bin:]
         for k in range(count):
-            row[k] += power[k]
+            plain[k] += points[0, k]
+            clean[k] += points[0, k] * purity[k]
 
 
 @compiled(fastmath=_FAST)
@@ -165,19 +181,21 @@ def _smooth(terms: Doubles, group: int, weights: Doubles, sums: Doubles, result:
 
 @compiled(fastmath=_FAST)
 def _solve(fits: Doubles) -> None:
-    """Replace the first two moments by the pull toward the peak, and the hold in time."""
+    """Replace the first three moments: the pull toward the peak, the hold in time, the purity."""
     for k in range(fits.shape[1]):
         inverse = 1 / max(fits[0, k], 1e-200)
         a, b = fits[1, k] * inverse, fits[2, k] * inverse
         c, d = fits[3, k] * inverse, fits[4, k] * inverse
-        x_variance = max(fits[5, k] * inverse - a * a - b * b, 0.0) + _CLICK_VARIANCE
-        y_variance = max(fits[6, k] * inverse - c * c - d * d, 0.0) + _CLICK_VARIANCE
+        x_variance = max(fits[5, k] * inverse - a * a - b * b, 0.0)
+        y_variance = max(fits[6, k] * inverse - c * c - d * d, 0.0)
         real, imag = fits[7, k] * inverse - c * a - d * b, fits[8, k] * inverse - d * a + c * b
+        explained = min((real * real + imag * imag) / (x_variance + 1e-9), y_variance)
         # Noise and crossings fit badly, and so are pulled less.
-        correlation = math.sqrt((real * real + imag * imag) / (x_variance * y_variance))
-        fits[0, k] = _PULL_GAIN * min(correlation, 1.0) * max(-real, 0.0) / x_variance
+        correlation = math.sqrt(explained / (y_variance + _CLICK_VARIANCE))
+        fits[0, k] = _PULL_GAIN * correlation * max(-real, 0.0) / (x_variance + _CLICK_VARIANCE)
         gliding = y_variance * (2 * math.pi / _STEADY_BETA) ** 2
-        fits[1, k] = _STEADY_HOLD * (x_variance - _CLICK_VARIANCE) / (x_variance + gliding)
+        fits[1, k] = _STEADY_HOLD * x_variance / (x_variance + gliding + _CLICK_VARIANCE)
+        fits[2, k] = _CLEAN_MISFIT / (_CLEAN_MISFIT + y_variance - explained)
 
 
 @compiled(fastmath=_FAST)
@@ -214,7 +232,19 @@ def _aim(
         later = min(max(points[1, k], -half), half) * (one - hold[k]) * to_frames
         bins, frames = np.floor(up + half), np.floor(later)
         places[k] = origin + k + np.int32(frames) * width + np.int32(bins)
-        below, middle, above = bin_shares(up - bins)
+        below, middle, above = _thin_shares(up - bins)
         power = points[0, k]
         shares[0, k], shares[1, k], shares[2, k] = power * below, power * middle, power * above
         shares[3, k], shares[4, k] = one - (later - frames), later - frames
+
+
+@compiled(inline="always")
+def _thin_shares(offset: np.float32) -> tuple[np.float32, np.float32, np.float32]:
+    """Halfway from `bin_shares` to linear ones, with which a tone's peak would vary by 3 dB."""
+    below, middle, above = bin_shares(offset)
+    zero, half = np.float32(0), np.float32(0.5)
+    return (
+        half * (below + max(-offset, zero)),
+        half * (middle + np.float32(1) - abs(offset)),
+        half * (above + max(offset, zero)),
+    )

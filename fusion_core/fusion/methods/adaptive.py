@@ -1,4 +1,4 @@
-"""The long input is a mix of reassigned windows: at each place, the one that is sparsest there."""
+"""The long input is a mix of reassigned windows: at each place, the one that suits it best."""
 
 import math
 from collections.abc import Iterator
@@ -12,18 +12,19 @@ from fusion_core.geometry.grids import Footprint, Grids
 from fusion_core.results import Power, Spectrogram
 from fusion_core.solver.problem import Problem
 from fusion_core.transforms.fitted_reassignment import reassign_fitted
+from fusion_core.transforms.neighbourhoods import Blur, Neighbourhoods
 from fusion_core.transforms.reassignment import lobe_bins
-from fusion_core.transforms.sparsity import Blur, blend, log_sparsity
+from fusion_core.transforms.window_mix import WindowMix
 
 # The mix is already in its place in time, so it needs hardly any reach.
-FOOTPRINT = Footprint(replaces_long=True, long_reach=0.1, arrays=10, passes=80)
+FOOTPRINT = Footprint(
+    replaces_long=True, long_reach=0.1, arrays=12, per_transform=100, per_cell=600
+)
 
 _WIDEST_GAP = 2.5  # the ratio of two neighbouring windows, above which more are put between them
-_SIGMA_WINDOWS = 0.9  # the neighbourhood that is judged, in middle windows
-_SIGMA_BINS = 3.6  # and in units of 1 / the middle window
-_DECISIVENESS = 45  # the power of the score
-_WEIGHT_POWER = 6  # against that, a weight needs a power too if it is to be felt
-_HEADROOM = 8  # over what the shortest window sees at a place; beats dip there, and lines do not
+_SIGMA_WINDOWS = 1.2  # the neighbourhood that is judged, in middle windows
+_SIGMA_BINS = 4.5  # and in units of 1 / the middle window
+_HEADROOM = 16  # over what the shortest window sees at a place, since beats dip there
 
 
 def problem(tile: Tile) -> Problem:
@@ -39,44 +40,37 @@ def problem(tile: Tile) -> Problem:
 def _mix(tile: Tile) -> Power:
     """The mix on the tile's part of the canonical grid, with the longest window's energy."""
     grids, (own_frames, own_bins) = tile.grids, tile.canonical_part
-    in_time, in_freq = _neighbourhood(grids)
-    n_frames, n_bins = grids.short.frame_count(grids.n_samples), grids.long.n_fft // 2 + 1
-    frames = in_time.context(own_frames.start, own_frames.stop, n_frames)
-    band = in_freq.context(own_bins.start, own_bins.stop, n_bins)
-    mix = total = None
-    for window, weight in _candidates(grids, tile.weights):
+    in_freq, in_time = _blurs(grids)
+    bins = in_freq.context(own_bins, len(grids.long.freqs))
+    frames = in_time.context(own_frames, grids.short.frame_count(grids.n_samples))
+    mix = WindowMix(Neighbourhoods(in_freq, in_time, (len(bins), len(frames))))
+    for window, weight in _candidates(tile):
         framing = grids.canonical(window)
-        moved, plain = reassign_fitted(framing, tile.signal, frames, slice(band.start, band.stop))
-        # Without the plain picture's say, two tones that beat would turn into one.
-        sparsity = log_sparsity(moved, in_time, in_freq) + log_sparsity(plain, in_time, in_freq)
-        score = _DECISIVENESS * sparsity + _WEIGHT_POWER * math.log(max(weight, 1e-30))
-        to_long = (grids.long.length - 1) / (framing.length - 1)
-        moved *= to_long
-        if mix is None or total is None:
-            mix, total = moved, score
-        else:
-            total = np.logaddexp(total, score)
-            blend(mix, moved, np.exp(score - total), in_time, in_freq)
-    assert mix is not None
+        pictures = reassign_fitted(framing, tile.signal, frames, slice(bins.start, bins.stop))
+        for picture in pictures:
+            picture *= (grids.long.length - 1) / (framing.length - 1)
+        mix.add(pictures, window, weight)
     # The shortest window came last. Where it hears nothing, a longer one's energy is an echo.
-    plain *= to_long * lobe_bins(framing) * _HEADROOM
-    own = cuts.within(own_bins, band), cuts.within(own_frames, frames)
-    return np.minimum(mix[own], plain[own])
+    ceiling = pictures.plain * (lobe_bins(framing) * _HEADROOM)
+    own = cuts.within(own_bins, bins), cuts.within(own_frames, frames)
+    return np.minimum(mix.power()[own], ceiling[own])
 
 
-def _candidates(grids: Grids, weights: tuple[float, ...]) -> Iterator[tuple[float, float]]:
+def _candidates(tile: Tile) -> Iterator[tuple[float, float]]:
     """The windows to choose among, from long to short, each with its weight."""
-    given = sorted(zip(grids.settings.windows, weights, strict=True), reverse=True)
+    given = sorted(zip(tile.grids.settings.windows, tile.weights, strict=True), reverse=True)
     for (long, long_weight), (short, short_weight) in pairwise(given):
         steps = math.ceil(math.log(long / short, _WIDEST_GAP) - 1e-9)
-        for share in np.arange(steps) / steps:
+        for share in (step / steps for step in range(steps)):
             yield long * (short / long) ** share, long_weight ** (1 - share) * short_weight**share
     yield given[-1]
 
 
-def _neighbourhood(grids: Grids) -> tuple[Blur, Blur]:
-    """The blurs, in time and in frequency, over which sparsity is judged."""
+def _blurs(grids: Grids) -> tuple[Blur, Blur]:
+    """The neighbourhood's extent in frequency and in time."""
     middle = math.sqrt(grids.long.length * grids.short.length)  # in samples
-    return Blur(_SIGMA_WINDOWS * middle / grids.short.hop), Blur(
-        _SIGMA_BINS * grids.long.n_fft / middle
+    bins, frames = (
+        _SIGMA_BINS * grids.long.n_fft / middle,
+        _SIGMA_WINDOWS * middle / grids.short.hop,
     )
+    return Blur(bins), Blur(frames)

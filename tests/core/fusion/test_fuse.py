@@ -12,7 +12,7 @@ from fusion_core.solver import slabs
 from tests.sounds import RATE, busy, distance, tone
 
 every_method = pytest.mark.parametrize("method", fc.METHODS)
-every_grid = pytest.mark.parametrize("grid", ["linear", "mel"])
+every_grid = pytest.mark.parametrize("grid", ["linear", "mel", "log"])
 
 
 def test_guided_is_the_default():
@@ -27,7 +27,7 @@ def test_a_tone_and_a_click_land_in_their_places(method, grid):
     signal[round(0.615 * RATE)] += 1
     fused = fc.fuse(signal, RATE, method=method, grid=grid).fused
     assert fused.freqs[fused.crop(0.2, 0.4).power.sum(axis=1).argmax()] == pytest.approx(
-        1234, abs=7
+        1234, abs=9 if grid == "log" else 7
     )
     above = fused.crop(min_freq=2000).power.sum(axis=0)
     assert fused.times[above.argmax()] == pytest.approx(0.615)
@@ -43,7 +43,9 @@ def test_gain_changes_nothing_but_the_level(method, grid, gain):
 
 @every_method
 @pytest.mark.parametrize(
-    "options", [{}, {"grid": "mel"}, {"windows": (0.1, 0.045, 0.02)}, {"eta": 100}], ids=str
+    "options",
+    [{}, {"grid": "mel"}, {"grid": "log"}, {"windows": (0.1, 0.045, 0.02)}, {"eta": 100}],
+    ids=str,
 )
 def test_tiles_and_slabs_leave_no_seam(method, options, monkeypatch):
     fuser = fc.Fuser(busy(3.3), RATE, fc.Settings(method=method, **options))
@@ -65,6 +67,44 @@ def test_a_half_scale_sine_reads_minus_six(method, rate, windows, freq):
     result = fc.fuse(tone(freq, rate=rate), rate, method=method, windows=windows, max_freq=1500)
     for picture in result.pictures:
         assert picture.crop(0.3, 0.7).to_db().max(axis=0) == pytest.approx(-6, abs=1.5)
+
+
+@every_method
+@pytest.mark.parametrize("freq_step", [11, 40, 250])
+def test_a_sine_reads_its_level_anywhere_between_coarse_rows(method, freq_step):
+    for freq in freq_step * (1000 // freq_step + np.array([0, 0.25, 0.45, 0.5])):
+        options = {"freq_step": freq_step, "min_freq": 500, "max_freq": 1500}
+        fused = fc.fuse(tone(freq, 0.7), RATE, method=method, **options).fused.crop(0.3, 0.4)
+        assert np.diff(fused.freqs) == pytest.approx(freq_step)
+        assert fused.to_db().max(axis=0) == pytest.approx(-6, abs=1.5)
+        assert fused.freqs[fused.power.argmax(axis=0)] == pytest.approx(freq, abs=freq_step / 2 + 4)
+
+
+@every_method
+def test_the_log_grid_has_a_row_on_each_note_and_reads_its_level(method):
+    settings = fc.Settings(method=method, grid="log", bins_per_octave=24, max_freq=2000)
+    for note in 440 * 2 ** (np.array([-33, -14, 0, 7, 22]) / 12):
+        fused = fc.fuse(tone(note, 0.7), RATE, settings=settings).fused.crop(0.3, 0.4)
+        assert np.diff(np.log2(fused.freqs)) == pytest.approx(1 / 24)
+        assert fused.freqs[0] == pytest.approx(20, rel=0.03)
+        assert np.isclose(fused.freqs, note).any()
+        assert fused.freqs[fused.to_db().argmax(axis=0)] == pytest.approx(note, abs=4)
+        assert fused.to_db().max(axis=0) == pytest.approx(-6, abs=1.5)
+
+
+def test_a_time_step_longer_than_the_clip_is_refused():
+    with pytest.raises(fc.SettingsError, match="2000 ms, longer than the clip's span of 1900 ms"):
+        fc.fuse(tone(440, 1.9), RATE, time_step=2)
+
+
+@every_method
+@pytest.mark.parametrize("time_step", [0.011, 0.3, 0.5, 0.9])
+def test_no_time_step_skips_a_click(method, time_step):
+    energies = []
+    for time in (time_step, time_step / 2, 0.87):
+        click = np.where(np.arange(900) == min(round(time * 1000), 880), 1.0, 0.0)
+        energies.append(fc.fuse(click, 1000, method=method, time_step=time_step).fused.power.sum())
+    assert min(energies) > max(energies) / 3
 
 
 def test_fused_spectrograms_read_the_right_level_too():
@@ -150,7 +190,7 @@ def test_tiles_are_yielded_in_order_with_progress():
         st.sampled_from([0.004, 0.005, 0.013, 0.05, 0.12]), min_size=2, max_size=3, unique=True
     ),
     method=st.sampled_from(list(fc.METHODS)),
-    grid=st.sampled_from(["linear", "mel"]),
+    grid=st.sampled_from(["linear", "mel", "log"]),
     n_mels=st.sampled_from([2, 3, 50]),
     min_freq=st.sampled_from([0, 100, 490]),
     max_freq=st.sampled_from([None, 101, 495, 1e6]),

@@ -34,7 +34,7 @@ def oracle(result, weights, eta, start=None):
         {"grid": "mel", "n_mels": 200},
         {"windows": (0.02, 0.1, 0.04), "weights": (0.3, 0.5, 0.2)},
         {"same_grid": True},
-        {"time_step": 0.03, "freq_step": 35},
+        {"time_step": 0.03},
         {"time_step": 0.0015, "windows": (0.0635, 0.0125)},
     ],
     ids=str,
