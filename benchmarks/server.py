@@ -32,11 +32,12 @@ class Server:
 
     port: int
     pid: int
+    host: str = "127.0.0.1"
 
     @property
     def url(self) -> str:
         """Its address, with the closing slash."""
-        return f"http://127.0.0.1:{self.port}/"
+        return f"http://{self.host}:{self.port}/"
 
 
 def free_port() -> int:
@@ -46,16 +47,18 @@ def free_port() -> int:
 
 
 @contextmanager
-def serving(command: Sequence[str | Path], port: int, **options: Any) -> Iterator[Server]:
+def serving(
+    command: Sequence[str | Path], port: int, *, host: str = "127.0.0.1", **options: Any
+) -> Iterator[Server]:
     """Run a command for as long as the block lasts, once it listens on ``port``."""
     with subprocess.Popen(command, **{"stdout": subprocess.DEVNULL, **options}) as process:
         try:
             deadline = time.monotonic() + 120
-            while not _is_listening(port):
+            while not _is_listening(host, port):
                 if process.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"{command[0]} did not start to listen on port {port}.")
                 time.sleep(0.1)
-            yield Server(port, process.pid)
+            yield Server(port, process.pid, host)
         finally:
             process.terminate()
             with suppress(subprocess.TimeoutExpired):
@@ -128,7 +131,7 @@ def upload(page: Page, file: Any) -> None:
     settle(page)
 
 
-def _is_listening(port: int) -> bool:
-    with suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
+def _is_listening(host: str, port: int) -> bool:
+    with suppress(OSError), socket.create_connection((host, port), 1):
         return True
     return False

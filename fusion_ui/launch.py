@@ -1,7 +1,7 @@
 """Starts the server, for ``specfuse app``."""
 
 import gc
-import os
+import signal
 import socket
 import sys
 
@@ -16,19 +16,20 @@ from fusion_ui import APP_FOLDER
 def main(host: str, port: str, base_path: str, open_browser: str) -> None:
     """Serve the app until interrupted. An empty argument takes its default."""
     try:
-        upload_mb = current_limits().max_upload_mb
+        current_limits()  # a wrong one is reported here, and not to each visitor
         _check_address(host, int(port or 0))
         warm_up(lambda notice: print(f"specfuse: {notice}", file=sys.stderr))
     except FusionError as error:
         sys.exit(f"specfuse: error: {printable(str(error))}")
     gc.freeze()  # spares every later collection the libraries' objects
-    has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        # The server shuts down on either, and then raises it again. That is no failure.
+        signal.signal(stop, lambda *_: sys.exit())
     flags = {
         "server.address": host,
         "server.port": port,
         "server.baseUrlPath": base_path.strip("/"),
-        "server.headless": "false" if open_browser and has_screen else "true",
-        "server.maxUploadSize": upload_mb,
+        "server.headless": "" if open_browser else "true",  # by default, where there is no screen
     }
     given = [f"--{name}={value}" for name, value in flags.items() if value]
     cli.main(["run", str(APP_FOLDER / "app.py"), *given], prog_name="specfuse app")

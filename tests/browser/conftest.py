@@ -9,6 +9,8 @@ from benchmarks.server import chromium, find_chromium, running_app
 
 expect.set_options(timeout=30_000)
 
+OWN_HOSTS = ("127.0.0.1", "127.0.0.2")
+
 
 def require(program, is_present):
     if is_present:
@@ -40,7 +42,7 @@ def new_page(browser):
 
     def check_host(request):
         address = urlsplit(request.url)
-        if address.scheme not in ("data", "blob") and address.hostname != "127.0.0.1":
+        if address.scheme not in ("data", "blob") and address.hostname not in OWN_HOSTS:
             faults.append(request.url)
 
     def make(**options):

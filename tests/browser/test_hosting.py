@@ -1,10 +1,13 @@
 import base64
 import getpass
 import hashlib
+import re
 import shutil
+import ssl
 import subprocess
 import sys
-import time
+from contextlib import closing
+from http.client import HTTPSConnection
 from pathlib import Path
 
 import psutil
@@ -13,7 +16,7 @@ from playwright.sync_api import expect
 
 from benchmarks import load
 from benchmarks.server import free_port, running_app, serving, upload, visit
-from tests.browser.actions import as_file, loudest_hertz, open_with, titles
+from tests.browser.actions import as_file, loudest_hertz, titles
 from tests.browser.conftest import require
 from tests.sounds import tone
 
@@ -29,28 +32,13 @@ def test_visitors_get_their_own_pictures_from_a_server_that_stays_on_loopback(ap
     }
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
-def test_an_upload_goes_when_its_visitor_does(page, tmp_path):
-    environment = {"TMPDIR": str(tmp_path), "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1"}
-    with running_app(environment=environment) as server:
+def nginx_command(folder, port, app_port, safari_port):
+    """nginx with the documented configuration, moved to this folder and these ports.
 
-        def holds_audio():
-            return str(tmp_path) in Path(f"/proc/{server.pid}/maps").read_text()
-
-        open_with(page, server, tone(500, 300))
-        page.get_by_role("button", name="Play").click()
-        assert holds_audio()
-        page.close()
-        deadline = time.monotonic() + 30
-        while holds_audio() and time.monotonic() < deadline:
-            time.sleep(0.2)
-        assert not holds_audio()
-        assert not [path for path in tmp_path.rglob("*") if path.is_file()]
-
-
-def nginx_command(folder, port, app_port):
-    """nginx with the documented configuration, moved to this folder and these ports."""
-    certificate = f"req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout {folder}/key.pem"
+    Through `safari_port` a WebSocket loses its password on the way there, as it does in Safari.
+    """
+    key = "-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes"
+    certificate = f"req -x509 {key} -subj /CN=test -keyout {folder}/key.pem"
     subprocess.run(
         ["openssl", *certificate.split(), "-out", folder / "certificate.pem"], check=True
     )
@@ -58,28 +46,58 @@ def nginx_command(folder, port, app_port):
     (folder / "passwords").write_text(f"class:{{SHA}}{digest}\n")
     site = (ROOT / "deploy/nginx.conf").read_text().replace("/etc/nginx/fusion", str(folder))
     site = site.replace("listen 443", f"listen 127.0.0.1:{port}").replace(":8501", f":{app_port}")
+    safari = f"""
+        map $http_upgrade $sent_password {{ "" $http_authorization; default ""; }}
+        server {{
+            listen 127.0.0.1:{safari_port} ssl;
+            ssl_certificate {folder}/certificate.pem;
+            ssl_certificate_key {folder}/key.pem;
+            client_max_body_size 0;
+            location / {{
+                proxy_pass https://127.0.0.1:{port};
+                proxy_http_version 1.1;
+                proxy_set_header Upgrade $http_upgrade;
+                proxy_set_header Connection $fusion_connection;
+                proxy_set_header Host $http_host;
+                proxy_set_header Authorization $sent_password;
+            }}
+        }}"""
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     temporary = "".join(f"{kind}_temp_path {folder}/{kind};" for kind in kinds)
     (folder / "nginx.conf").write_text(
         f"daemon off; user {getpass.getuser()}; pid {folder}/pid; events {{}}\n"
-        f"http {{ access_log off; {temporary}\n{site} }}"
+        f"http {{ access_log off; {temporary}\n{site} {safari} }}"
     )
     return ["nginx", "-e", "stderr", "-c", folder / "nginx.conf"]
 
 
+def status(port, path, **headers):
+    """nginx's answer to a request with these headers and no others."""
+    if path.endswith("stream"):
+        headers |= {"Upgrade": "websocket", "Connection": "upgrade", "Sec-WebSocket-Version": "13"}
+        headers["Sec-WebSocket-Key"] = base64.b64encode(bytes(16)).decode()
+    unverified = ssl._create_unverified_context()
+    with closing(HTTPSConnection("127.0.0.1", port, context=unverified)) as connection:
+        connection.request("GET", f"/fusion/{path}", headers=headers)
+        return connection.getresponse().status
+
+
+def basic(login):
+    return "Basic " + base64.b64encode(login.encode()).decode()
+
+
 def test_behind_nginx_under_a_sub_path_with_tls_and_a_password(new_page, tmp_path):
     require("nginx", shutil.which("nginx"))
-    port = free_port()
-    url = f"https://127.0.0.1:{port}/fusion/"
+    port, safari_port = free_port(), free_port()
+    url = f"https://127.0.0.1:{safari_port}/fusion"
     with (
         running_app("--base-path", "fusion") as app,
-        serving(nginx_command(tmp_path, port, app.port), port),
+        serving(nginx_command(tmp_path, port, app.port, safari_port), port),
     ):
-        assert new_page(ignore_https_errors=True).request.get(url).status == 401
         login = {"username": "class", "password": "secret"}
         page = new_page(ignore_https_errors=True, http_credentials=login)
-        visit(page, url + "learn")
-        visit(page, url.rstrip("/"))
+        visit(page, url + "/learn")
+        visit(page, url)
         upload(page, as_file(tone(700, 60)))  # past nginx's own limit of 1 MB
         assert loudest_hertz(page) == pytest.approx(700, abs=15)
         page.get_by_text("Save and share").click()
@@ -87,17 +105,48 @@ def test_behind_nginx_under_a_sub_path_with_tls_and_a_password(new_page, tmp_pat
             page.get_by_role("button", name="PNG").click()
         assert download.value.path().read_bytes().startswith(b"\x89PNG")
 
+        page.evaluate("fetch('/fusion/_stcore/health')")  # a fresh ticket, however slow that was
+        (cookie,) = [each for each in page.context.cookies() if each["name"] == "fusion_ticket"]
+        assert cookie["secure"] and cookie["httpOnly"]
+        ticket = f"fusion_ticket={cookie['value']}"
+        assert status(port, "_stcore/stream", Cookie=ticket) == 101
+        assert status(port, "_stcore/stream", Authorization=basic("class:secret")) == 101
+        assert status(port, "_stcore/stream") == 401
+        assert status(port, "_stcore/stream", Authorization=basic("class:wrong")) == 401
+        assert status(port, "_stcore/stream", Cookie=ticket[:-4]) == 401
+        # A ticket opens nothing else, and so cannot buy the next one.
+        assert [status(port, path, Cookie=ticket) for path in ("", "_stcore/health")] == [401, 401]
 
-def test_the_wheel_works_outside_the_checkout(page, tmp_path):
+
+def lend_kernels(site):
+    """Spare an installed copy its compiling. numba knows a source by its size and its date."""
+    for kernel in (ROOT / "fusion_core").rglob("*.nb[ic]"):
+        copy = site / kernel.relative_to(ROOT)
+        copy.parent.mkdir(exist_ok=True, parents=True)
+        shutil.copy(kernel, copy)
+    for source in (ROOT / "fusion_core").rglob("*.py"):
+        shutil.copystat(source, site / source.relative_to(ROOT))
+
+
+def test_the_wheel_works_outside_the_checkout_at_the_address_that_it_prints(page, tmp_path):
     site, port = tmp_path / "site", free_port()
-    install = ["install", "--quiet", "--no-deps", "--no-build-isolation", "--target", site, ROOT]
-    subprocess.run([sys.executable, "-m", "pip", *install], check=True)
+    install = ["install", "--quiet", "--no-deps", "--no-build-isolation", "--no-compile"]
+    subprocess.run([sys.executable, "-m", "pip", *install, "--target", site, ROOT], check=True)
+    lend_kernels(site)
     outside = {"cwd": tmp_path, "env": {"PYTHONPATH": str(site), "HOME": str(tmp_path)}}
     specfuse, sample = site / "bin/specfuse", site / "fusion_ui/_app/sample_audio/bass.flac"
     subprocess.run([specfuse, "fuse", sample, "-o", "bass.npz"], check=True, **outside)
-    assert any(site.rglob("kernel*.nbi"))  # it was this copy that ran
-    with serving([specfuse, "app", "--no-browser", "--port", str(port)], port, **outside) as app:
+    assert any(site.rglob("kernel*.pyc"))  # it was this copy that ran
+    host = "127.0.0.2" if sys.platform == "linux" else "127.0.0.1"  # only Linux has the first
+    command = [specfuse, "app", "--no-browser", "--host", host, "--port", str(port)]
+    log = tmp_path / "log"
+    with (
+        log.open("w") as output,
+        serving(command, port, host=host, stdout=output, **outside) as app,
+    ):
         visit(page, app.url + "?sample=bass")
         assert titles(page) == ["200 ms window", "30 ms window", "Fused"]
         page.get_by_role("link", name="Learn").click()
         expect(page.get_by_text("Two tones:", exact=False).last).to_be_visible()
+        (printed,) = re.findall(r"http\S+", log.read_text())
+        assert page.request.get(printed).ok

@@ -1,0 +1,49 @@
+"""Where the app can be reached, found without asking another host."""
+
+import socket
+from ipaddress import ip_address
+
+import psutil
+import streamlit as st
+from streamlit import net_util
+
+_EVERY_ADDRESS = ("", "0.0.0.0", "::")
+
+
+def app_urls() -> list[str]:
+    """The running app's addresses. The first is the one for a browser on this machine."""
+    host = st.get_option("server.address") or ""
+    hosts = ["localhost", *_network_addresses()] if host in _EVERY_ADDRESS else [host]
+    scheme = "https" if st.get_option("server.sslCertFile") else "http"
+    port = st.get_option("server.port")
+    path = "".join(f"/{part}" for part in st.get_option("server.baseUrlPath").split("/") if part)
+    return [f"{scheme}://{_in_url(each)}:{port}{path}" for each in hosts]
+
+
+def forbid_look_ups() -> None:
+    """Keep Streamlit from asking a web service for this machine's public address.
+
+    It would, to compare that with the Origin of a WebSocket from a foreign page. No option stops
+    it. For the private address it aims a socket at a public one, which is needless too.
+    """
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    net_util.get_internal_ip = lambda: next(iter(_network_addresses()), None)
+
+
+def _network_addresses() -> list[str]:
+    return [
+        each.address
+        for card in psutil.net_if_addrs().values()
+        for each in card
+        if each.family == socket.AF_INET and not _is_local(each.address)
+    ]
+
+
+def _is_local(address: str) -> bool:
+    return ip_address(address).is_loopback or ip_address(address).is_link_local
+
+
+def _in_url(host: str) -> str:
+    if host == "127.0.0.1":
+        return "localhost"
+    return f"[{host}]" if ":" in host else host

@@ -1,0 +1,32 @@
+"""What app.py adds to Streamlit's server, however that is started."""
+
+import threading
+import webbrowser
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+import streamlit as st
+from starlette.middleware import Middleware
+
+from fusion_ui.server import addresses
+from fusion_ui.server.intake import Intake
+from fusion_ui.server.tickets import Tickets
+
+
+def middleware() -> list[Middleware]:
+    """What every request passes before it reaches Streamlit."""
+    return [Middleware(Tickets, st.get_option("server.baseUrlPath")), Middleware(Intake)]
+
+
+@asynccontextmanager
+async def lifespan(_app: st.App) -> AsyncIterator[None]:
+    """Before the first request: say where the app is, and on a desktop open it."""
+    addresses.forbid_look_ups()
+    here, *elsewhere = addresses.app_urls()
+    print(f"Spectrogram Fusion is at {here}", flush=True)
+    for url in elsewhere:
+        print(f"On the network: {url}", flush=True)
+    if not st.get_option("server.headless"):
+        # Some browsers' commands return only when the browser is closed.
+        threading.Thread(target=webbrowser.open, args=[here], daemon=True).start()
+    yield
