@@ -29,7 +29,7 @@ def aiff_part(span: Span) -> Part:
     """The first recording of a span that begins as AIFF."""
     found = bodies_up_to(b"SSND", span, "big")
     if b"SSND" not in found:
-        return Part(span)
+        return Part.without_samples(span)
     start = found[b"SSND"]
     codec = span.at(found[b"COMM"] + 18, 4) if b"COMM" in found else b""
     needs_libsndfile = codec in _LIBSNDFILE_CODECS
@@ -61,7 +61,7 @@ def caf_part(span: Span) -> Part:
                 return Part(span.patched(offset + 4, b"\xff" * 8), has_wrong_length=True)
             return Part(span, is_cut=end > span.size)
         offset = end
-    return Part(span)
+    return Part.without_samples(span)
 
 
 def _is_caf_chunk(span: Span) -> bool:

@@ -20,3 +20,8 @@ class Part:
     time_expansion: float = 1.0  # as its metadata states
     trailing_bytes: int = 0  # metadata after the span, which the decoder is spared
     options: dict[str, str] = field(default_factory=dict)  # for the demuxer
+
+    @classmethod
+    def without_samples(cls, span: Span) -> "Part":
+        """A part whose samples cannot be found. FFmpeg would look for minutes in a long silence."""
+        return cls(span.between(0, 0), trailing_bytes=span.size)

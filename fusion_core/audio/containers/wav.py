@@ -20,12 +20,15 @@ def wav_part(span: Span) -> Part:
     order: ByteOrder = "big" if span.at(0, 4) == b"RIFX" else "little"
     found = chunks.bodies_up_to(b"data", span, order)
     fields = _body(span, found.get(b"fmt "), order, _FORMAT_BYTES)
+    if b"data" in found and not fields:  # a few writers put the format last
+        last = chunks.bodies_up_to(b"fmt ", span, order).get(b"fmt ")
+        fields = _body(span, last, order, _FORMAT_BYTES)
     if len(fields) < 8:
-        return Part(span)
+        return Part.without_samples(span)
     rate = int.from_bytes(fields[4:8], order)
     Shape(rate, int.from_bytes(fields[2:4], order)).check()
     if b"data" not in found:
-        return Part(span)
+        return Part.without_samples(span)
 
     start = found[b"data"]
     size_field = start - 4, 4  # where, and how wide
@@ -38,6 +41,8 @@ def wav_part(span: Span) -> Part:
     true_size = min(samples.size, 256 ** size_field[1] - 1).to_bytes(size_field[1], order)
 
     pcm = pcm_layout(fields, order, part.span, start)
+    if not pcm and b"fmt " not in found:
+        return Part(span)  # FFmpeg must see the format, after the samples
     if pcm and part.is_cut:
         pcm = replace(pcm, missing_bytes=size - samples.size)
     metadata = _guano(span, found, part.span.size, order)

@@ -194,3 +194,11 @@ def test_rare_but_lawful_flac_is_whole(blocks, numbers):
     audio = load_audio(verbatim_flac(NOISE[0, :4096], blocks, numbers))
     assert audio.warnings == ()
     np.testing.assert_allclose(audio.samples[0], NOISE[0, :4096], atol=2**-7)
+
+
+@pytest.mark.parametrize("subtype", ["PCM_16", "ULAW"])
+def test_the_format_may_follow_the_samples(subtype):
+    data = written(tone(16000), subtype=subtype)
+    at = data.index(b"data")
+    audio = load_audio(data[:12] + data[at:] + data[12:at])
+    np.testing.assert_array_equal(audio.samples, load_audio(data).samples)

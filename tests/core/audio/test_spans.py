@@ -7,7 +7,7 @@ import av
 import numpy as np
 import pytest
 
-from fusion_core import LimitError, SettingsError, load_audio
+from fusion_core import AudioError, LimitError, SettingsError, load_audio
 from fusion_core.audio import timestamps
 from tests.core.audio.files import FORMS, chunk, encode, encoded, mono_format, riff, written
 
@@ -123,3 +123,11 @@ def test_silence_after_the_stated_size_is_not_searched_for_chunks(tag, after):
     )
     assert load_audio(file, end=1).duration == 1
     assert file.count < 55_000_000  # one search for a second recording, and no walk through it
+
+
+@pytest.mark.parametrize(("form", "name"), [("wav", b"data"), ("aiff", b"SSND"), ("caf", b"data")])
+def test_a_header_that_ends_in_silence_is_refused_without_a_search(form, name):
+    file = Counting(encoded(form).partition(name)[0] + bytes(20_000_000))
+    with pytest.raises(AudioError, match="header is damaged"):
+        load_audio(file)
+    assert file.count < 100_000

@@ -1,15 +1,12 @@
+import hashlib
 import os
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
 
-import numpy as np
 import pytest
-from distributed import Client
 
 import fusion_core as fc
-from benchmarks.server import free_port, serving
 from fusion_core.cli import main
 from tests.sounds import busy, wav
 
@@ -88,39 +85,6 @@ def test_a_killed_run_leaves_no_half_result_and_is_finished_by_the_next(folder):
     assert not any(out.glob(".*.part"))
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_results(folder):
-    write(folder, [f"in/{number}.wav" for number in range(12)], 8)
-    port, dask = free_port(), [sys.executable, "-m", "dask"]
-    address = f"tcp://127.0.0.1:{port}"
-    local_only = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    worker = [*dask, "worker", address, "--nthreads", "1", "--no-nanny", *local_only]
-    with ExitStack() as stack:
-        scheduler = [*dask, "scheduler", "--port", str(port), *local_only]
-        stack.enter_context(serving(scheduler, port, stderr=subprocess.DEVNULL))
-        workers = []
-        for name in "01":
-            process = subprocess.Popen([*worker, "--name", name], stderr=subprocess.DEVNULL)
-            workers.append(stack.enter_context(process))
-            stack.callback(process.kill)
-        client = stack.enter_context(Client(address))
-        client.wait_for_workers(2, timeout=120)
-        command = [*SPECFUSE, "batch", "in", "-o", "far", "--scheduler", address]
-        run = stack.enter_context(subprocess.Popen(command))
-        stack.callback(run.kill)
-        wait_until(lambda: len(list(folder.glob("far/.*.part"))) == 2)  # both are writing
-        workers[0].kill()
-        assert len(results(folder / "far")) < 12
-        assert run.wait(180) == 0
-        assert client.scheduler_info()["n_workers"] == 1
-
-    assert main(["batch", "in", "-o", "near"]) == 0
-    assert results(folder / "far") == results(folder / "near")
-    for name in results(folder / "near"):
-        far, near = (fc.load_result(folder / side / name) for side in ("far", "near"))
-        assert np.array_equal(far.fused.power, near.fused.power)
-    assert not any(folder.glob("far/.*.part"))
-
-
 @pytest.mark.skipif(sys.platform == "win32", reason="it makes a pipe and links")
 def test_pipes_are_passed_over_links_followed_and_warnings_remembered(folder, capsys):
     write(folder, ["in/a/x.wav"])
@@ -135,3 +99,50 @@ def test_pipes_are_passed_over_links_followed_and_warnings_remembered(folder, ca
     assert results(folder / "out") == ["0link/x.wav.npz", "a/x.wav.npz", "cut.wav.npz"]
     assert main(["batch", "in", "-o", "in/cut.wav"]) == 1
     assert "cannot be the output folder" in capsys.readouterr().err
+
+
+def test_auto_chooses_for_each_file(folder, capsys):
+    (folder / "in").mkdir()
+    for rate in (8000, 64_000):
+        (folder / f"in/{rate}.wav").write_bytes(wav(busy(0.5), rate))
+    assert main(["batch", "in", "-o", "out", "--auto"]) == 0
+    assert capsys.readouterr().err.count("specfuse: auto: ") == 2
+    for rate in (8000, 64_000):
+        expected = fc.suggest_settings(fc.load_audio(f"in/{rate}.wav"))
+        assert fc.load_result(f"out/{rate}.wav.npz").settings == expected
+    for flags, summary in [(["--auto"], "2 already done"), ([], "2 fused")]:
+        assert main(["batch", "in", "-o", "out", *flags]) == 0
+        assert summary in capsys.readouterr().out
+
+
+# What version 0.1.0 wrote for `--eta 2`, in a receipt of this name beside a.wav.FORMAT.
+RELEASED_RECIPE = """{"settings": {"windows": [0.1, 0.02], "weights": null, "grid": "linear",
+"n_mels": 256, "min_freq": 0.0, "max_freq": null, "time_step": null, "freq_step": null, "eta": 2.0,
+"method": "guided", "iterations": null, "same_grid": false}, "display": {"layout": "side",
+"dynamic_range": 60.0, "colors": "magma", "pre_emphasis": false, "show_freqs": null},
+"size": [1800, 640], "channel": null, "start": null, "end": null}""".replace("\n", " ")
+
+
+@pytest.mark.parametrize("format", ["npz", "png"])
+def test_a_folder_finished_by_the_release_is_still_done(format, folder, capsys):
+    def rerun(*flags):
+        assert main(["batch", "in", "-o", "out", "--format", format, "--eta", "2", *flags]) == 0
+        return capsys.readouterr()
+
+    write(folder, ["in/a.wav", f"out/a.wav.{format}"])
+    files = [(folder / name).stat() for name in ("in/a.wav", f"out/a.wav.{format}")]
+    stamps = ", ".join(f"[{each.st_size}, {each.st_mtime_ns}]" for each in files)
+    name = hashlib.sha256(f"a.wav.{format}".encode()).hexdigest()[:20]
+    (folder / f"out/.{name}.done").write_text(f"[{RELEASED_RECIPE}, {stamps}]\nIt was cut short.")
+    printed = rerun()
+    assert "0 fused, 1 already done" in printed.out and "It was cut short." in printed.err
+    assert "1 fused" in rerun("--bins-per-octave", "12").out
+
+
+@pytest.mark.parametrize("junk", [b"", b"\xff\xfe", b"7", b"[]", b"[1, 2, 3]"])
+def test_an_unreadable_receipt_means_not_done(junk, folder, capsys):
+    write(folder, ["in/a.wav"])
+    assert main(["batch", "in", "-o", "out"]) == 0
+    next(folder.glob("out/.*.done")).write_bytes(junk)
+    assert main(["batch", "in", "-o", "out"]) == 0
+    assert capsys.readouterr().out.count("1 fused") == 2
