@@ -1,17 +1,19 @@
 """The viewer of the visitor's recording, which the main page and Compare share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import streamlit as st
 
 from fusion_core import Display, FusionError
+from fusion_core.plot.display import ARRANGEMENTS
 from fusion_core.plot.raster import View
 from fusion_ui import viewer
 from fusion_ui.computing.scenes import Subject
 from fusion_ui.holdings import links
 from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import show_error
-from fusion_ui.viewer.scene import Scene
+from fusion_ui.viewer.scene import Addon, Scene
 
 
 def stage(
@@ -19,15 +21,43 @@ def stage(
     make_scene: Callable[[Subject, View], Scene],
     display: Display,
     n_pictures: int = 1,
+    *,
+    can_save: bool = False,
+    addon: Callable[[Subject, Scene], Addon] | None = None,
 ) -> tuple[Subject, Scene] | None:
-    """Show the scene for the current view. After an error, say so above the last picture."""
+    """Show the scene for the current view. After an error, say so above the last picture.
+
+    Args:
+        visitor: Whose recording to show.
+        make_scene: Makes the pictures of a view.
+        display: Their look.
+        n_pictures: How many fusions the scene holds. Several cannot be shown as one alone.
+        can_save: Show the toolbar's Save. The page reads ``visitor.viewer().take_save()``.
+        addon: Makes the viewer's add-on, once the request is taken and the scene is made.
+
+    Returns:
+        What is on show, or None after an error.
+    """
     problems, state = st.container(), visitor.viewer()
+    viewer.take_request(state)
+    looks = state.take_looks()
+    visitor.choices |= looks
+    display = replace(display, **looks)
     try:
         subject = Subject(visitor, visitor.settings)
         links.keep_in_address(visitor)
         viewer.prepare(state, subject.recording, subject.bounds, subject.opening_view(n_pictures))
         scene = make_scene(subject, state.view)
-        viewer.show(state, subject.recording, scene, display, channel=subject.channel)
+        viewer.show(
+            state,
+            subject.recording,
+            scene,
+            display,
+            channel=subject.channel,
+            layouts=[each for each in ARRANGEMENTS if n_pictures == 1 or each != "fused"],
+            can_save=can_save,
+            addon=addon(subject, scene) if addon else None,
+        )
     except FusionError as error:
         with problems:
             show_error(error)

@@ -1,33 +1,38 @@
-"""The viewer: a Streamlit component around Plotly heatmaps. docs/development.md has its protocol.
+"""The viewer: a Streamlit component around Plotly heatmaps. docs/viewer.md has its protocol.
 
 A page calls `prepare`, makes a scene for ``state.view``, and calls `show`.
 """
 
 import hashlib
-import json
-import struct
+from collections.abc import Sequence
 from dataclasses import asdict
-from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-import streamlit as st
-from streamlit.components.v1 import declare_component
-
-from fusion_core import Display
+from fusion_core import Display, FusionError
+from fusion_core.plot.display import ARRANGEMENTS, Arrangement
 from fusion_core.plot.raster import View
 from fusion_ui.holdings.recording import Recording
-from fusion_ui.viewer import drawing, playback
-from fusion_ui.viewer.scene import Scene
+from fusion_ui.viewer import component, drawing, excerpt, playback, strips
+from fusion_ui.viewer.scene import Addon, Scene
+from fusion_ui.viewer.slices import slices
 from fusion_ui.viewer.state import ViewerState
 
-_ASSETS = Path(__file__).with_name("assets")
+
+def take_request(state: ViewerState) -> None:
+    """Bring ``state`` up to date with the browser. `prepare` does this too."""
+    state.take(component.last_request(state.key))
 
 
 def prepare(state: ViewerState, recording: Recording, bounds: View, opening: View) -> None:
-    """Bring ``state.view`` up to date with the browser and the recording."""
-    state.take(st.session_state.get(state.key, {}).get("request"))
+    """Bring ``state.view`` up to date with the browser and the recording.
+
+    Args:
+        state: The viewer.
+        recording: The sound to show.
+        bounds: All that can be shown of it.
+        opening: The view in which it opens the first time.
+    """
+    take_request(state)
     state.fit_to(recording.id, bounds, opening)
 
 
@@ -40,82 +45,111 @@ def show(
     channel: int | None = None,
     compact: bool = False,
     clicks_seek: bool = True,
+    layouts: Sequence[Arrangement] = (),
+    can_save: bool = False,
+    addon: Addon | None = None,
 ) -> None:
     """Draw the scene.
 
-    A compact viewer is lower, and has no overview strip. Without ``clicks_seek`` a click only
-    sets ``state.point``, for the page to use, and brings no playhead and no slices.
+    Args:
+        state: The viewer, after `prepare`.
+        recording: The sound to play.
+        scene: The pictures, which cover ``state.view``.
+        display: Their look.
+        channel: The channel on show, counted from 1, or None for all.
+        compact: Leave room for a lesson: lower, with fewer tools, no strips and no selection.
+        clicks_seek: If false, a click only sets ``state.point``, for the page to use, and brings
+            no playhead and no slices.
+        layouts: What the toolbar's Layout offers. The page reads ``state.take_looks()``.
+        can_save: Show the toolbar's Save. The page reads ``state.take_save()``.
+        addon: A script that extends the viewer.
     """
     view, size, point = state.view, state.size, state.point
-    key = hashlib.sha256(repr((scene.key, view, size, display)).encode()).hexdigest()[:16]
+    key = _digest(scene.key, view, size, display, state.snaps)
     if state.drawn[0] != key:
         # Light work, so it does not queue for the pool behind other visitors' fusions.
-        state.drawn = key, drawing.pictures(scene, view, size, display)
-    peak = max(float(np.abs(recording.waveform()).max()), 1e-30)
+        state.drawn = key, drawing.pictures(scene, view, size, display, with_peaks=state.snaps)
+    pictures = state.drawn[1]
+    top = state.top = pictures["scale"]["max"]
     state.sent = {
         "epoch": state.epoch,
-        "sound": f"{recording.id}/{channel}",
+        "recording": recording.id,
+        "channel": channel,
         "bounds": asdict(state.bounds),
         "view": asdict(view),
         "size": size,
         "point": point,
+        "selection": state.selection and asdict(state.selection),
+        "snaps": state.snaps,
         "compact": compact,
         "clicksSeek": clicks_seek,
+        "layout": display.layout,
+        "smooth": display.smooth,
+        "layouts": {layout: ARRANGEMENTS[layout] for layout in layouts},
+        "canSave": can_save,
         "notice": scene.notice,
         "fusableSpan": scene.fusable_span,
-        "waveform": None
-        if compact
-        else np.rint(recording.waveform(channel) / peak * 99).astype(int).tolist(),
         "speeds": playback.speeds(recording.audio.sample_rate),
         "naturalSpeed": playback.natural_speed(state.bounds),
         "playback": {"rate": playback.PLAYBACK_RATE, "chunkSeconds": playback.CHUNK_SECONDS},
-        "slices": drawing.slices(scene, view, point) if point and clicks_seek else None,
+        "slices": slices(scene, view, point, display, top) if point and clicks_seek else None,
         "picturesKey": key,
-        "pictures": state.drawn[1],
+        "pictures": pictures,
+        **({} if compact else _strips(state, recording, channel, scene)),
     }
-    _mount(state, recording, channel)
+    script = addon and {"script": component.address_of(addon.script), "data": addon.data}
+    _send(state, recording, channel, {**state.sent, "addon": script})
 
 
 def show_again(state: ViewerState, recording: Recording, channel: int | None = None) -> None:
     """Keep the last scene on the page, if it was of this recording."""
     if state.sent and state.recording_id == recording.id:
-        state.take(st.session_state.get(state.key, {}).get("request"))
-        _mount(state, recording, channel)
+        take_request(state)
+        _send(state, recording, channel, dict(state.sent))
 
 
-def _mount(state: ViewerState, recording: Recording, channel: int | None) -> None:
-    message = {**state.sent, "answers": state.request_id}
+def _strips(
+    state: ViewerState, recording: Recording, channel: int | None, scene: Scene
+) -> dict[str, Any]:
+    view, width, bounds = state.view, state.size[0], state.bounds
+    key = _digest(recording.id, channel, bounds, scene.grid)
+    return {
+        "waveform": state.kept(
+            "waveform",
+            (recording.id, channel, view.start, view.end, width),
+            lambda: strips.waveform(recording, channel, view, width),
+        ),
+        "overviewKey": key,
+        "overview": state.kept(
+            "overview", key, lambda: strips.overview(recording, channel, bounds, scene.grid)
+        ),
+    }
+
+
+def _send(
+    state: ViewerState, recording: Recording, channel: int | None, message: dict[str, Any]
+) -> None:
+    """Send the message without what the browser has, and with what it waits for."""
+    message["answers"] = state.request_id
     if state.has == message["picturesKey"]:
         message["pictures"] = None
-    if state.listen and state.listen[0] in message["speeds"]:
-        speed, index = state.listen
-        sound = playback.chunk(recording, channel, speed, index)
-        message["chunk"] = {
-            "speed": speed,
-            "index": index,
-            "channels": len(sound),
-            "pcm": sound.tobytes(),
-        }
-    _component()(key=state.key, data=_packed(message), on_request_change=lambda: None)
-    state.has = state.listen = None
+    if state.has_overview == message.get("overviewKey"):
+        message["overview"] = None
+    if state.listen and state.listen.speed in message["speeds"]:
+        sound = playback.chunk(recording, channel, **asdict(state.listen))
+        message["chunk"] = {**asdict(state.listen), "channels": len(sound), "pcm": sound.tobytes()}
+    if state.wants_wav and state.selection:
+        try:
+            content = excerpt.wav(recording, channel, state.selection)
+            message["wav"] = {
+                "name": excerpt.file_name(recording, state.selection),
+                "file": content,
+            }
+        except FusionError as error:
+            message["wav"] = {"refusal": str(error)}
+    component.mount(state.key, message)
+    state.has, state.listen, state.wants_wav = None, None, False
 
 
-def _packed(message: dict[str, Any]) -> bytes:
-    """The length of the JSON, the JSON, and then the byte strings that it refers to."""
-    blobs = bytearray()
-
-    def refer(blob: bytes) -> dict[str, list[int]]:
-        blobs.extend(blob)
-        return {"$bytes": [len(blobs) - len(blob), len(blobs)]}
-
-    text = json.dumps(message, default=refer, separators=(",", ":")).encode()
-    return struct.pack("<I", len(text)) + text + blobs
-
-
-def _component() -> Any:
-    # Declaring a first-generation component is Streamlit's public way to serve a folder.
-    assets = declare_component("assets", path=_ASSETS).name
-    plotly = declare_component("plotly", path=str(files("plotly") / "package_data")).name
-    loader = (_ASSETS / "loader.js").read_text(encoding="utf-8")
-    loader = loader.replace("$ASSETS", assets).replace("$PLOTLY", plotly)
-    return st.components.v2.component("fusion_viewer", js=loader, isolate_styles=False)
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 from fusion_core.plot.raster import Pieces, View
 from fusion_core.settings import Grid
@@ -38,3 +40,16 @@ class Scene:
     grid: Grid = "linear"
     notice: str = ""
     fusable_span: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Addon:
+    """A script that extends the viewer in the browser. docs/viewer.md has its interface.
+
+    Attributes:
+        script: An ES module. Its whole folder is served.
+        data: What its ``receive`` gets: anything that JSON holds, and byte strings.
+    """
+
+    script: Path
+    data: Any

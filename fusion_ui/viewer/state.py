@@ -2,15 +2,58 @@
 
 import math
 import secrets
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
+from fusion_core.plot.display import ARRANGEMENTS
 from fusion_core.plot.raster import View
 
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0, 50.0)
 
 _NOWHERE = View(0.0, 1.0, 0.0, 1.0)
 _PANEL_SIDES = (16, 4000)
+_MOST_PLACES = 200
+_LOOKS = {"layout": tuple(ARRANGEMENTS), "smooth": (False, True)}
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A span of time, or a box.
+
+    Attributes:
+        start, end: Seconds. They are equal for an instant.
+        low, high: Hertz, or both None for all frequencies.
+    """
+
+    start: float
+    end: float
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """A stretch of sound that the browser waits for.
+
+    Attributes:
+        speed: One of `SPEEDS`.
+        index: Which stretch, counted from 0 at this speed.
+        band: The only frequencies to hear, in the recording's hertz. None keeps all.
+    """
+
+    speed: float
+    index: int
+    band: tuple[float, float] | None = None
+
+
+class _Place(NamedTuple):
+    bounds: View
+    view: View
+    point: tuple[float, float] | None = None
+    selection: Selection | None = None
 
 
 @dataclass
@@ -22,8 +65,14 @@ class ViewerState:
         wanted: A view to open with, from a link.
         size: A panel's width and height in pixels.
         point, panel: The chosen second and hertz, and the panel that was clicked for them.
-        listen: The speed and index of a chunk of sound that the browser waits for.
+        selection: What is selected.
+        snaps: Whether the readout snaps to peaks, so that the browser needs them.
+        listen: The sound that the browser waits for.
+        wants_wav: Whether it waits for the selection as a file.
+        addon_request: What the add-on sent with the last request, unchecked.
         has: The key of the pictures that the browser said it holds, with its last request.
+        has_overview: The key of the overview that it last said it holds.
+        top: The top of the colour scale in the last pictures, in dB.
         drawn: The key and content of the last pictures made.
         sent: The last message, to keep on show beside an error.
     """
@@ -37,29 +86,78 @@ class ViewerState:
     size: tuple[int, int] = (320, 400)
     point: tuple[float, float] | None = None
     panel: int = 0
-    listen: tuple[float, int] | None = None
+    selection: Selection | None = None
+    snaps: bool = False
+    listen: Chunk | None = None
+    wants_wav: bool = False
+    addon_request: Any = None
     has: str | None = None
+    has_overview: str | None = None
     request_id: Any = None
+    top: float | None = None
     drawn: tuple[str, Any] = ("", None)
     sent: Any = None
+    _looks: dict[str, Any] = field(default_factory=dict)
+    _wants_save: bool = False
+    _places: dict[str, _Place] = field(default_factory=dict)
+    _kept: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
 
     def fit_to(self, recording_id: str, bounds: View, opening: View) -> None:
-        """Start afresh for a new recording, and show all of a new frequency range."""
-        if recording_id != self.recording_id or self.wanted:
-            view = self.wanted or opening
-            self.point = self.listen = self.wanted = self.sent = None
-        elif bounds != self.bounds:
-            view = replace(self.view, low=bounds.low, high=bounds.high)
-        else:
+        """Open a recording where it was left, and show all of a new frequency range."""
+        if (recording_id, bounds, self.wanted) == (self.recording_id, self.bounds, None):
             return
-        self.recording_id, self.bounds, self.epoch = recording_id, bounds, secrets.token_hex(4)
-        self.view = _inside(view, bounds)
+        if recording_id != self.recording_id:
+            self._switch_to(recording_id, _Place(bounds, opening))
+        view = self.view
+        if self.wanted:
+            view, self.wanted = self.wanted, None
+        elif bounds != self.bounds:
+            view = replace(view, low=bounds.low, high=bounds.high)
+        self.bounds, self.view, self.epoch = bounds, _inside(view, bounds), secrets.token_hex(4)
+
+    def forget(self, recording_id: str) -> None:
+        """Drop all that is remembered of a recording."""
+        self._places.pop(recording_id, None)
+        if recording_id == self.recording_id:
+            self.recording_id, self.drawn, self.sent = "", ("", None), None
+            self._kept.clear()
+
+    def select(self, selection: Selection | None) -> None:
+        """Set the selection, and bring it into view."""
+        self.selection, self.epoch = selection, secrets.token_hex(4)
+        if selection and not self.view.start <= selection.start <= selection.end <= self.view.end:
+            span = max(self.view.end - self.view.start, 1.25 * (selection.end - selection.start))
+            start = max(
+                min((selection.start + selection.end - span) / 2, self.bounds.end - span), 0
+            )
+            self.view = _inside(replace(self.view, start=start, end=start + span), self.bounds)
+
+    def take_looks(self) -> dict[str, Any]:
+        """The fields of `Display` that were changed on the toolbar, once for each change."""
+        looks, self._looks = self._looks, {}
+        return looks
+
+    def take_save(self) -> bool:
+        """Whether the toolbar's Save was pressed, once for each press."""
+        wants_save, self._wants_save = self._wants_save, False
+        return wants_save
+
+    def kept(self, name: str, key: Hashable, make: Callable[[], Value]) -> Value:
+        """What ``make`` returns. It is made again only when ``key`` changes."""
+        if name not in self._kept or self._kept[name][0] != key:
+            self._kept[name] = key, make()
+        return self._kept[name][1]
 
     def take(self, request: Any) -> None:
         """Follow a request from the browser, unless it is old or malformed."""
         if not isinstance(request, dict) or request.get("id") == self.request_id:
             return
-        self.request_id, self.has = request.get("id"), str(request.get("has"))
+        self.request_id, self.addon_request = request.get("id"), request.get("addon")
+        self.has, self.has_overview = str(request.get("has")), str(request.get("hasOverview"))
+        self.snaps, self._wants_save = request.get("snaps") is True, request.get("save") is True
+        self._looks = {
+            name: request[name] for name, values in _LOOKS.items() if request.get(name) in values
+        }
         if size := _numbers(request.get("size"), 2):
             width, height = (int(min(max(side, _PANEL_SIDES[0]), _PANEL_SIDES[1])) for side in size)
             self.size = width, height
@@ -67,12 +165,22 @@ class ViewerState:
             return
         if view := _numbers(request.get("view"), 4):
             self.view = _inside(View(*view), self.bounds)
-        point, listen = _numbers(request.get("point"), 2), _numbers(request.get("listen"), 2)
-        self.panel = request["panel"] if isinstance(request.get("panel"), int) else 0
+        point = _numbers(request.get("point"), 2)
         self.point = (point[0], point[1]) if point else None
-        self.listen = (
-            (listen[0], max(int(listen[1]), 0)) if listen and listen[0] in SPEEDS else None
-        )
+        self.panel = request["panel"] if isinstance(request.get("panel"), int) else 0
+        self.selection = _selection(request.get("selection"), self.bounds.end)
+        self.listen = _chunk(request.get("listen"))
+        self.wants_wav = request.get("wav") is True
+
+    def _switch_to(self, recording_id: str, first_place: _Place) -> None:
+        if self.recording_id:
+            left = _Place(self.bounds, self.view, self.point, self.selection)
+            self._places[self.recording_id] = left
+        place = self._places.pop(recording_id, first_place)
+        if len(self._places) > _MOST_PLACES:
+            del self._places[next(iter(self._places))]
+        self.bounds, self.view, self.point, self.selection = place
+        self.recording_id, self.listen, self.wants_wav, self.sent = recording_id, None, False, None
 
 
 def _numbers(values: Any, count: int) -> list[float] | None:
@@ -81,6 +189,26 @@ def _numbers(values: Any, count: int) -> list[float] | None:
     if not all(isinstance(value, int | float) and abs(value) < 1e15 for value in values):
         return None
     return [float(value) for value in values]
+
+
+def _band(low: Any, high: Any) -> tuple[float, float] | None:
+    band = _numbers([low, high], 2)
+    return (band[0], band[1]) if band and 0 <= band[0] <= band[1] else None
+
+
+def _selection(sent: Any, duration: float) -> Selection | None:
+    span = isinstance(sent, dict) and _numbers([sent.get("start"), sent.get("end")], 2)
+    if not span:
+        return None
+    start, end = sorted(min(max(time, 0.0), duration) for time in span)
+    return Selection(start, end, *(_band(sent.get("low"), sent.get("high")) or ()))
+
+
+def _chunk(sent: Any) -> Chunk | None:
+    numbers = isinstance(sent, dict) and _numbers([sent.get("speed"), sent.get("index")], 2)
+    if not numbers or numbers[0] not in SPEEDS:
+        return None
+    return Chunk(numbers[0], max(int(numbers[1]), 0), _band(sent.get("low"), sent.get("high")))
 
 
 def _inside(view: View, bounds: View) -> View:

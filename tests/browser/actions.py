@@ -5,13 +5,16 @@ import re
 from benchmarks.server import new_picture, settle, upload, visit
 from tests.sounds import RATE, wav
 
+FIXED_SETTINGS = "?windows=100,20&min_freq=0&max_freq=auto&dynamic_range=60&start=0"
+
 
 def as_file(signal, name="sound.wav", rate=RATE):
     return {"name": name, "mimeType": "audio/wav", "buffer": wav(signal, rate)}
 
 
 def open_with(page, app, signal, **options):
-    visit(page, app.url)
+    """Upload a signal with fixed settings, in place of those that would be suggested for it."""
+    visit(page, app.url + FIXED_SETTINGS)
     upload(page, as_file(signal, **options))
 
 
@@ -21,13 +24,63 @@ def spot(page, across, up, panel=-1):
     return box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"]
 
 
+def tool(page, name):
+    """A button of the viewer's toolbar."""
+    return page.locator(".sf-tools").get_by_role("button", name=name, exact=True)
+
+
+def from_menu(page, menu, item):
+    """Press an item of the toolbar's "Layout" or "More"."""
+    tool(page, menu).click()
+    tool(page, item).click()
+
+
+def stroke(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=5)
+    page.mouse.up()
+
+
 def drag(page, start, end):
-    with new_picture(page):
-        page.mouse.move(*start)
-        page.mouse.down()
-        page.mouse.move(*end, steps=5)
-        page.mouse.up()
+    """Zoom into a box."""
+    tool(page, "Zoom").click()
+    change(page, lambda: stroke(page, start, end))
+
+
+def select(page, start, end):
+    """Select a box, or with a level drag a span."""
+    tool(page, "Select").click()
+    stroke(page, start, end)
     settle(page)
+
+
+def _edge_field(page, edge):
+    unit = "s" if edge in ("start", "end") else "Hz"
+    return page.locator(".sf-selection").get_by_label(f"{edge.title()} ({unit})")
+
+
+def type_selection(page, **edges):
+    """Type any of start, end, low and high."""
+    if page.locator(".sf-selection").is_hidden():
+        from_menu(page, "More", "Type a selection")
+    for edge, value in edges.items():
+        _edge_field(page, edge).fill(f"{value}")
+        _edge_field(page, edge).press("Enter")
+    settle(page)
+
+
+def selection(page):
+    """The [start, end] or [start, end, low, high] that the selection bar shows."""
+    texts = [_edge_field(page, edge).input_value() for edge in ("start", "end", "low", "high")]
+    return [float(text) for text in texts if text]
+
+
+def drawn_labels(page):
+    """The labels' texts that are drawn on the panels."""
+    return page.evaluate(
+        "document.querySelector('.sf-viewer').viewer.marks.tags.map((tag) => tag.label.label)"
+    )
 
 
 def change(page, action):
@@ -75,6 +128,11 @@ def loudest_hertz(page):
 
 def titles(page):
     return page.locator(".sf-title b").all_inner_texts()
+
+
+def readout(page):
+    """The numbers in the readout: seconds, hertz, and those of the note."""
+    return numbers(page.inner_text(".sf-readout"))
 
 
 def numbers(text):

@@ -1,191 +1,87 @@
-// The linked Plotly heatmaps, and where each lies in pixels.
+// The pictures at rest: one Plotly figure with a heatmap for each panel, on linked axes.
+// Plotly's fast heatmaps need equal cells, so the vertical axis is in the grid's heights.
 
-import { AXIS, CONFIG, PAPER, frequencyTicks, toHeight, toHertz } from "./axes.js";
+import { SCALES, isSameView } from "./geometry.js";
+import { colorStops } from "./picture.js";
 
-const MARGIN = { left: 60, right: 8, top: 24, bottom: 42 };
-const GAP = { across: 20, down: 30 };
-const NARROWEST_PANEL = 215;
+export const PAPER = { paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)", font: { family: "inherit", size: 13 } };
+export const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
 
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const colorscale = (colors) => colors.map((color, index) => [index / (colors.length - 1), color]);
+const suffix = (index) => (index ? index + 1 : "");
 
-function trace(panel, index, pictures) {
-  const [rows, columns] = panel.shape;
+function trace(picture, index) {
+  const { shape: [rows, columns], x, y, scale, codes, step } = picture;
   const z = Array.from({ length: rows }, (_, row) => {
-    const base = panel.lowest + (panel.tilt?.[row] ?? 0);
+    const base = picture.lowest + (picture.tilt?.[row] ?? 0);
     const levels = new Float32Array(columns);
-    for (let column = 0; column < columns; column++) {
-      levels[column] = base + panel.codes[row * columns + column] * panel.step;
-    }
+    for (let column = 0; column < columns; column++) levels[column] = base + codes[row * columns + column] * step;
     return levels;
   });
-  const dx = (panel.x[1] - panel.x[0]) / columns;
-  const dy = (panel.y[1] - panel.y[0]) / rows;
-  const scale = panel.isDifference ? pictures.differenceScale : pictures.scale;
+  const [dx, dy] = [(x[1] - x[0]) / columns, (y[1] - y[0]) / rows];
   return {
-    type: "heatmap", name: panel.title, xaxis: `x${suffix(index)}`, yaxis: `y${suffix(index)}`,
-    z, dx, dy, x0: panel.x[0] + dx / 2, y0: panel.y[0] + dy / 2,
-    zmin: scale.min, zmax: scale.max, colorscale: colorscale(scale.colors),
-    xgap: panel.gap, ygap: panel.gap, showscale: false, hoverinfo: "skip",
+    type: "heatmap", name: picture.title, xaxis: `x${suffix(index)}`, yaxis: `y${suffix(index)}`,
+    z, dx, dy, x0: x[0] + dx / 2, y0: y[0] + dy / 2,
+    zmin: scale.min, zmax: scale.max, colorscale: colorStops(scale.colors).map((color, at, all) => [at / (all.length - 1), color]),
+    xgap: picture.gap, ygap: picture.gap, showscale: false, hoverinfo: "skip",
   };
 }
 
-function suffix(index) {
-  return index ? index + 1 : "";
-}
-
-function arrange(count, stacked, width, fullHeight) {
-  const room = width - MARGIN.left - MARGIN.right + GAP.across;
-  const rows = stacked ? count : Math.ceil(count / Math.max(Math.floor(room / NARROWEST_PANEL), 1));
-  const columns = Math.ceil(count / rows);
-  const free = fullHeight - MARGIN.top - MARGIN.bottom - GAP.down * (rows - 1);
-  const height = Math.floor(clamp(free / rows, rows > 1 ? 125 : 240, 760));
-  const panelWidth = Math.floor(room / columns) - GAP.across;
-  return Array.from({ length: count }, (_, index) => ({
-    left: MARGIN.left + (index % columns) * (panelWidth + GAP.across),
-    top: MARGIN.top + Math.floor(index / columns) * (height + GAP.down),
-    width: panelWidth,
-    height,
-    isFirstInRow: index % columns === 0,
-    isLastInColumn: index + columns >= count,
-  }));
-}
-
-function outline({ start, end, low, high }, index, mel) {
+function outline({ start, end, low, high }, index, { height }) {
   return {
     type: "rect", xref: `x${suffix(index)}`, yref: `y${suffix(index)}`, line: { color: "#00e05a", width: 3 },
-    x0: start, x1: end, y0: toHeight(low, mel), y1: toHeight(high, mel),
+    x0: start, x1: end, y0: height(low), y1: height(high),
   };
+}
+
+function figureLayout({ shown, grid }, view, { width, height, size, places }) {
+  const scale = SCALES[grid];
+  const layout = {
+    ...PAPER, width, height, dragmode: false, hovermode: false,
+    plot_bgcolor: shown.some((picture) => picture.gap) ? "#4a4a55" : PAPER.plot_bgcolor,
+    margin: { l: 0, r: 0, t: 0, b: 0, autoexpand: false },
+    shapes: shown.flatMap((picture, index) => picture.outlines.map((each) => outline(each, index, scale))),
+  };
+  // The ticks are drawn by panels.js, so that they can move with a drag.
+  places.forEach(({ left, top }, index) => {
+    layout[`xaxis${suffix(index)}`] = {
+      visible: false, anchor: `y${suffix(index)}`, matches: index ? "x" : undefined,
+      domain: [left / width, (left + size[0]) / width], range: [view.start, view.end],
+    };
+    layout[`yaxis${suffix(index)}`] = {
+      visible: false, anchor: `x${suffix(index)}`, matches: index ? "y" : undefined,
+      domain: [1 - (top + size[1]) / height, 1 - top / height], range: [scale.height(view.low), scale.height(view.high)],
+    };
+  });
+  return layout;
 }
 
 export class Heatmaps {
-  boxes = [];
-
-  constructor(element, { onView, onReset }) {
-    Object.assign(this, { element, onView, onReset });
-    element.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
+  // `onView` is told when a script moves the figure's axes.
+  constructor(element, onView) {
+    Object.assign(this, { element, onView });
   }
 
-  setPictures(pictures) {
-    this.pictures = pictures;
-    this.shown = pictures.panels.filter((panel) => panel.shown);
-    this.traces = this.shown.map((panel, index) => trace(panel, index, pictures));
+  shows(sheet, view, layout) {
+    return sheet === this.sheet && isSameView(view, this.view) && JSON.stringify(layout) === this.layout;
   }
 
-  get panelSize() {
-    return this.boxes.length ? [this.boxes[0].width, this.boxes[0].height] : null;
-  }
-
-  async draw(view, bounds, width, height) {
-    this.view = view;
-    this.boxes = arrange(this.shown.length, this.pictures.stacked, width, height);
-    const layout = this.layout(view, bounds, width);
-    // Redrawing would cut a drag short.
-    if (this.dragging) await this.dragging;
-    if (view !== this.view) return;
-    const isNew = !this.element.on;
-    const drawn = Plotly.react(this.element, this.traces, layout, CONFIG);
-    if (isNew) this.listen();
+  async draw(sheet, view, layout) {
+    if (this.shows(sheet, view, layout)) return;
+    const isFirst = !this.sheet;
+    if (sheet !== this.sheet) this.traces = sheet.shown.map(trace);
+    Object.assign(this, { sheet, view, layout: JSON.stringify(layout) });
+    const drawn = Plotly.react(this.element, this.traces, figureLayout(sheet, view, layout), CONFIG);
+    if (isFirst) this.element.on("plotly_relayout", () => this.report());
     await drawn;
   }
 
-  layout(view, bounds, width) {
-    const { mel } = this.pictures;
-    const last = this.boxes.at(-1);
-    const height = last.top + last.height + MARGIN.bottom;
-    const layout = {
-      ...PAPER, width, height, dragmode: this.dragMode, hovermode: false,
-      plot_bgcolor: this.shown.some((panel) => panel.gap) ? "#4a4a55" : PAPER.plot_bgcolor,
-      margin: { l: 0, r: 0, t: 0, b: 0, autoexpand: false },
-      shapes: this.shown.flatMap((panel, index) => panel.outlines.map((each) => outline(each, index, mel))),
-    };
-    const ticks = frequencyTicks(view, mel, last.height, last.height > 200 ? 34 : 22);
-    this.boxes.forEach((box, index) => {
-      layout[`xaxis${suffix(index)}`] = {
-        ...AXIS, anchor: `y${suffix(index)}`, matches: index ? "x" : undefined,
-        domain: [box.left / width, (box.left + box.width) / width],
-        range: [view.start, view.end], minallowed: bounds.start, maxallowed: bounds.end,
-        nticks: Math.max(3, Math.floor(box.width / 60)), showticklabels: box.isLastInColumn,
-        title: { text: box.isLastInColumn ? "Time (s)" : "", standoff: 4 },
-      };
-      layout[`yaxis${suffix(index)}`] = {
-        ...AXIS, ...structuredClone(ticks), anchor: `x${suffix(index)}`, matches: index ? "y" : undefined,
-        domain: [1 - (box.top + box.height) / height, 1 - box.top / height],
-        range: [toHeight(view.low, mel), toHeight(view.high, mel)],
-        minallowed: toHeight(bounds.low, mel), maxallowed: toHeight(bounds.high, mel),
-        showticklabels: box.isFirstInRow,
-        title: { text: box.isFirstInRow ? (mel ? "Hz (mel scale)" : "Frequency (Hz)") : "", standoff: 4 },
-      };
-    });
-    return layout;
+  report() {
+    const [start, end] = this.element.layout.xaxis.range;
+    const [low, high] = this.element.layout.yaxis.range.map(SCALES[this.sheet.grid].hertz);
+    this.onView({ start, end, low, high });
   }
 
-  listen() {
-    this.element.on("plotly_doubleclick", this.onReset);
-    this.element.on("plotly_relayout", (change) => {
-      if (!Object.keys(change).some((key) => key.includes(".range"))) return;
-      const [start, end] = this.element.layout.xaxis.range;
-      const [low, high] = this.element.layout.yaxis.range.map((y) => toHertz(y, this.pictures.mel));
-      this.onView({ start, end, low, high });
-    });
-    this.element.addEventListener("pointerdown", () => {
-      this.dragging = new Promise((resolve) => {
-        const ended = new AbortController();
-        const end = () => {
-          ended.abort();
-          setTimeout(() => resolve((this.dragging = null)), 30); // after Plotly has reported the drag
-        };
-        for (const type of ["pointerup", "pointercancel"]) addEventListener(type, end, { signal: ended.signal });
-      });
-    });
-  }
-
-  // A plain wheel scrolls the page. With Ctrl, which a trackpad's pinch also sends, it zooms.
-  onWheel(event) {
-    const point = (event.ctrlKey || event.metaKey) && this.pointAt(event);
-    if (!point) return;
-    event.preventDefault();
-    const factor = Math.exp(clamp(event.deltaY / 100, -0.3, 0.3));
-    const toward = (edge, fixed) => fixed + (edge - fixed) * factor;
-    const { start, end, low, high } = this.view;
-    const [time, hertz] = point;
-    this.onView({ start: toward(start, time), end: toward(end, time), low: toward(low, hertz), high: toward(high, hertz) });
-  }
-
-  // The index of the panel under the pointer, or -1.
-  panelAt({ clientX, clientY }) {
-    const { left, top } = this.element.getBoundingClientRect();
-    const [x, y] = [clientX - left, clientY - top];
-    return this.boxes.findIndex((box) => x >= box.left && x <= box.left + box.width && y >= box.top && y <= box.top + box.height);
-  }
-
-  // The [second, hertz] under the pointer, if it is over a panel.
-  pointAt(event) {
-    const box = this.boxes[this.panelAt(event)];
-    if (!box) return null;
-    const { left, top } = this.element.getBoundingClientRect();
-    const across = (event.clientX - left - box.left) / box.width;
-    const up = 1 - (event.clientY - top - box.top) / box.height;
-    const { view, pictures: { mel } } = this;
-    const [bottom, peak] = [toHeight(view.low, mel), toHeight(view.high, mel)];
-    return [view.start + across * (view.end - view.start), toHertz(bottom + up * (peak - bottom), mel)];
-  }
-
-  // How far across and up the view a point lies, from 0 to 1.
-  sharesOf([time, hertz]) {
-    const { view, pictures: { mel } } = this;
-    const [bottom, peak] = [toHeight(view.low, mel), toHeight(view.high, mel)];
-    return [(time - view.start) / (view.end - view.start), (toHeight(hertz, mel) - bottom) / (peak - bottom)];
-  }
-
-  // A panel's true level at a point, without pre-emphasis.
-  levelText(panel, [time, hertz]) {
-    const cell = (value, [first, last], count) => Math.floor(((value - first) / (last - first)) * count);
-    const [rows, columns] = panel.shape;
-    const row = clamp(cell(toHeight(hertz, this.pictures.mel), panel.y, rows), 0, rows - 1);
-    const column = cell(time, panel.x, columns);
-    if (column < 0 || column >= columns) return "";
-    const code = panel.codes[row * columns + column];
-    return `${code ? "" : "< "}${(panel.lowest + code * panel.step).toFixed(1)} dB`.replace("-", "−");
+  close() {
+    Plotly.purge(this.element);
   }
 }

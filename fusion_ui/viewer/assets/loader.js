@@ -1,7 +1,6 @@
 // The only script that Streamlit sends with each update. The rest are files that it serves.
 
-// Relative to the page, so that they are found under any sub-path.
-const address = (path) => new URL(`component/${path}`, document.baseURI).href;
+const address = (path) => new URL(path, document.baseURI).href;
 
 function loaded(tag, attributes) {
   return new Promise((onload, onerror) => {
@@ -11,9 +10,9 @@ function loaded(tag, attributes) {
 
 export default function (component) {
   window.fusionViewerCode ??= Promise.all([
-    import(address("$ASSETS/viewer.js")),
-    loaded("script", { src: address("$PLOTLY/plotly.min.js") }),
-    loaded("link", { rel: "stylesheet", href: address("$ASSETS/viewer.css") }),
+    import(address("$VIEWER")),
+    loaded("script", { src: address("$PLOTLY") }),
+    loaded("link", { rel: "stylesheet", href: address("$STYLE") }),
   ]);
   const parent = component.parentElement;
   parent.fusionViewer ??= window.fusionViewerCode.then(([{ Viewer }]) => new Viewer(parent));

@@ -1,101 +1,77 @@
-// What lies over the heatmaps: titles, legend, crosshair, readout and playhead.
-// They are plain elements, because asking Plotly to redraw at each mouse move would lag.
+// What moves over the panels without repainting them: crosshair, readout, selection and playhead.
 
-import { CONFIG, formatWithin, noteName } from "./axes.js";
-
-const PANEL = `<div class="sf-title"><b></b><span class="sf-level"></span></div>
-  <i class="sf-across" hidden></i><i class="sf-upright" hidden></i>
-  <i class="sf-playhead" hidden></i><i class="sf-chosen" hidden></i>`;
-const HINT = "Drag to zoom, click to choose a point";
-
-function place(element, across, up) {
-  element.hidden = ![across, up].every((share) => share === null || (share >= 0 && share <= 1));
-  if (across !== null) element.style.left = `${across * 100}%`;
-  if (up !== null) element.style.bottom = `${up * 100}%`;
-}
-
-function legend({ min, max, colors }) {
-  const [low, bar, high] = ["span", "i", "span"].map((tag) => document.createElement(tag));
-  low.textContent = `${Math.round(min)}`.replace("-", "−");
-  high.textContent = `${Math.round(max)} dB`.replace("-", "−");
-  bar.style.background = `linear-gradient(to right, ${colors})`;
-  return [low, bar, high];
-}
+import { setPixels } from "./dom.js";
+import { duration } from "./geometry.js";
+import { rectangle } from "./marks.js";
+import { formatWithin, hertzText, noteText, sizeText } from "./text.js";
 
 export class Overlay {
-  constructor(root, heatmaps, onChoose) {
-    Object.assign(this, { root, heatmaps });
-    this.layer = root.querySelector(".sf-overlay");
-    const stage = root.querySelector(".sf-stage");
-    stage.addEventListener("pointermove", (event) => this.hover(heatmaps.pointAt(event)));
-    stage.addEventListener("pointerleave", () => this.hover(null));
-    stage.addEventListener("pointerdown", (down) => {
-      root.focus({ preventScroll: true });
-      const isSecondPress = this.pendingClick;
-      this.pendingClick = clearTimeout(this.pendingClick);
-      // Plotly covers the page during a press, so the release arrives at the window.
-      const release = (up) => {
-        const [point, panel] = [heatmaps.pointAt(down), heatmaps.panelAt(down)];
-        const isClick = Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 4;
-        if (!point || !isClick || isSecondPress || up.pointerId !== down.pointerId || down.button) return;
-        this.pendingClick = setTimeout(() => {
-          this.pendingClick = null;
-          onChoose(point, panel);
-        }, CONFIG.doubleClickDelay);
-      };
-      addEventListener("pointerup", release, { once: true });
-    });
+  hovered = null; // the panel's index and the pixel under a mouse
+  draft = null; // the box that is being dragged out to zoom into
+  playhead = null;
+
+  constructor(viewer, readout) {
+    Object.assign(this, { viewer, readout, panels: viewer.panels });
   }
 
-  draw(chosen) {
-    const { boxes, shown, pictures } = this.heatmaps;
-    this.chosen = chosen;
-    this.layer.replaceChildren(
-      ...boxes.map((box, index) => {
-        const panel = Object.assign(document.createElement("div"), { className: "sf-panel", innerHTML: PANEL });
-        for (const side of ["left", "top", "width", "height"]) panel.style[side] = `${box[side]}px`;
-        panel.querySelector("b").textContent = shown[index].title;
-        if (chosen) place(panel.querySelector(".sf-chosen"), ...this.heatmaps.sharesOf(chosen));
-        return panel;
-      }),
-    );
-    const scales = [pictures.scale, ...(shown.some((panel) => panel.isDifference) ? [pictures.differenceScale] : [])];
-    this.root.querySelector(".sf-legends").replaceChildren(...scales.flatMap(legend));
-    this.hover(this.hovered);
+  // The [second, hertz] at a pixel of a panel, and whether it has snapped to a peak.
+  read({ index, pixel }) {
+    const { projection } = this.panels;
+    const point = [projection.time(pixel[0]), projection.hertz(pixel[1])];
+    const peak = this.viewer.snaps ? this.panels.sheetAt(point[0]).shown[index]?.nearestPeak(point) : null;
+    return { point: peak ? [point[0], peak] : point, isPeak: Boolean(peak) };
+  }
+
+  hover(hovered) {
+    this.hovered = hovered;
+    this.paint();
+  }
+
+  paint() {
+    const { projection, elements } = this.panels;
+    if (!projection) return;
+    const { selection, point, message, gestures } = this.viewer;
+    const chosen = point && message.clicksSeek && projection.holds(point) ? point : null;
+    const hovered = this.hovered && this.read(this.hovered);
+    const box = this.draft ?? selection;
+    // With no pointer, as on a phone, the readout stays on the chosen point.
+    const reading = hovered ?? (chosen && { point: chosen, isPeak: false });
+    elements.forEach((panel, index) => {
+      const part = (name) => panel.querySelector(`.sf-${name}`);
+      place(part("upright"), hovered && { left: projection.x(hovered.point[0]) });
+      place(part("across"), hovered && { top: projection.y(hovered.point[1]) });
+      place(part("chosen"), chosen && { left: projection.x(chosen[0]), top: projection.y(chosen[1]) });
+      const { left, right, top, bottom } = box ? rectangle(box, projection) : {};
+      place(part("selected"), box && { left, top, width: right - left, height: bottom - top });
+      place(part("selected-span"), box && { left, width: right - left });
+      part("level").textContent = reading ? this.levelsText(index, reading.point) : "";
+    });
+    const text = box && gestures.isDrawing ? sizeText(box) : reading && this.pointText(reading);
+    this.readout.textContent = text ?? gestures.hint;
+    this.readout.classList.toggle("sf-hint", !text);
     this.movePlayhead(this.playhead);
   }
 
-  // With no pointer, as on a phone, the readout stays on the chosen point.
-  hover(hovered) {
-    const { shown, pictures, view } = this.heatmaps;
-    if (!view) return;
-    this.hovered = hovered;
-    const isInView = this.chosen && this.heatmaps.sharesOf(this.chosen).every((share) => share >= 0 && share <= 1);
-    const point = hovered ?? (isInView ? this.chosen : null);
-    const [across, up] = hovered ? this.heatmaps.sharesOf(hovered) : [-1, -1];
-    const hidden = pictures.panels.filter((panel) => !panel.shown);
-    const levels = (panel) => [
-      ...hidden.map((other) => `${other.title} ${this.heatmaps.levelText(other, point)} ·`),
-      this.heatmaps.levelText(panel, point),
-    ];
-    [...this.layer.children].forEach((panel, index) => {
-      place(panel.querySelector(".sf-upright"), across, null);
-      place(panel.querySelector(".sf-across"), null, up);
-      panel.querySelector(".sf-level").textContent = point ? levels(shown[index]).join(" ") : "";
-    });
-    const parts = point && [
-      `${formatWithin(point[0], view.end - view.start)} s`,
-      `${formatWithin(point[1], view.high - view.low)} Hz`,
-      noteName(point[1]),
-    ];
-    const readout = this.root.querySelector(".sf-readout");
-    readout.textContent = parts ? parts.filter(Boolean).join(" · ") : this.heatmaps.dragMode === "zoom" ? HINT : "";
-    readout.classList.toggle("sf-hint", !parts);
+  pointText({ point: [time, hertz], isPeak }) {
+    const { view } = this.panels.projection;
+    const frequency = isPeak ? `peak ${hertzText(hertz)}` : `${formatWithin(hertz, Math.min(view.high - view.low, 10 * hertz + 1))} Hz`;
+    return [`${formatWithin(time, duration(view))} s`, frequency, noteText(hertz)].filter(Boolean).join(" · ");
+  }
+
+  levelsText(index, point) {
+    const { shown, hidden } = this.panels.sheetAt(point[0]);
+    return [...hidden.map((other) => `${other.title} ${other.levelText(point)} ·`), shown[index].levelText(point)].join(" ");
   }
 
   movePlayhead(time) {
     this.playhead = time;
-    const across = time == null || !this.heatmaps.view ? -1 : this.heatmaps.sharesOf([time, 0])[0];
-    for (const line of this.layer.querySelectorAll(".sf-playhead")) place(line, across, null);
+    const { projection, elements } = this.panels;
+    const isInView = projection && time !== null && time >= projection.view.start && time <= projection.view.end;
+    for (const panel of elements) place(panel.querySelector(".sf-playhead"), isInView && { left: projection.x(time) });
   }
+}
+
+function place(target, sides) {
+  target.hidden = !sides;
+  if (sides) setPixels(target, sides);
 }

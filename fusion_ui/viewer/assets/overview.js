@@ -1,12 +1,18 @@
-// The strip with the whole waveform. Dragging it moves the view, and dragging an edge resizes it.
+// The strip with the whole recording. Dragging it moves the view, and dragging an edge resizes it.
 
-const MARKUP = `<svg preserveAspectRatio="none" aria-hidden="true"><path/></svg>
-  <div class="sf-window"></div><span class="sf-duration"></span>`;
+import { freshContext } from "./dom.js";
+import { Projection } from "./geometry.js";
+import { LABEL_COLOR, drawDashes } from "./marks.js";
+import { bitmap } from "./picture.js";
+import { drawWaveform } from "./waveform.js";
+
+const MARKUP = `<canvas></canvas><div class="sf-window"></div><span class="sf-duration"></span>`;
 const GRIP = 7; // pixels around an edge
+const WAVEFORM_HEIGHT = 14;
 
 export class Overview {
   constructor(element, onSpan) {
-    Object.assign(this, { element, onSpan });
+    this.element = element;
     element.innerHTML = MARKUP;
     element.addEventListener("pointerdown", (event) => this.press(event));
     element.addEventListener("pointermove", (event) => {
@@ -18,21 +24,26 @@ export class Overview {
       this.drag = null;
       if (span) onSpan(span);
     });
-    element.addEventListener("pointercancel", () => (this.drag = null));
+    element.addEventListener("pointercancel", () => {
+      this.drag = null;
+      this.mark(this.view);
+    });
   }
 
-  draw(waveform, bounds, view) {
-    this.element.hidden = !waveform;
-    if (!waveform) return;
-    Object.assign(this, { duration: bounds.end, view });
-    const [lows, highs] = waveform;
-    const middle = (Math.min(...lows) + Math.max(...highs)) / 2;
-    const half = Math.max(Math.max(...highs) - middle, 1) * 1.1;
-    const upper = highs.map((value, x) => `${x},${middle - value}`);
-    const lower = lows.map((value, x) => `${x},${middle - value}`).reverse();
-    const svg = this.element.firstElementChild;
-    svg.setAttribute("viewBox", `0 ${-half} ${Math.max(lows.length - 1, 1)} ${2 * half}`);
-    svg.firstElementChild.setAttribute("d", `M${upper.join("L")}L${lower.join("L")}Z`);
+  draw(overview, bounds, colors, labels) {
+    const { clientWidth: width, clientHeight: height } = this.element;
+    const context = freshContext(this.element.firstElementChild, width, height);
+    this.duration = bounds.end;
+    if (!overview) return;
+    const projection = new Projection(bounds, "linear", width);
+    context.drawImage(bitmap(overview.shades, overview.shape, colors, (shade) => shade), 0, 0, width, height - WAVEFORM_HEIGHT);
+    drawWaveform(context, overview.waveform, projection, height - WAVEFORM_HEIGHT, WAVEFORM_HEIGHT);
+    context.fillStyle = LABEL_COLOR;
+    drawDashes(context, labels, projection, 3);
+  }
+
+  showView(view) {
+    this.view = view;
     if (!this.drag) this.mark(view);
   }
 
@@ -65,7 +76,7 @@ export class Overview {
     this.element.setPointerCapture(event.pointerId);
     this.drag = (time) => {
       if (edge) return between(time, edge === "start" ? end : start);
-      // A view of everything cannot move, so a drag selects instead.
+      // A view of everything cannot move, so a drag zooms instead.
       if (span >= this.duration * 0.999) {
         return Math.abs(time - pressed) > this.duration / 200 ? between(time, pressed) : { start, end };
       }

@@ -1,15 +1,18 @@
-// Plays the span in view. Sound comes from the server in chunks, so any length starts at once.
+// Plays a span. Sound comes from the server in chunks, so any length starts at once.
 
 const AHEAD = 1.5; // seconds kept scheduled; more than a background tab's slowest timer
 const KEPT_CHUNKS = 12;
 const RETRY_MS = 3000;
+
+const keyOf = ({ speed, index, low, high }) => `${[speed, index, low, high]}`;
 
 export class Player {
   playing = false;
   loop = false;
   speed = 1;
   position = null; // in the recording's seconds
-  needed = null; // the [speed, index] of the chunk to ask for
+  band = null; // the only {low, high} hertz to hear
+  needed = null; // the {speed, index, low, high} of the chunk to ask for
   chunks = new Map();
   scheduled = [];
 
@@ -23,7 +26,8 @@ export class Player {
     this.stop(null);
   }
 
-  add({ speed, index, channels, pcm }) {
+  add({ speed, index, band, channels, pcm }) {
+    const key = keyOf({ speed, index, low: band?.[0], high: band?.[1] });
     const samples = new Int16Array(pcm.buffer);
     const length = samples.length / channels;
     const buffer = new AudioBuffer({ length, numberOfChannels: channels, sampleRate: this.rate });
@@ -31,14 +35,16 @@ export class Player {
       const side = buffer.getChannelData(channel);
       for (let at = 0; at < length; at++) side[at] = samples[channel * length + at] / 32768;
     }
-    this.chunks.set(`${[speed, index]}`, buffer);
+    this.chunks.set(key, buffer);
     if (this.chunks.size > KEPT_CHUNKS) this.chunks.delete(this.chunks.keys().next().value);
-    if (`${this.needed}` === `${[speed, index]}`) this.needed = null;
+    if (this.needed && keyOf(this.needed) === key) this.needed = null;
     if (this.playing) this.schedule();
   }
 
   toggle() {
     if (this.playing) return this.stop(this.position);
+    // Otherwise iOS takes Web Audio for ambient sound, which its silent mode mutes.
+    if (navigator.audioSession) navigator.audioSession.type = "playback";
     this.context ??= new AudioContext({ sampleRate: this.rate });
     this.context.resume();
     this.playing = true;
@@ -51,9 +57,9 @@ export class Player {
     this.restart();
   }
 
-  setSpan({ start, end }) {
-    if (start === this.start && end === this.end) return;
-    Object.assign(this, { start, end });
+  setSound({ start, end }, band) {
+    if (start === this.start && end === this.end && band?.low === this.band?.low && band?.high === this.band?.high) return;
+    Object.assign(this, { start, end, band });
     this.restart();
   }
 
@@ -127,10 +133,11 @@ export class Player {
 
   // The chunk if it is here. Otherwise it is asked for, and again if that request got lost.
   chunk(index) {
-    const wanted = [this.speed, index];
-    const buffer = this.chunks.get(`${wanted}`);
-    if (!buffer && (`${this.needed}` !== `${wanted}` || performance.now() > this.askedAt + this.patience)) {
-      this.patience = `${this.needed}` === `${wanted}` ? this.patience * 2 : RETRY_MS;
+    const wanted = { speed: this.speed, index, ...this.band };
+    const buffer = this.chunks.get(keyOf(wanted));
+    const wasAsked = this.needed && keyOf(this.needed) === keyOf(wanted);
+    if (!buffer && (!wasAsked || performance.now() > this.askedAt + this.patience)) {
+      this.patience = wasAsked ? this.patience * 2 : RETRY_MS;
       Object.assign(this, { needed: wanted, askedAt: performance.now() });
       this.onNeed();
     }

@@ -1,227 +1,263 @@
-// Ties the parts together, and talks to the server.
+// Holds the point and the selection, takes the server's messages, and ties the parts together.
 
-import { clampView, zoomed } from "./axes.js";
-import { Heatmaps } from "./heatmaps.js";
+import { Addon } from "./addon.js";
+import { commandsOf } from "./commands.js";
+import { Connection } from "./connection.js";
+import { download, element } from "./dom.js";
+import { FullScreen } from "./full-screen.js";
+import { Gestures } from "./gestures.js";
+import { Keyboard } from "./keyboard.js";
+import { isPhone } from "./layout.js";
+import { Listening } from "./listening.js";
+import { Marks } from "./marks.js";
+import { MARKUP } from "./markup.js";
+import { Navigator } from "./navigator.js";
 import { Overlay } from "./overlay.js";
 import { Overview } from "./overview.js";
-import { Player } from "./player.js";
+import { Panels } from "./panels.js";
+import { SelectionBar } from "./selection-bar.js";
 import { Slices } from "./slices.js";
+import { Toolbar } from "./toolbar.js";
 
-const MARKUP = `
-  <div class="sf-tools">
-    <span class="sf-group">
-      <button data-do="play" class="sf-play" title="Play what is in view (space)">Play</button>
-      <button data-do="loop" aria-pressed="false" title="Repeat what is in view">Loop</button>
-      <select aria-label="Speed" title="Slower or faster, as on tape"></select>
-    </span>
-    <span class="sf-group">
-      <button data-do="in" aria-label="Zoom in" title="Zoom in (+)">+</button>
-      <button data-do="out" aria-label="Zoom out" title="Zoom out (−)">−</button>
-      <button data-do="all" title="Show everything (double-click)">All</button>
-      <button data-do="zoom" title="Dragging zooms into a box">Box</button>
-      <button data-do="pan" title="Dragging moves the view (arrow keys)">Pan</button>
-    </span>
-    <span class="sf-readout"></span>
-    <button data-do="slices" title="The spectrum and the time slice through the chosen point" hidden>Slices ↓</button>
-    <span class="sf-legends"></span>
-  </div>
-  <div class="sf-notice" role="status" hidden><span></span> <button data-do="fit">Zoom in to fuse</button></div>
-  <div class="sf-stage"><div class="sf-plot"></div><div class="sf-overlay"></div></div>
-  <div class="sf-overview" title="The whole recording. Drag to move the view."></div>
-  <div class="sf-slices" hidden>
-    <div></div><div></div><button data-do="close" aria-label="Close the slices">×</button>
-  </div>`;
-
-const KEYS = { "+": "in", "=": "in", "-": "out", ArrowLeft: "earlier", ArrowRight: "later" };
-const TAKES_TEXT = "input:not([type=range], [type=radio], [type=checkbox]), textarea, select";
-const PRESSABLE = "input:not([type=range]), button, summary, a";
-
-function unpack(data) {
-  const bytes = new Uint8Array(data);
-  const start = 4 + new DataView(bytes.buffer).getUint32(0, true);
-  return JSON.parse(new TextDecoder().decode(bytes.subarray(4, start)), (_, value) =>
-    value?.$bytes ? bytes.slice(start + value.$bytes[0], start + value.$bytes[1]) : value,
-  );
-}
+const MOST_ABOVE = 370; // pixels; where the page has more above the viewer, it must be scrolled anyway
+const MOST_FOR_BAR = 130;
+const LESSON_BELOW = 115; // kept for what a lesson says under its picture
+const LESSON_SHARE = 0.47; // of a phone's height, which leaves room for the lesson's control
 
 export class Viewer {
-  constructor(parent) {
-    this.root = Object.assign(document.createElement("div"), { className: "sf-viewer", tabIndex: 0 });
-    this.root.innerHTML = MARKUP;
-    parent.append(this.root);
-    this.heatmaps = new Heatmaps(this.find(".sf-plot"), {
-      onView: (view) => this.moveTo(view),
-      onReset: () => this.act("all"),
-    });
-    this.overlay = new Overlay(this.root, this.heatmaps, (point, panel) => this.choose(point, panel));
-    this.overview = new Overview(this.find(".sf-overview"), (span) => this.moveTo({ ...this.view, ...span }));
-    this.slices = new Slices(this.find(".sf-slices"));
-    this.player = new Player({ onNeed: () => this.request(), onChange: () => this.showPlayer() });
-    this.setDrag(matchMedia("(pointer: coarse)").matches ? false : "zoom"); // let fingers scroll
+  point = null;
+  panel = 0;
+  selection = null;
+  roomForBar = 0; // it only grows, so that the pictures do not jump with every selection
 
+  constructor(parent) {
+    // Tests reach the viewer through its element.
+    this.root = element("div", { className: "sf-viewer", innerHTML: MARKUP, viewer: this });
+    parent.append(this.root);
     this.lifetime = new AbortController();
     const { signal } = this.lifetime;
-    this.root.addEventListener("click", ({ target }) => this.act(target.dataset?.do));
-    this.find("select").addEventListener("change", ({ target }) => {
-      this.player.setSpeed(Number(target.value));
-      this.root.focus({ preventScroll: true });
-    });
-    document.addEventListener("keydown", (event) => this.onKey(event), { signal, capture: true });
-    document.addEventListener("pointerdown", () => (this.usesTab = false), { signal, capture: true });
-    window.addEventListener("resize", () => this.draw(), { signal });
-    this.resizes = new ResizeObserver(() => this.root.clientWidth !== this.width && this.draw());
-    this.resizes.observe(this.root);
+    this.stage = this.find(".sf-stage");
+    this.connection = new Connection(this.root, () => this.state());
+    this.marks = new Marks();
+    this.panels = new Panels(this.stage, this.marks, (view) => this.navigator.moveTo(view));
+    this.navigator = new Navigator(this);
+    this.overlay = new Overlay(this, this.find(".sf-readout"));
+    this.gestures = new Gestures(this, this.stage);
+    this.listening = new Listening(this);
+    this.overview = new Overview(this.find(".sf-overview"), (span) => this.navigator.moveTo({ ...this.view, ...span }));
+    this.selectionBar = new SelectionBar(this, this.find(".sf-selection"));
+    this.slices = new Slices(this.find(".sf-slices"));
+    this.toolbar = new Toolbar(this, signal);
+    this.fullScreen = new FullScreen(this.root, () => this.draw(), signal);
+    this.keyboard = new Keyboard(this, this.find(".sf-keys"), signal);
+    this.addon = new Addon(this);
+    this.commands = commandsOf(this);
+    for (const command of Object.values(this.commands)) this.keyboard.add(command);
+
+    this.root.addEventListener("click", ({ target }) => this.press(target.closest("[data-do]")));
+    window.addEventListener("resize", () => this.drawSoon(), { signal });
+    this.resizes = new ResizeObserver(() => this.drawSoon());
+    for (const watched of [this.find(".sf-tools"), this.selectionBar.bar]) this.resizes.observe(watched);
+  }
+
+  get view() {
+    return this.navigator.view;
+  }
+
+  get isDrawn() {
+    return Boolean(this.panels.projection);
   }
 
   find(selector) {
     return this.root.querySelector(selector);
   }
 
-  receive({ data, setStateValue }) {
-    this.setStateValue = setStateValue;
-    const message = unpack(data);
-    const previous = this.message;
+  focus() {
+    this.stage.focus({ preventScroll: true });
+  }
+
+  press(button) {
+    if (!button || button.ariaDisabled === "true" || !this.isDrawn) return;
+    this.commands[button.dataset.do].run();
+    this.paintSoon();
+  }
+
+  receive(component) {
+    const wasWaitingForWav = this.connection.wishes.wav;
+    const [message, previous] = [this.connection.receive(component), this.message];
+    const isNewRecording = message.recording !== previous?.recording;
+    const isNewEpoch = message.epoch !== previous?.epoch;
     this.message = message;
-    if (message.epoch !== previous?.epoch) {
-      this.view = message.view;
-      this.point = message.point;
+    if (!previous) this.begin(message);
+    if (isNewEpoch) {
+      this.gestures.release();
+      this.listening.isScrolling = false;
+      this.navigator.adopt(message.view, { isNewRecording });
+      Object.assign(this, { point: message.point, selection: message.selection });
+      this.selectionBar.show();
     }
-    if (message.sound !== previous?.sound) this.player.load(message.playback);
-    if (`${message.speeds}/${message.naturalSpeed}` !== `${previous?.speeds}/${previous?.naturalSpeed}`) {
-      this.offerSpeeds(message);
-    }
-    this.player.setSpan(this.view);
-    if (message.chunk) this.player.add(message.chunk);
+    if (isNewRecording || message.channel !== previous.channel) this.listening.player.load(message.playback);
+    this.toolbar.offer(message, previous);
+    if (isNewEpoch) this.listening.update();
+    if (message.chunk) this.listening.player.add(message.chunk);
+    if (message.wav && wasWaitingForWav) this.takeWav(message.wav);
+    if (message.overview) [this.overviewKey, this.overviewPicture] = [message.overviewKey, message.overview];
     if (message.pictures && message.picturesKey !== this.picturesKey) {
       this.picturesKey = message.picturesKey;
-      this.heatmaps.setPictures(message.pictures);
+      this.panels.add(message.pictures, message.waveform, { isContinued: this.listening.isScrolling });
     }
-    if (message.answers === this.requestId) this.root.ariaBusy = false;
-    if (message.picturesKey !== this.picturesKey) this.request();
-    this.find(".sf-notice").hidden = !message.notice;
-    this.find(".sf-notice span").textContent = message.notice;
-    this.find("[data-do=fit]").hidden = !message.fusableSpan;
+    if (message.picturesKey !== this.picturesKey || message.overviewKey !== this.overviewKey) this.request();
     this.draw();
+    if (isNewEpoch) this.addon.emit("selection", this.selection, "set");
+    if (message.addon) this.addon.receive(message.addon);
   }
 
-  async draw() {
-    const { message, view, picturesKey } = this;
-    if (!picturesKey || !this.root.clientWidth) return;
-    this.width = this.root.clientWidth;
-    const drawn = this.heatmaps.draw(view, message.bounds, this.width, this.freeHeight());
-    this.overlay.draw(message.clicksSeek ? this.point : null);
-    this.overview.draw(message.waveform, message.bounds, view);
-    this.slices.draw(this.point && message.slices, message.point, view, this.heatmaps.pictures);
-    this.find("[data-do=slices]").hidden = this.find(".sf-slices").hidden;
-    const size = `${this.heatmaps.panelSize}`;
-    if (size !== `${message.size}` && size !== this.askedSize) this.request();
-    await drawn;
-    this.root.dataset.drawn = picturesKey; // for whoever waits for a picture, such as a test
+  begin({ compact, snaps }) {
+    this.snaps = snaps;
+    this.root.classList.toggle("sf-compact", compact);
+    // A finger must be able to scroll the page.
+    this.gestures.mode = matchMedia("(pointer: coarse)").matches ? "pan" : compact ? "zoom" : "select";
   }
 
-  // What the first screen has left for the pictures, however far the page is scrolled.
-  freeHeight() {
-    const page = this.root.closest("[data-testid=stMainBlockContainer]") ?? document.body;
-    const above = this.find(".sf-stage").getBoundingClientRect().top - page.getBoundingClientRect().top;
-    return innerHeight - Math.min(above, 370) - (this.message.compact ? 135 : 58);
+  takeWav({ name, file, refusal }) {
+    delete this.connection.wishes.wav;
+    if (refusal) this.selectionBar.tell(refusal);
+    else download(name, file, "audio/wav");
   }
 
-  // Each request carries the whole state, so that only the last one matters.
-  request() {
-    clearTimeout(this.timer);
-    this.root.ariaBusy = true;
-    this.requestId = Math.random();
-    this.timer = setTimeout(() => {
-      const { start, end, low, high } = this.view;
-      this.askedSize = `${this.heatmaps.panelSize}`;
-      this.setStateValue("request", {
-        id: this.requestId,
-        epoch: this.message.epoch,
-        has: this.picturesKey,
-        size: this.heatmaps.panelSize,
-        view: [start, end, low, high],
-        point: this.point,
-        panel: this.panel,
-        listen: this.player.needed,
-      });
-    }, 60);
+  state() {
+    const { start, end, low, high } = this.listening.ahead ?? this.view;
+    this.askedSize = this.panels.layout?.size;
+    return {
+      epoch: this.message.epoch,
+      has: this.picturesKey,
+      hasOverview: this.overviewKey,
+      size: this.askedSize,
+      view: [start, end, low, high],
+      point: this.point,
+      panel: this.panel,
+      selection: this.selection,
+      snaps: this.snaps,
+      listen: this.listening.player.needed,
+      addon: this.addon.state(),
+    };
   }
 
-  moveTo(view) {
-    this.view = clampView(view, this.message.bounds);
-    this.player.setSpan(this.view);
-    this.draw();
+  request(wishes) {
+    this.connection.request(wishes);
+  }
+
+  onMoved() {
+    this.listening.update();
     this.request();
   }
 
   choose(point, panel) {
+    if (!point && !this.point) return;
     Object.assign(this, { point, panel });
-    if (point && this.message.clicksSeek) this.player.seek(point[0]);
-    this.draw();
+    if (point && this.message.clicksSeek) this.listening.player.seek(point[0]);
+    this.drawSoon();
     this.request();
   }
 
-  act(action) {
-    if (!action || !this.picturesKey) return;
-    const { view, message } = this;
-    const span = view.end - view.start;
-    const shift = (by) => this.moveTo({ ...view, start: view.start + by, end: view.end + by });
-    ({
-      play: () => this.player.toggle(),
-      loop: () => this.player.setLoop(!this.player.loop),
-      in: () => this.moveTo(zoomed(view, 0.5, this.point?.[0])),
-      out: () => this.moveTo(span >= message.bounds.end * 0.999 ? message.bounds : zoomed(view, 2)),
-      all: () => this.moveTo(message.bounds),
-      fit: () => this.moveTo(zoomed(view, message.fusableSpan / span, this.point?.[0])),
-      earlier: () => shift(-span / 4),
-      later: () => shift(span / 4),
-      zoom: () => this.setDrag(this.heatmaps.dragMode === "zoom" ? false : "zoom"),
-      pan: () => this.setDrag(this.heatmaps.dragMode === "pan" ? false : "pan"),
-      slices: () => this.find(".sf-slices").scrollIntoView({ behavior: "smooth", block: "end" }),
-      close: () => this.choose(null),
-    })[action]();
-  }
-
-  onKey(event) {
-    if (event.ctrlKey || event.metaKey || event.altKey || !this.root.offsetParent) return;
-    if (event.key === "Tab") this.usesTab = true;
-    const action = event.key === " " ? "play" : this.root.contains(event.target) && KEYS[event.key];
-    if (!action || event.target.closest(TAKES_TEXT)) return;
-    if (action === "play" && event.target.closest(PRESSABLE)) {
-      // Space presses a button that was tabbed to. After a mouse click it plays instead.
-      if (this.usesTab) return;
-      this.root.focus({ preventScroll: true });
+  // `cause` is "dragging", "drawn", "adjusted" or "set".
+  select(selection, cause = "set") {
+    if (!selection && !this.selection) return;
+    const { start, end, low = null, high = null } = selection ?? {};
+    this.selection = selection && { start, end, low, high };
+    this.selectionBar.show();
+    this.overlay.paint();
+    if (cause !== "dragging") {
+      const { player } = this.listening;
+      if (selection && !(player.playing && cause === "adjusted")) player.position = null;
+      if (!selection) this.listening.pause();
+      this.listening.update();
+      this.drawSoon();
+      this.request();
     }
-    event.preventDefault();
-    event.stopPropagation();
-    if (!(event.repeat && action === "play")) this.act(action);
+    this.addon.emit("selection", this.selection, cause);
   }
 
-  setDrag(mode) {
-    this.heatmaps.dragMode = mode;
-    for (const each of ["zoom", "pan"]) this.find(`[data-do=${each}]`).ariaPressed = each === mode;
-    this.draw();
+  pickLabel(label) {
+    this.select(label);
+    this.addon.emit("label", label);
   }
 
-  offerSpeeds({ speeds, naturalSpeed }) {
-    const speed = speeds.includes(naturalSpeed) ? naturalSpeed : 1;
-    const label = (each) => (each < 1 ? `1/${Math.round(1 / each)}×` : `${each}×`);
-    this.find("select").replaceChildren(...speeds.map((each) => new Option(label(each), each, false, each === speed)));
-    this.player.setSpeed(speed);
+  setSnaps(snaps) {
+    this.snaps = snaps;
+    this.request();
   }
 
-  showPlayer() {
-    const { playing, loop, position } = this.player;
-    this.find(".sf-play").textContent = playing ? "Pause" : "Play";
-    this.find("[data-do=loop]").ariaPressed = loop;
-    this.overlay.movePlayhead(position);
+  // Arrange everything, and paint it.
+  async draw() {
+    const { message, panels, root, picturesKey } = this;
+    if (!panels.newest || !root.clientWidth) return;
+    // Nothing may move under a drag. Its end draws again.
+    if (!this.gestures.press || panels.elements.length !== panels.newest.shown.length) {
+      panels.arrange(this.stage.clientWidth, this.freeHeight(), message);
+    }
+    root.style.setProperty("--margin", `${panels.layout.margin}px`);
+    this.toolbar.showLegends(panels.newest);
+    const overview = message.overviewKey === this.overviewKey ? this.overviewPicture : null;
+    if (!message.compact) this.overview.draw(overview, message.bounds, panels.newest.scale.colors, this.marks.labels);
+    this.slices.draw(this.point && message, panels.newest.grid);
+    this.toolbar.button("slices").hidden = this.slices.container.hidden;
+    const size = `${panels.layout.size}`;
+    if (size !== `${message.size}` && size !== `${this.askedSize}`) this.request();
+    // While an answer is due, the preview does. Drawing twice would only delay that answer.
+    const isAtRest = !this.gestures.press && !this.listening.isScrolling && (!this.connection.isBusy || picturesKey !== root.dataset.drawn);
+    const settled = isAtRest && panels.settle(this.view);
+    this.paint();
+    if (!isAtRest) return;
+    await settled;
+    root.dataset.drawn = picturesKey; // for whoever waits for a picture, such as a test
+  }
+
+  paint() {
+    if (!this.panels.layout) return;
+    this.panels.paint(this.view);
+    this.overlay.paint();
+    this.overview.showView(this.view);
+    this.showControls();
+  }
+
+  drawSoon() {
+    this.needsDraw = true;
+    this.paintSoon();
+  }
+
+  paintSoon() {
+    this.frame ??= requestAnimationFrame(() => {
+      const { needsDraw } = this;
+      [this.frame, this.needsDraw] = [null, false];
+      if (needsDraw) this.draw();
+      else this.paint();
+    });
+  }
+
+  showControls() {
+    this.toolbar.showState();
+  }
+
+  // What the first screen has left for the panels, however far the page is scrolled.
+  freeHeight() {
+    const screen = document.documentElement.clientHeight; // unlike innerHeight, steady while a phone scrolls
+    const { compact } = this.message;
+    const isFull = this.fullScreen.isOn;
+    if (compact && isPhone() && !isFull) return screen * LESSON_SHARE;
+    const page = this.root.closest("[data-testid=stMainBlockContainer]") ?? document.body;
+    const above = isFull ? this.stage.offsetTop : this.stage.getBoundingClientRect().top - page.getBoundingClientRect().top;
+    if (!isPhone()) this.roomForBar = Math.max(this.roomForBar, Math.min(this.selectionBar.bar.offsetHeight, MOST_FOR_BAR));
+    const below = compact && !isFull ? LESSON_BELOW : this.find(".sf-foot").offsetHeight + this.roomForBar + 10;
+    return screen - Math.min(above, MOST_ABOVE) - below;
   }
 
   close() {
-    clearTimeout(this.timer);
+    this.fullScreen.set(false);
     this.lifetime.abort();
     this.resizes.disconnect();
-    this.player.close();
-    for (const plot of this.root.querySelectorAll(".js-plotly-plot")) Plotly.purge(plot);
+    this.listening.player.close();
+    for (const part of [this.addon, this.panels.heatmaps, this.slices, this.connection]) part.close();
+    cancelAnimationFrame(this.frame);
   }
 }

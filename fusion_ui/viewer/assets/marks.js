@@ -1,0 +1,114 @@
+// Labels and the contour. They are painted once for each view, and copied onto every panel.
+
+import { element, freshContext } from "./dom.js";
+import { clamp, hasBand } from "./geometry.js";
+
+export const LABEL_COLOR = "#2fcf7c";
+const ACTIVE_COLOR = "#ffd23f";
+const TAG = { height: 16, padding: 3, narrowest: 14, widest: 160, lanes: 4, letters: 60 };
+const MOST_TAGS = 300; // with more in view, none could be read
+const MOST_OUTLINES = 1500; // with more in view, each is a dash at the top
+
+export class Marks {
+  labels = [];
+  active = null;
+  contour = null;
+  tags = []; // the labels whose text shows, with its rectangle
+  canvas = element("canvas");
+
+  setLabels(labels, active) {
+    Object.assign(this, { labels, active });
+    this.tiers = [...new Set(labels.filter((label) => !hasBand(label)).map((label) => label.tier))];
+  }
+
+  // The label whose tag is at this pixel of a panel.
+  labelAt([x, y]) {
+    return this.tags.find((tag) => x >= tag.x && x <= tag.x + tag.width && y >= tag.y && y <= tag.y + TAG.height)?.label;
+  }
+
+  // A canvas of a panel's size, or null if there is nothing to show.
+  paint(projection) {
+    const { view, width, height } = projection;
+    const isInView = (label) =>
+      label.end >= view.start && label.start <= view.end && (!hasBand(label) || (label.high >= view.low && label.low <= view.high));
+    const seen = this.labels.filter(isInView);
+    const active = this.active && isInView(this.active) ? [this.active] : [];
+    this.tags = [];
+    if (!seen.length && !this.contour) return null;
+    const context = freshContext(this.canvas, width, height);
+    context.fillStyle = LABEL_COLOR;
+    if (seen.length > MOST_OUTLINES) drawDashes(context, seen, projection, 6);
+    else for (const label of seen) drawOutline(context, rectangle(label, projection), hasBand(label));
+    context.fillStyle = ACTIVE_COLOR;
+    for (const label of active) drawOutline(context, rectangle(label, projection), hasBand(label));
+    if (this.contour) drawContour(context, this.contour, projection);
+    context.font = "12px sans-serif";
+    const others = seen.length > MOST_TAGS ? [] : seen.filter((label) => label !== this.active);
+    for (const label of [...active, ...others]) this.drawTag(context, label, projection);
+    return this.canvas;
+  }
+
+  // A span's tag stands in its tier's lane, and a box's on the box. One that has no room is left out.
+  drawTag(context, label, projection) {
+    const { left, right, top } = rectangle(label, projection);
+    const text = label.label.slice(0, TAG.letters);
+    const isCut = !hasBand(label) && label !== this.active && label.end > label.start;
+    const room = isCut ? right - left - 1 : Math.max(TAG.widest, right - left);
+    if (isCut && room < TAG.narrowest / 2) return;
+    const width = Math.min(Math.max(context.measureText(text).width + 2 * TAG.padding, TAG.narrowest), room);
+    const x = clamp(left, 0, projection.width - width);
+    const lane = Math.max(this.tiers.indexOf(label.tier), 0) % TAG.lanes;
+    const first = hasBand(label) ? Math.max(top - TAG.height, 0) : lane * (TAG.height + 1);
+    const isFree = (y) => this.tags.every((tag) => Math.abs(tag.y - y) >= TAG.height || tag.x >= x + width || tag.x + tag.width <= x);
+    const y = [0, 1, 2].map((step) => first + step * (TAG.height + 1)).find(isFree);
+    if (y === undefined) return;
+    this.tags.push({ label, x, y, width });
+    context.save();
+    context.beginPath();
+    context.rect(x, y, width, TAG.height);
+    context.clip();
+    context.fillStyle = label === this.active ? ACTIVE_COLOR : LABEL_COLOR;
+    context.fill();
+    context.fillStyle = "#0b1410";
+    context.fillText(text, x + Math.min(TAG.padding, width / 6), y + 12);
+    context.restore();
+  }
+}
+
+// In whole pixels, and no farther out than just beyond the panel.
+export function rectangle(selection, projection) {
+  const x = (time) => Math.round(clamp(projection.x(time), -4, projection.width + 4));
+  const y = (hertz) => Math.round(clamp(projection.y(hertz), -4, projection.height + 4));
+  const [top, bottom] = hasBand(selection) ? [y(selection.high), y(selection.low)] : [-4, projection.height + 4];
+  return { left: x(selection.start), right: x(selection.end), top, bottom };
+}
+
+// One dash at the top of each column of pixels that a label covers.
+export function drawDashes(context, labels, projection, height) {
+  const covered = new Uint8Array(Math.ceil(projection.width) + 1);
+  for (const { start, end } of labels) covered.fill(1, Math.max(projection.x(start), 0), Math.max(projection.x(end) + 1, 0));
+  covered.forEach((isCovered, x) => isCovered && context.fillRect(x, 0, 1, height));
+}
+
+function drawOutline(context, { left, right, top, bottom }, isBox) {
+  context.globalAlpha = isBox ? 1 : 0.6; // a tier's many boundaries would hide the sound
+  context.fillRect(left, top, 1, bottom - top);
+  if (right > left) context.fillRect(right, top, 1, bottom - top);
+  context.globalAlpha = 1;
+  if (isBox) for (const y of [top, bottom]) context.fillRect(left, y, right - left + 1, 1);
+}
+
+function drawContour(context, { times, freqs }, projection) {
+  context.beginPath();
+  times.forEach((time, index) => {
+    if (!isKnown(freqs[index])) return;
+    const [x, y] = [projection.x(time), projection.y(freqs[index])];
+    if (!isKnown(freqs[index - 1])) context.moveTo(x - 0.01, y); // so that a lone point shows
+    context.lineTo(x, y);
+  });
+  for (const [strokeStyle, lineWidth] of [["rgba(0, 0, 0, 0.6)", 3], ["#5ee7ff", 1.5]]) {
+    Object.assign(context, { strokeStyle, lineWidth, lineJoin: "round", lineCap: "round" }).stroke();
+  }
+}
+
+const isKnown = Number.isFinite;
