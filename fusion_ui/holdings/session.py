@@ -49,10 +49,12 @@ class SessionFiles:
         thread.join()
 
     def drop_all(self) -> None:
-        """Free everything, including the audio that the download buttons hold."""
+        """Free everything, including the audio that downloads, callbacks and dialogs hold."""
         if not self._context or not runtime.exists():
             return
         self.drop_uploads()
+        self._context.session_state._state._new_widget_state.widget_metadata.clear()
+        self._context.fragment_storage.clear()
         files = runtime.get_instance().media_file_mgr
         files.clear_session_refs(self._context.session_id)
         files.remove_orphaned_files()  # the first call only marks finished downloads

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal, TypeVar
 
+import numpy as np
+
 from fusion_core import Audio, Display, Settings
 from fusion_core.plot.raster import View
 from fusion_ui.holdings.recording import Recording
@@ -74,6 +76,11 @@ class Sound:
             self._attached[kind] = kind()
         found: Attached = self._attached[kind]
         return found
+
+    def empty(self) -> None:
+        """Let go of the audio. Streamlit keeps old callbacks, and with them this object."""
+        self.recording, self.as_loaded = Recording.of_signal("", np.zeros(1), 1), None
+        self._attached.clear()
 
     @property
     def has_unsaved_work(self) -> bool:

@@ -24,10 +24,12 @@ class _Tab:
 
     Attributes:
         has_claimed: Whether the tab has said which secret it holds, if any.
+        has_expired: Whether that secret's sounds are erased, and the visitor is yet to be told.
     """
 
     secret: str = field(default_factory=lambda: secrets.token_hex(16))
     has_claimed: bool = False
+    has_expired: bool = False
 
 
 def current_visitor() -> Visitor:
@@ -41,10 +43,10 @@ def current_visitor() -> Visitor:
     tab: _Tab = st.session_state.tab
     presence.watch(tab.secret, visitor)
 
-    claim, has_expired = st.session_state.get(_KEY, {}).get("claim"), False
+    claim = st.session_state.get(_KEY, {}).get("claim")
     if not tab.has_claimed and isinstance(claim, dict) and claim.get("visit") == visitor.id:
         tab.has_claimed = True
-        has_expired = _follow(claim, visitor)
+        tab.has_expired = _follow(claim, visitor)
     must_wait = (
         visitor.address is None
         and st.query_params.get("sample") == links.OWN
@@ -65,10 +67,11 @@ def current_visitor() -> Visitor:
     if must_wait:
         st.stop()
     links.follow(visitor)
-    if has_expired and visitor.absence:
+    if tab.has_expired and visitor.absence:
         visitor.absence = expiry_notice()
-    elif has_expired:
+    elif tab.has_expired:
         visitor.remark(*visitor.remarks(), Remark(expiry_notice()))
+    tab.has_expired = False
     return visitor
 
 

@@ -175,6 +175,7 @@ class Visitor:
             self.show(self.own_sounds[min(place, len(self.own_sounds) - 1)])
         elif sound is self.sound:
             self.open_sample(FIRST_SAMPLE)
+        sound.empty()
         cache.forget(self.id)
 
     def take_over(self, earlier: "Visitor") -> None:
@@ -205,6 +206,8 @@ class Visitor:
             self.open_sample(FIRST_SAMPLE)
             self.choose(own)
             self.absence = expiry_notice()
+        for sound in self.own_sounds:
+            sound.empty()
         self.own_sounds, self.arrivals, self.viewers = [], None, {}
         self.files.drop_all()
         # An interrupted run may hold it in a cycle. A collection stalls everyone, so only then.

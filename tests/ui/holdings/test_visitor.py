@@ -68,9 +68,12 @@ def test_a_built_signal_replaces_the_last_one_and_no_upload():
     assert (visitor.own_sounds, visitor.settings) == ([uploaded, visitor.sound], settings)
 
 
-def test_erasing_frees_the_audio_and_says_so():
+def test_removing_and_erasing_free_the_audio_that_an_old_callback_could_keep():
     visitor = Visitor()
-    samples = weakref.ref(upload(visitor).recording.audio.samples)
+    kept = [upload(visitor, name=name) for name in "ab"]
+    samples = [weakref.ref(sound.recording.audio.samples) for sound in kept]
+    visitor.remove(kept[0])
+    assert [each() is None for each in samples] == [True, False]
     visitor.erase()
-    assert samples() is None
+    assert samples[1]() is None
     assert "no longer on the server" in visitor.absence
