@@ -1,6 +1,8 @@
 """Choosing the sound: a sample, uploads or the microphone."""
 
+import re
 from itertools import count
+from pathlib import Path
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
@@ -17,6 +19,8 @@ from fusion_ui.parts.messages import Waiting, plain, show_remarks
 from fusion_ui.parts.widgets import bound
 from fusion_ui.server.uploads import claim
 
+_TAKE_DROPS = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+
 
 def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) -> None:
     """Draw the row that chooses the sound, and what there is to say about that sound.
@@ -29,6 +33,8 @@ def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) 
             _menu(visitor)
             _steps(visitor)
         files = _new_files(visitor)
+        with st.container(key="take_drops"):
+            st.html(f"<script>{_TAKE_DROPS}</script>", unsafe_allow_javascript=True)
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="hint"):
             if with_hint and not visitor.absence:
                 _hint(visitor)
@@ -111,8 +117,13 @@ def _new_files(visitor: Visitor) -> list[tuple[str, UploadedFile]]:
     with st.popover("Record", icon=":material/mic:", key=f"record_{turn}"):
         spoken = st.audio_input("Microphone", sample_rate=48_000, key=f"microphone_{turn}")
         st.caption("Browsers allow this only over HTTPS or on localhost.")
-    files = [(upload.name, upload) for upload in sorted(uploads, key=lambda upload: upload.name)]
+    files = [(upload.name, upload) for upload in sorted(uploads, key=_place_in_a_folder)]
     return [*files, (_take_name(visitor), spoken)] if spoken else files
+
+
+def _place_in_a_folder(upload: UploadedFile) -> str:
+    """Sorts by name, with "call 2" before "call 10"."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), upload.name.casefold())
 
 
 def _take_name(visitor: Visitor) -> str:
