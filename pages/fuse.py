@@ -15,7 +15,8 @@ from fusion_ui.sidebar.controls import sidebar
 def main(visitor: Visitor, waiting: Waiting) -> None:
     sidebar(visitor)
     sound_picker(visitor, waiting)
-    if shown := stage(visitor, partial(fusion_scene, visitor, waiting), visitor.display):
+    make_scene = partial(fusion_scene, visitor, waiting)
+    if shown := stage(visitor, make_scene, visitor.display, can_save=True):
         subject, scene = shown
         downloads(visitor, subject, is_fused=scene.fusable_span is None)
 

@@ -93,6 +93,7 @@ def expand_time(visitor: Visitor, sound: Sound, factor: float | None) -> list[Re
     try:
         recording, own = sound.recording.retimed(audio), visitor.own_choices()
         suited, remarks = pool.run(lambda: suited_sound(recording, own))
+        visitor.viewer().forget(sound.recording.id)
         sound.recording, sound.as_loaded, sound.time_expansion = recording, loaded, factor
         sound.base, sound.given = suited.base, suited.given
         sound.suggestion, sound.opening = suited.suggestion, suited.opening

@@ -175,6 +175,7 @@ class Visitor:
             self.show(self.own_sounds[min(place, len(self.own_sounds) - 1)])
         elif sound is self.sound:
             self.open_sample(FIRST_SAMPLE)
+        self.viewer().forget(sound.recording.id)
         sound.empty()
         cache.forget(self.id)
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from fusion_core.plot.display import ARRANGEMENTS, COLORS, DYNAMIC_RANGES, TOPS
+from fusion_core.plot.display import COLORS, DYNAMIC_RANGES, TOPS
 from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.widgets import bound, choice
 
@@ -10,15 +10,6 @@ from fusion_ui.parts.widgets import bound, choice
 def display_controls(visitor: Visitor) -> None:
     """Draw the controls of the colour scale."""
     choices = visitor.choices
-    choice(
-        st.radio,
-        "Layout",
-        choices,
-        "layout",
-        options=list(ARRANGEMENTS),
-        format_func=ARRANGEMENTS.get,
-        help="A narrow screen stacks the pictures by itself.",
-    )
     _top(visitor)
     low, high = DYNAMIC_RANGES
     choice(
@@ -54,8 +45,7 @@ def _top(visitor: Visitor) -> None:
     choices = visitor.choices
 
     def lock(is_locked: bool) -> None:
-        drawn = visitor.viewer().drawn[1]
-        in_use = drawn["scale"]["max"] if drawn else 0.0
+        in_use = visitor.viewer().top or 0.0
         choices["top"] = float(min(max(in_use, TOPS[0]), TOPS[1])) if is_locked else None
 
     bound(
