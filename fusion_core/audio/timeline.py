@@ -17,6 +17,11 @@ class Stamp(NamedTuple):
     length: float
     step: float | None
 
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether the next packet is stamped where this one ends."""
+        return self.step is not None and abs(self.step - self.length) <= _ROUNDING_SECONDS
+
 
 class Timeline:
     """Follows the timestamps of one track.

@@ -18,6 +18,7 @@ from fusion_core.audio.timeline import Stamp, Timeline
 from fusion_core.runtime.pool import stop_if_abandoned
 
 _PADDING_SAMPLES = 2304  # how far encoder delay can put a lossy file's length out
+_LAST_CHANCE_SECONDS = 0.5  # before the span, to settle for a timestamp after a seek
 _TAG_MARKS = (b"ID3\2", b"ID3\3", b"ID3\4", b"APETAGEX", b"LYRICSBEGIN")
 
 
@@ -50,8 +51,7 @@ class TrackDecoder:
             if self._first_packet is None:
                 self._first_packet = self._seconds(packet.pts)
             if frames := self._decode(packet):
-                yield from self._silence_before(frames, packet, following)
-                yield from self._counted(frames)
+                yield from self._placed(frames, packet, following)
         if self._is_landing:
             raise SeekError
         yield from self._counted(self._decode(None))
@@ -116,33 +116,45 @@ class TrackDecoder:
             self._findings.add_audio(shape, frame.samples)
             yield Decoded(frame, shape)
 
-    def _silence_before(
+    def _placed(
         self, frames: list[av.AudioFrame], packet: av.Packet, following: av.Packet | None
-    ) -> Iterator[Block]:
-        time = self._seconds(frames[0].pts)
-        if self._is_landing:
-            seconds = self._passed_over(time)
+    ) -> Iterator[Decoded | Block]:
+        """A packet's frames, after any silence that belongs before them."""
+        next_pts = None if following is None else following.pts
+        stamp = Stamp(
+            time=self._seconds(frames[0].pts),
+            length=sum(frame.samples for frame in frames) / max(frames[0].sample_rate, 1),
+            step=self._seconds(
+                None if packet.pts is None or next_pts is None else next_pts - packet.pts
+            ),
+        )
+        if not self._is_landing:
+            seconds = self._gap(stamp)
+        elif (passed_over := self._land(stamp)) is not None:
+            seconds = passed_over
             self._findings.bytes_read = packet.pos or self._findings.bytes_read
         else:
-            next_pts = None if following is None else following.pts
-            step = None if packet.pts is None or next_pts is None else next_pts - packet.pts
-            length = sum(frame.samples for frame in frames) / max(frames[0].sample_rate, 1)
-            seconds = self._gap(Stamp(time, length, self._seconds(step)))
+            return
         if seconds:
             shape = _shape_of(frames[0])
             block = Block.silence(shape, round(seconds * shape.rate))
             self._findings.add_audio(shape, len(block.frames))
             yield block
+        yield from self._counted(frames)
 
-    def _passed_over(self, time: float | None) -> float:
-        """The seconds that a seek left out, now that it has landed at ``time``."""
+    def _land(self, stamp: Stamp) -> float | None:
+        """The seconds that a seek left out before this audio. None asks for the next packet."""
         assert self._origin is not None
-        if time is None or not self._elapsed <= time - self._origin <= self._start:
+        if stamp.time is None or not self._elapsed <= stamp.time - self._origin <= self._start:
             raise SeekError
+        time = stamp.time - self._origin
+        # FFmpeg stamps a Vorbis frame late where the block size changes.
+        if not stamp.is_confirmed and time < self._start - _LAST_CHANCE_SECONDS:
+            return None
         self._is_landing = False
         if self._timeline:
             self._timeline.resume()
-        return time - self._origin - self._elapsed
+        return time - self._elapsed
 
     def _gap(self, stamp: Stamp) -> float:
         """The seconds of silence that belong before this audio."""

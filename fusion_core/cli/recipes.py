@@ -52,6 +52,8 @@ def read_labels(path: Path, encoding: str | None) -> tuple[Annotation, ...]:
     try:
         return tuple(load_annotations(path, encoding=encoding))
     except FusionError as error:
+        if str(path) in str(error):
+            raise
         raise FusionError(f"{path}: {error}") from error
 
 

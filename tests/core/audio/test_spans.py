@@ -64,6 +64,16 @@ def test_far_into_a_lossy_file_a_seek_keeps_the_times(form, monkeypatch):
     assert min(errors) < 0.01
 
 
+def test_a_seek_in_vorbis_is_exact_where_its_block_size_changes(monkeypatch):
+    monkeypatch.setattr(timestamps, "_DECODED_FROM_START_SECONDS", 2)
+    noise = np.random.default_rng(0).uniform(-1, 1, 8 * 44100)
+    data = written(noise * np.where(np.arange(len(noise)) % 3900 < 40, 0.9, 0.01), 44100, "OGG")
+    whole = load_audio(data)
+    for start in np.arange(2.5, 7.5, 0.2):
+        span = load_audio(data, start=start, end=start + 0.1)
+        np.testing.assert_array_equal(span.samples, part_of(whole, start, start + 0.1))
+
+
 @cache
 def long_noise(format):
     return written(
