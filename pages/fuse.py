@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from fusion_ui import shell
+from fusion_ui import labels, shell
 from fusion_ui.computing.scenes import fusion_scene
 from fusion_ui.fuse_page.downloads import downloads
 from fusion_ui.holdings.visitor import Visitor
@@ -16,7 +16,8 @@ def main(visitor: Visitor, waiting: Waiting) -> None:
     sidebar(visitor)
     sound_picker(visitor, waiting)
     make_scene = partial(fusion_scene, visitor, waiting)
-    if shown := stage(visitor, make_scene, visitor.display, can_save=True):
+    addon = partial(labels.addon, visitor, waiting)
+    if shown := stage(visitor, make_scene, visitor.display, can_save=True, addon=addon):
         subject, scene = shown
         downloads(visitor, subject, is_fused=scene.fusable_span is None)
 

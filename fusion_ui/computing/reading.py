@@ -1,11 +1,14 @@
-"""Turning a visitor's uploads into sounds."""
+"""Turning a visitor's uploads into sounds, and their labels."""
 
 import logging
+from pathlib import PurePosixPath
 
-from fusion_core import FusionError, load_audio
+from fusion_core import FileError, FusionError, load_audio
+from fusion_core.annotations.size import MOST_MEGABYTES
 from fusion_core.runtime import pool
 from fusion_core.runtime.limits import check_limit
 from fusion_core.text import printable
+from fusion_ui import labels
 from fusion_ui.computing.suiting import suited_sound
 from fusion_ui.holdings import links
 from fusion_ui.holdings.recording import Recording
@@ -14,6 +17,7 @@ from fusion_ui.holdings.visitor import Arrivals, Remark, Visitor
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.server.uploads import Upload
 
+_LABEL_SUFFIXES = (".textgrid", ".txt", ".csv", ".tsv")
 _UNEXPECTED = "Something unexpected went wrong in reading this file. Export it again, as WAV."
 
 _log = logging.getLogger(__name__)
@@ -21,18 +25,20 @@ _log = logging.getLogger(__name__)
 
 def read_arrivals(visitor: Visitor, arrivals: Arrivals, waiting: Waiting) -> None:
     """Read each file that waits, and show the first. A bad one costs only a remark."""
+    arrivals.unread.sort(key=_is_labels)  # after the recordings that they belong to
     while arrivals.unread:
         upload, left = arrivals.unread[0], len(arrivals.unread)
         try:
             with waiting.during("Reading the file" if left == 1 else f"Reading, {left} files left"):
-                sound, remarks = _read(visitor, upload, waiting)
-            arrivals.opened.append(visitor.add(sound))
+                if _is_labels(upload):
+                    _read_labels(visitor, arrivals, upload)
+                else:
+                    _read_audio(visitor, arrivals, upload, waiting)
         except FusionError as error:
-            remarks = [Remark(str(error), printable(upload.name))]
+            arrivals.remarks.append(Remark(str(error), printable(upload.name)))
         except Exception:  # or it would be read again, and fail again, at every run
             _log.exception("An upload could not be read.")
-            remarks = [Remark(_UNEXPECTED, printable(upload.name))]
-        arrivals.remarks += remarks
+            arrivals.remarks.append(Remark(_UNEXPECTED, printable(upload.name)))
         arrivals.unread.pop(0).close()
     if opened := [sound for sound in arrivals.opened if sound in visitor.own_sounds]:
         visitor.show(opened[0])
@@ -42,7 +48,7 @@ def read_arrivals(visitor: Visitor, arrivals: Arrivals, waiting: Waiting) -> Non
     visitor.remark(*arrivals.remarks)
 
 
-def _read(visitor: Visitor, upload: Upload, waiting: Waiting) -> tuple[Sound, list[Remark]]:
+def _read_audio(visitor: Visitor, arrivals: Arrivals, upload: Upload, waiting: Waiting) -> None:
     own = visitor.own_choices()
 
     def decode() -> tuple[Sound, list[Remark]]:
@@ -51,4 +57,37 @@ def _read(visitor: Visitor, upload: Upload, waiting: Waiting) -> tuple[Sound, li
 
     size = upload.size / 2**20
     check_limit("max_upload_mb", size, "The file's size in MB", "Compress or cut it.")
-    return pool.run(decode, on_wait=waiting.on_wait)
+    sound, remarks = pool.run(decode, on_wait=waiting.on_wait)
+    arrivals.opened.append(visitor.add(sound))
+    arrivals.remarks += remarks
+
+
+def _is_labels(upload: Upload) -> bool:
+    return upload.name.lower().endswith(_LABEL_SUFFIXES)
+
+
+def _read_labels(visitor: Visitor, arrivals: Arrivals, upload: Upload) -> None:
+    sound = _labelled_sound(visitor, arrivals, upload.name)
+    # One byte past the limit is enough for the file to be refused for its size.
+    labels.open_label_file(sound, upload.name, upload.open().read(MOST_MEGABYTES * 10**6 + 1))
+    arrivals.opened.append(sound)
+
+
+def _labelled_sound(visitor: Visitor, arrivals: Arrivals, name: str) -> Sound:
+    """The sound that a label file is named after, or else the only one that it can be meant for."""
+    stems = {
+        PurePosixPath(sound.recording.name).stem.casefold(): sound for sound in visitor.own_sounds
+    }
+    # "call1_words.TextGrid" is not named after "call.wav", nor "call10.txt" after "call1.wav".
+    name = name.casefold()
+    named = [s for s in stems if name.startswith(s) and not name[len(s) :][:1].isalnum()]
+    if named:
+        return stems[max(named, key=len)]
+    candidates = set(arrivals.opened) or {visitor.sound}
+    has_refusal = any(remark.file_name for remark in arrivals.remarks)
+    if len(candidates) > 1 or has_refusal or (visitor.absence and not arrivals.opened):
+        raise FileError(
+            "It is not clear which recording these labels belong to. "
+            "Show that recording, and then upload them alone."
+        )
+    return candidates.pop()

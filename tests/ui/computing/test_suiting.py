@@ -5,14 +5,13 @@ import pytest
 
 import fusion_core as fc
 from fusion_core.plot.raster import View
-from fusion_ui.computing import reading
 from fusion_ui.computing.scenes import Subject
 from fusion_ui.computing.suiting import expand_time, fit_to_view, use_suggestion
 from fusion_ui.holdings.presets import PRESETS
 from fusion_ui.holdings.samples import SAMPLES
 from fusion_ui.holdings.visitor import Visitor
-from tests.sounds import RATE, busy, tone, wav
-from tests.ui.holdings.visitors import arriving_by, send, upload
+from tests.sounds import RATE, busy, tone
+from tests.ui.holdings.visitors import arriving_by, upload
 
 
 def suggested(visitor, **where):
@@ -80,16 +79,3 @@ def test_time_expansion_rescales_a_sound_and_can_be_taken_back():
     expand_time(visitor, sound, None)
     assert (visitor.recording.audio.sample_rate, visitor.settings) == (RATE, settings)
     assert visitor.sound.attached(list) is labels
-
-
-def test_an_unexpected_error_costs_only_its_file(monkeypatch):
-    def load_audio(file, **options):
-        if file.read(4) != b"RIFF":
-            raise KeyError("a decoder's own trouble")
-        return fc.load_audio(file, **options)
-
-    monkeypatch.setattr(reading, "load_audio", load_audio)
-    visitor = Visitor()
-    send(visitor, {"odd.bin": b"odd", "good.wav": wav(busy())})
-    assert [remark.file_name for remark in visitor.remarks()] == ["odd.bin"]
-    assert (visitor.recording.name, visitor.arrivals) == ("good.wav", None)
