@@ -71,7 +71,7 @@ class Labels {
 
   close() {
     // The next page's add-on may have taken the keeper over already.
-    if (this.keeper?.listener === this.listener) this.keeper.listener = null;
+    if (this.keeper && this.keeper.listener === this.listener) this.keeper.listener = null;
   }
 
   request() {
