@@ -11,18 +11,23 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import ClientConnection
 
+from fusion_core.plot.raster import View
+
+# Uploads open whole, with the library's default settings, instead of as suggested.
+FIXED_LINK = "windows=100,20&min_freq=0&max_freq=auto&dynamic_range=60&start=0"
+
 _PATIENCE_SECONDS = 120
 
 
 class Client:
-    """Drives the main page.
+    """Drives the main page, which it opens with the parameters in ``link``.
 
     Attributes:
         was_told_to_wait: Whether the page has said that the server is busy.
     """
 
-    def __init__(self, url: str, socket: ClientConnection) -> None:
-        self._url, self._socket = url, socket
+    def __init__(self, url: str, socket: ClientConnection, link: str = "") -> None:
+        self._url, self._socket, self._link = url, socket, link
         self._ids: dict[str, str] = {}
         self._session = ""
         self._picture = b""
@@ -52,13 +57,15 @@ class Client:
         """Move the η slider, and wait for the picture."""
         self._set("η (eta)", string_array_value={"data": [f"{eta:g}"]})
 
-    def fused_levels(self) -> np.ndarray:
-        """The decibels of the fused panel that came last."""
+    def fused_picture(self) -> tuple[View, np.ndarray]:
+        """The view that came last, and the decibels of its fused panel."""
         (length,) = struct.unpack_from("<I", self._picture)
-        panel = json.loads(self._picture[4 : 4 + length])["pictures"]["panels"][-1]
+        pictures = json.loads(self._picture[4 : 4 + length])["pictures"]
+        panel = pictures["panels"][-1]
         first, stop = panel["codes"]["$bytes"]
         codes = np.frombuffer(self._picture[4 + length :][first:stop], np.uint8)
-        return np.asarray(panel["lowest"] + panel["step"] * codes.reshape(panel["shape"]))
+        levels = panel["lowest"] + panel["step"] * codes.reshape(panel["shape"])
+        return View(**pictures["view"]), levels
 
     def _set(self, widget: str, **value: Any) -> None:
         self._run([{"id": self._ids[widget], **value}])
@@ -68,7 +75,7 @@ class Client:
 
     def _run(self, widgets: list[dict[str, Any]]) -> None:
         self._picture = b""
-        self._send(rerun_script={"widget_states": {"widgets": widgets}})
+        self._send(rerun_script={"query_string": self._link, "widget_states": {"widgets": widgets}})
         self._read_until(
             lambda m: m.HasField("script_finished") and m.script_finished == m.FINISHED_SUCCESSFULLY
         )
@@ -79,11 +86,16 @@ class Client:
         while True:
             message = ForwardMsg.FromString(self._socket.recv(_PATIENCE_SECONDS, decode=False))
             self._session = message.new_session.initialize.session_id or self._session
+            if message.HasField("page_info_changed"):
+                self._link = message.page_info_changed.query_string
             element = message.delta.new_element
             kind = element.WhichOneof("type")
             if kind in ("exception", "alert"):
                 raise RuntimeError(f"The page shows {element}")
-            if kind == "bidi_component":
+            if (
+                kind == "bidi_component"
+                and "fusion_viewer" in element.bidi_component.component_name
+            ):
                 self._picture = element.bidi_component.bytes
             elif kind == "file_uploader":
                 self._ids[kind] = element.file_uploader.id

@@ -11,6 +11,7 @@ from pathlib import Path
 import soundfile
 from playwright.sync_api import Browser, Page
 
+from benchmarks.client import FIXED_LINK
 from benchmarks.report import print_machine, print_table, speech
 from benchmarks.server import chromium, new_picture, running_app, settle, upload, visit
 
@@ -44,12 +45,12 @@ def eta_changes(browser: Browser, url: str, clip: Path, size: tuple[int, int]) -
 
 
 def first_picture(browser: Browser, url: str, recording: Path) -> Row:
-    """From choosing the file to its being decoded, and from then to the first fused picture."""
+    """From choosing the file until it has its settings, and from then to the first picture."""
     page = _open(browser, url, (1366, 768), [])
     with new_picture(page):
         started = time.perf_counter()
         page.set_input_files("input[type=file]", recording)
-        page.get_by_text("kHz, stereo").wait_for(timeout=300_000)
+        page.get_by_text("Chosen from the sound").wait_for(timeout=300_000)
         decoded = time.perf_counter()
     shown = time.perf_counter()
     page.close()
@@ -65,8 +66,9 @@ def main() -> None:
         for rate, size in [(16_000, (1366, 768)), (44_100, (1366, 768)), (44_100, (3840, 2160))]:
             soundfile.write(clip, speech(6, rate), rate)
             label = f"{rate / 1000:g} kHz, {size[0]}×{size[1]}"
-            rows.append([label, *eta_changes(browser, server.url, clip, size)])
-        header = ["6 s of speech", "median (s)", "worst (s)", "most sent (MB)"]
+            for opening, link in [("as suggested", ""), ("whole, defaults", f"?{FIXED_LINK}")]:
+                rows.append([label, opening, *eta_changes(browser, server.url + link, clip, size)])
+        header = ["6 s of speech", "opened", "median (s)", "worst (s)", "most sent (MB)"]
         print_table("From a change of η to the new picture", header, rows)
 
         rows = []
@@ -76,7 +78,7 @@ def main() -> None:
                 for _ in range(minutes):
                     file.write(minute)
             rows.append([f"{minutes} min", *first_picture(browser, server.url, clip)])
-        header = ["48 kHz stereo WAV", "upload and decode (s)", "then first picture (s)"]
+        header = ["48 kHz stereo WAV", "upload, decode and choose (s)", "then first picture (s)"]
         print_table("Long recordings", header, rows)
 
 

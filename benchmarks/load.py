@@ -1,9 +1,11 @@
 """A class at once, against the real server on loopback.
 
-    python -m benchmarks.load [--visitors 30] [--rounds 10] [--rate 16000]
+    python -m benchmarks.load [--visitors 30] [--rounds 10] [--rate 16000] [--fixed]
 
 In each round every visitor connects, uploads a clip of their own, changes η three times without
-a pause, and leaves. Each picture is checked against the library's, computed here beforehand.
+a pause, and leaves. The clip opens with suggested settings and on a suggested span, or with
+--fixed whole and with the library's defaults. After the round, each picture is checked against
+the library's.
 """
 
 import argparse
@@ -12,7 +14,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -21,7 +23,7 @@ import soundfile
 from websockets.sync.client import connect
 
 import fusion_core as fc
-from benchmarks.client import Client
+from benchmarks.client import FIXED_LINK, Client
 from benchmarks.report import print_machine, print_table, speech
 from benchmarks.server import Server, running_app
 from fusion_core.plot.raster import View, rasterise
@@ -33,51 +35,66 @@ _ETAS = (0.2, 5.0, 2.0)
 
 @dataclass(frozen=True)
 class Student:
-    """A clip as a WAV file, and the fused levels that it should give at each η."""
+    """A clip as a WAV file, the link that the app is opened by, and the settings that follow."""
 
     wav: bytes
-    expected: list[np.ndarray]
+    link: str
+    settings: fc.Settings
+    _expected: dict[tuple[float, View], np.ndarray] = field(default_factory=dict)
+
+    def is_wrong(self, eta: float, view: View, levels: np.ndarray) -> bool:
+        """Whether these fused levels differ from the library's by more than their rounding."""
+        if (eta, view) not in self._expected:
+            fused = fc.fuse(
+                fc.load_audio(io.BytesIO(self.wav)), settings=self.settings, eta=eta
+            ).fused
+            self._expected[eta, view] = rasterise([fused], view, ViewerState.size, "linear").db
+        expected = self._expected[eta, view]
+        visible = expected > expected.max() - 100
+        return levels.shape != expected.shape or np.abs(levels - expected)[visible].max() > 0.3
 
 
 @dataclass(frozen=True)
 class Visit:
-    """One visitor's round."""
+    """One visitor's round: the seconds that each change took, and the view and levels it gave."""
 
+    who: Student
     seconds: list[float]
-    wrong_pictures: int
+    pictures: list[tuple[View, np.ndarray]]
     was_told_to_wait: bool
 
+    @property
+    def wrong_pictures(self) -> int:
+        """How many differ from the library's."""
+        shown = zip(_ETAS, self.pictures, strict=True)
+        return sum(bool(self.who.is_wrong(eta, *picture)) for eta, picture in shown)
 
-def student(number: int, rate: int) -> Student:
+
+def student(number: int, rate: int, *, is_fixed: bool = False) -> Student:
     """Speech with a tone and a shift that no other student has."""
     tone = 0.1 * np.sin(2 * np.pi * (500 + 90 * number) * np.arange(_SECONDS * rate) / rate)
     file = io.BytesIO()
     signal = np.roll(speech(_SECONDS, rate, number), 997 * number) + tone
     soundfile.write(file, signal, rate, format="WAV")
-    samples, view = fc.load_audio(file).samples, View(0, _SECONDS, 0, rate / 2)
-    pictures = (fc.fuse(samples, rate, eta=eta).fused for eta in _ETAS)
-    expected = [rasterise([each], view, ViewerState.size, "linear").db for each in pictures]
-    return Student(file.getvalue(), expected)
+    if is_fixed:
+        return Student(file.getvalue(), FIXED_LINK, fc.Settings())
+    return Student(file.getvalue(), "", fc.suggest_settings(fc.load_audio(file)))
 
 
 def attend(server: Server, together: threading.Barrier, who: Student) -> Visit:
     """One visit. All visitors start their changes at the same moment."""
     address = f"ws://127.0.0.1:{server.port}/_stcore/stream"
     with connect(address, max_size=None, open_timeout=60, ping_interval=None, proxy=None) as socket:
-        client = Client(server.url, socket)
+        client = Client(server.url, socket, who.link)
         client.upload("clip.wav", who.wav)
         together.wait(300)
-        seconds, wrong = [], 0
-        for eta, expected in zip(_ETAS, who.expected, strict=True):
+        seconds, pictures = [], []
+        for eta in _ETAS:
             started = time.perf_counter()
             client.set_eta(eta)
             seconds.append(time.perf_counter() - started)
-            levels = client.fused_levels()
-            visible = expected > expected.max() - 100
-            wrong += (
-                levels.shape != expected.shape or np.abs(levels - expected)[visible].max() > 0.3
-            )
-        return Visit(seconds, int(wrong), client.was_told_to_wait)
+            pictures.append(client.fused_picture())
+        return Visit(who, seconds, pictures, client.was_told_to_wait)
 
 
 def run_round(server: Server, students: list[Student]) -> tuple[list[Visit], int, float]:
@@ -103,9 +120,13 @@ def main() -> int:
     parser.add_argument("--visitors", type=int, default=30)
     parser.add_argument("--rounds", type=int, default=10)
     parser.add_argument("--rate", type=int, default=16_000)
+    parser.add_argument("--fixed", action="store_true")
     arguments = parser.parse_args()
     print_machine()
-    students = [student(number, arguments.rate) for number in range(arguments.visitors)]
+    students = [
+        student(number, arguments.rate, is_fixed=arguments.fixed)
+        for number in range(arguments.visitors)
+    ]
     rows, faults, every_update = [], 0, []
     with running_app() as server:
         for number in range(1, arguments.rounds + 1):

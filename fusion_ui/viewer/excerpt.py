@@ -20,8 +20,8 @@ def wav(recording: Recording, channel: int | None, selection: Selection) -> byte
     first = min(round(selection.start * rate), samples.shape[1] - 1)
     frames = samples[:, first : max(round(selection.end * rate), first + 1)].T
     if frames.size > _MOST_SAMPLES:
-        longest = _MOST_SAMPLES // len(samples) / rate
-        raise LimitError(f"This selection is too long to save. Select {longest:.3g} s or less.")
+        longest = _MOST_SAMPLES // len(samples) // rate
+        raise LimitError(f"This selection is too long to save. Select {longest} s or less.")
     file = io.BytesIO()
     if _fits(frames, 24):
         subtype = "PCM_16" if _fits(frames, 16) else "PCM_24"

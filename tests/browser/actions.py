@@ -2,10 +2,11 @@
 
 import re
 
+from benchmarks.client import FIXED_LINK
 from benchmarks.server import new_picture, settle, upload, visit
 from tests.sounds import RATE, wav
 
-FIXED_SETTINGS = "?windows=100,20&min_freq=0&max_freq=auto&dynamic_range=60&start=0"
+FIXED_SETTINGS = f"?{FIXED_LINK}"
 
 
 def as_file(signal, name="sound.wav", rate=RATE):

@@ -72,6 +72,7 @@ def test_a_bar_of_music_is_selected_looped_and_saved(page, app):
     assert (first["low"], first["high"]) == pytest.approx((0.4, 0.3), abs=0.01)
     assert page.evaluate("navigator.audioSession.type") == "playback"
     page.keyboard.press("Space")
+    assert page.evaluate("navigator.audioSession.type") == "auto"
 
     type_selection(page, low=600, high=1000)
     expect(page.locator(".sf-size")).to_have_text("1 s × 400 Hz")

@@ -112,7 +112,7 @@ def test_moving_by_mouse_and_wheel_on_every_axis(page, app):
         assert ranges(page)[0][3] == pytest.approx(height_of(1200, grid))
         assert_ticks_stand_apart(page)
         assert_ticks_are_true(page)
-        page.mouse.move(*spot(page, 0.3, 0.6))
+        page.mouse.move(*np.round(spot(page, 0.3, 0.6)))  # a wheel's events are in whole pixels
         before, (_, _, bottom, top) = readout(page)[:2], ranges(page)[0]
         page.keyboard.down("Control")
         change(page, lambda: [page.mouse.wheel(0, -30) for _ in range(4)])

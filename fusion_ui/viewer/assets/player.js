@@ -6,6 +6,12 @@ const RETRY_MS = 3000;
 
 const keyOf = ({ speed, index, low, high }) => `${[speed, index, low, high]}`;
 
+// iOS takes Web Audio for ambient sound, which its silent mode mutes, unless the session is
+// "playback". That overrides the session that the microphone needs, so it lasts only while playing.
+function setAudioSession(type) {
+  if (navigator.audioSession) navigator.audioSession.type = type;
+}
+
 export class Player {
   playing = false;
   loop = false;
@@ -43,8 +49,7 @@ export class Player {
 
   toggle() {
     if (this.playing) return this.stop(this.position);
-    // Otherwise iOS takes Web Audio for ambient sound, which its silent mode mutes.
-    if (navigator.audioSession) navigator.audioSession.type = "playback";
+    setAudioSession("playback");
     this.context ??= new AudioContext({ sampleRate: this.rate });
     this.context.resume();
     this.playing = true;
@@ -81,6 +86,7 @@ export class Player {
   stop(position) {
     clearInterval(this.timer);
     this.silence();
+    if (this.playing) setAudioSession("auto");
     Object.assign(this, { playing: false, needed: null, position });
     this.onChange();
   }
