@@ -12,7 +12,9 @@ from fusion_core.results import Axis, between, join
 _PER_COLUMN = 32
 _MOST_COLUMNS = 1000
 _APART_PIXELS = 6  # a peak is the highest this far above and below
-_LOBE_ROWS = 8  # the most on each side
+_LOBE_ROWS = 32  # the most on each side; low on a log grid, a lobe has that many
+_RIPPLE = 1.5  # a lobe's top may rise again by this factor
+_FOOT = 0.003  # of its peak: where a lobe ends anyway
 
 
 def peaks(
@@ -36,7 +38,9 @@ def peaks(
     is_peak = (db >= maximum_filter1d(db, 2 * reach + 1, axis=0)) & (db > scale.bottom)
     is_peak[(picture.freqs < view.low) | (picture.freqs > view.high)] = False
     strongest = np.argsort(np.where(is_peak, -db, np.inf), axis=0)[:_PER_COLUMN]
-    freqs = _lobe_centres(picture.power, picture.freqs, strongest)
+    freqs = _lobe_centres(
+        picture.power / np.reshape(picture.full_scale, (-1, 1)), picture.freqs, strongest
+    )
     freqs[~np.take_along_axis(is_peak, strongest, axis=0)] = 0
     return {
         "times": picture.times.astype("<f8").tobytes(),
@@ -50,16 +54,22 @@ def _around(times: Axis, view: View) -> tuple[float, float]:
     return view.start - step, view.end + step
 
 
-def _lobe_centres(power: NDArray[np.float32], freqs: Axis, rows: NDArray[np.intp]) -> Axis:
-    """The centre of gravity of the lobe at each of ``rows``, as far as it falls on either side."""
-    height = np.take_along_axis(power, rows, axis=0).astype(np.float64)
-    mass, moment = height.copy(), height * freqs[rows]
+def _lobe_centres(level: NDArray[np.floating], freqs: Axis, rows: NDArray[np.intp]) -> Axis:
+    """The centre of gravity of the lobe at each of ``rows``, which ends where the level rises."""
+    widths = np.gradient(freqs) if len(freqs) > 1 else np.ones(1)
+    peak = np.take_along_axis(level, rows, axis=0)
+    mass = peak * widths[rows]
+    moment = mass * freqs[rows]
     for direction in (-1, 1):
-        previous = height
+        lowest = peak
         for distance in range(1, _LOBE_ROWS + 1):
             beside = rows + direction * distance
             known = beside.clip(0, len(freqs) - 1)
-            weight = np.take_along_axis(power, known, axis=0).astype(np.float64)
-            weight[(beside != known) | (weight > previous)] = 0
-            mass, moment, previous = mass + weight, moment + weight * freqs[known], weight
+            height = np.take_along_axis(level, known, axis=0)
+            height[(beside != known) | (height > _RIPPLE * lowest) | (height < _FOOT * peak)] = 0
+            if not height.any():
+                break
+            weight = height * widths[known]
+            mass, moment = mass + weight, moment + weight * freqs[known]
+            lowest = np.minimum(lowest, height)
     return moment / np.maximum(mass, 1e-300)

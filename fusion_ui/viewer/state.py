@@ -119,8 +119,13 @@ class ViewerState:
         """Drop all that is remembered of a recording."""
         self._places.pop(recording_id, None)
         if recording_id == self.recording_id:
-            self.recording_id, self.drawn, self.sent = "", ("", None), None
-            self._kept.clear()
+            self.recording_id = ""
+            self.drop_pictures()
+
+    def drop_pictures(self) -> None:
+        """Free what was drawn. It is drawn again when it is needed."""
+        self.drawn, self.sent = ("", None), None
+        self._kept.clear()
 
     def select(self, selection: Selection | None) -> None:
         """Set the selection, and bring it into view."""
