@@ -157,4 +157,4 @@ def _hint(visitor: Visitor) -> None:
     else:
         kept = "Your choice is kept. " if picked(visitor.own_choices(), SUGGESTED) else ""
         st.caption(f"{kept}{suggestion.source.capitalize()} suggests {chosen}.")
-        st.button("Use these", type="tertiary", on_click=use_suggestion, args=(visitor,))
+        st.button("Use these", on_click=use_suggestion, args=(visitor,))
