@@ -217,7 +217,7 @@ export class Viewer {
     if (!this.panels.layout) return;
     this.panels.paint(this.view);
     this.overlay.paint();
-    this.overview.showView(this.view);
+    if (!this.message.compact) this.overview.showView(this.view);
     this.showControls();
   }
 
