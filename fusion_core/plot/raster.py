@@ -113,13 +113,6 @@ def covering(axis: Axis, low: float, high: float) -> slice:
     return slice(max(inside.start - 1, 0), inside.stop + 1)
 
 
-def colour_top(pictures: Sequence[Pieces], view: View, *, pre_emphasis: bool) -> float:
-    """See `colours.colour_top`."""
-    from fusion_core.plot import colours
-
-    return colours.colour_top(pictures, view, pre_emphasis=pre_emphasis)
-
-
 def _fit(
     values: Power, axis: Axis, span: tuple[float, float], count: int, *, fill: bool, smooth: bool
 ) -> tuple[Power, tuple[float, float]]:

@@ -1,20 +1,25 @@
-"""Taking a view away: as a figure, as data, as a link or as code."""
+"""The toolbar's Save: the view as a figure, as data, as a link or as code."""
 
-import io
-import re
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
 
 import streamlit as st
 
-from fusion_core.jobs.recipe import Recipe, write_fusion
-from fusion_core.plot.display import FIGURE_FORMATS, FIGURE_SIDES, FIGURE_SIZE
-from fusion_core.runtime import pool
+from fusion_core import FusionError
+from fusion_core.export.table import width_notice
+from fusion_core.plot.display import FIGURE_FORMATS, FIGURE_SIDES
+from fusion_core.plot.sheet import DPIS
+from fusion_ui import APP_FOLDER
 from fusion_ui.computing.scenes import Subject
 from fusion_ui.fuse_page import reproduce
+from fusion_ui.fuse_page.saving import SaveState, Saving
 from fusion_ui.holdings import links
 from fusion_ui.holdings.visitor import Visitor
-from fusion_ui.parts.widgets import choice
+from fusion_ui.parts.messages import show_error
+from fusion_ui.parts.widgets import bound, choice
 
 _MIME_TYPES = {
     "png": "image/png",
@@ -22,72 +27,149 @@ _MIME_TYPES = {
     "pdf": "application/pdf",
     "csv": "text/csv",
     "npz": "application/octet-stream",
+    "flac": "audio/flac",
 }
-_MOST_CSV_CELLS = 15_000_000  # about 100 MB
+_UNITS = {"px": "Pixels", "cm": "cm", "in": "Inches"}
+_TOO_WIDE = "This view is too wide to fuse here. Zoom in, or use the command under **Code**."
 
 
-def downloads(visitor: Visitor, subject: Subject, is_fused: bool) -> None:
-    """Draw the folded section with every way to save or share the current view."""
-    choices, view, name = visitor.choices, visitor.viewer().view, subject.recording.name
-    with st.expander("Save and share"):
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            for side, usual in zip(("width", "height"), FIGURE_SIZE, strict=True):
-                choices.setdefault(f"figure_{side}", usual)
-                choice(
-                    st.number_input,
-                    f"Figure {side} (px)",
-                    choices,
-                    f"figure_{side}",
-                    step=100,
-                    min_value=FIGURE_SIDES[0],
-                    max_value=FIGURE_SIDES[1],
-                    width=150,
-                )
-            is_whole_band = (view.low, view.high) == (subject.bounds.low, subject.bounds.high)
-            recipe = Recipe(
-                subject.fuser.settings,
-                replace(
-                    visitor.display, show_freqs=None if is_whole_band else (view.low, view.high)
-                ),
-                (choices["figure_width"], choices["figure_height"]),
-                subject.channel,
-                view.start,
-                view.end,
-            )
-            fits_csv = subject.fuser.cost(view.start, view.end).cells <= _MOST_CSV_CELLS
-            for format, mime in _MIME_TYPES.items():
-                st.download_button(
-                    format.upper(),
-                    partial(_content, visitor, subject, recipe, format),
-                    _file_name(name, format),
-                    mime,
-                    on_click="ignore",
-                    icon=":material/image:" if format in FIGURE_FORMATS else ":material/table:",
-                    disabled=not is_fused or (format == "csv" and not fits_csv),
-                )
-        if is_fused and fits_csv:
-            st.caption("CSV has the fused levels in dB. NPZ has every array, axis and setting.")
-        else:
-            st.caption(
-                "This view is too wide to save in every form here. Zoom in, or use the command."
-            )
+def downloads(visitor: Visitor, subject: Subject, *, is_fused: bool) -> None:
+    """Show the dialog, from a press of the toolbar's Save until it is closed."""
+    state = visitor.sound.attached(SaveState)
+    # The viewer reruns the page by itself, and a dialog that is not drawn again closes.
+    state.is_open = visitor.viewer().take_save() or state.is_open
+    if state.is_open:
+        close = partial(setattr, state, "is_open", False)
+        st.dialog("Save and share", width="medium", on_dismiss=close)(_dialog)(
+            visitor, is_fused=is_fused
+        )
+
+
+def _dialog(visitor: Visitor, *, is_fused: bool) -> None:
+    # Streamlit keeps a dialog's arguments, so they are the visitor, who can let go of the audio.
+    saving = Saving(visitor)
+    figure, data, link, code = st.tabs(["Figure", "Data", "Link", "Code"])
+    with figure:
+        _figure_choices(visitor, saving)
+        _figure_buttons(visitor, saving, is_fused=is_fused)
+    with data:
+        _data_buttons(visitor, saving, is_fused=is_fused)
+    with link:
         if visitor.sample:
-            st.caption("A link to this view")
-            st.code(links.link_to(visitor, view), None, wrap_lines=True)
-        st.caption("The same figure from Python, or from the command line")
-        st.code(reproduce.python_lines(name, recipe, "png"), "python", wrap_lines=True)
-        st.code(reproduce.command_line(name, recipe, "png"), "bash", wrap_lines=True)
+            st.caption("This opens the same view, with the same settings.")
+            st.code(links.link_to(visitor, saving.view), None, wrap_lines=True)
+        else:
+            st.caption("Only a sample has a link. Your own sounds stay private.")
+    with code:
+        _code(visitor, saving, is_fused=is_fused)
 
 
-def _content(visitor: Visitor, subject: Subject, recipe: Recipe, format: str) -> bytes:
-    file, name = io.BytesIO(), subject.recording.name
-    pool.run(lambda: write_fusion(subject.fuser, recipe, file, format, name))
-    content = file.getvalue()
-    visitor.files.keep_download(content, _MIME_TYPES[format], _file_name(name, format))
-    return content
+def _figure_choices(visitor: Visitor, saving: Saving) -> None:
+    choices, state = visitor.choices, visitor.sound.attached(SaveState)
+    bound(
+        st.text_input,
+        "Title",
+        "figure_title",
+        saving.name if state.title is None else state.title,
+        lambda text: setattr(state, "title", None if text == saving.name else text),
+        placeholder="No title",
+        max_chars=300,
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        unit = choice(
+            st.segmented_control,
+            "Size in",
+            choices,
+            "figure_unit",
+            options=list(_UNITS),
+            format_func=_UNITS.get,
+            required=True,
+            help="In cm or inches, the text is 9 points high whatever the size, as for a paper.",
+        )
+        limits: dict[str, Any] = {"min_value": 1.0, "max_value": 200.0, "step": 0.5, "format": "%g"}
+        if unit == "px":
+            limits = {"min_value": FIGURE_SIDES[0], "max_value": FIGURE_SIDES[1], "step": 100}
+        number = partial(st.number_input, width=100)
+        for side in ("width", "height"):
+            choice(number, side.capitalize(), choices, f"figure_{side}_{unit}", **limits)
+        if unit != "px":
+            choice(number, "dpi", choices, "figure_dpi", min_value=DPIS[0], max_value=DPIS[1])
+    with st.container(horizontal=True):
+        choice(st.checkbox, "Name the method and η", choices, "figure_shows_settings")
+        if saving.labels:
+            choice(st.checkbox, "Show my labels", choices, "figure_shows_labels")
 
 
-def _file_name(name: str, format: str) -> str:
-    """After the recording, without what a file system or a header would refuse."""
-    stem = re.sub(r'[<>:"/\\|?*;%]', "_", name.rpartition(".")[0] or name).strip(". ")
-    return f"{stem[:80] or 'sound'}-fused.{format}"
+def _figure_buttons(visitor: Visitor, saving: Saving, *, is_fused: bool) -> None:
+    is_possible = is_fused
+    try:
+        saving.check_figure()
+    except FusionError as error:
+        show_error(error)
+        is_possible = False
+    with st.container(horizontal=True):
+        for format in FIGURE_FORMATS:
+            _view_button(visitor, saving, format, disabled=not is_possible)
+    if not is_fused:
+        st.caption(_TOO_WIDE)
+
+
+def _data_buttons(visitor: Visitor, saving: Saving, *, is_fused: bool) -> None:
+    st.caption("CSV has the fused levels in view, in dB. NPZ has every array, axis and setting.")
+    obstacle = saving.csv_obstacle() if is_fused else _TOO_WIDE
+    with st.container(horizontal=True):
+        _view_button(visitor, saving, "csv", disabled=bool(obstacle))
+        _view_button(visitor, saving, "npz", disabled=not is_fused)
+    if notice := obstacle or width_notice(saving.n_freqs):
+        st.info(notice)
+
+
+def _code(visitor: Visitor, saving: Saving, *, is_fused: bool) -> None:
+    path, recipe = saving.name, saving.recipe
+    needed: dict[str, Callable[[], bytes]] = {}
+    if visitor.sample:
+        sample: Path = APP_FOLDER / "sample_audio" / saving.name
+        if _is_local():
+            path = str(sample)
+        else:
+            needed[saving.name] = sample.read_bytes
+    if recipe.labels:
+        needed[reproduce.LABELS_FILE] = lambda: Saving(visitor).labels_content()
+    st.caption("The same figure from Python, or from the command line.")
+    lines = reproduce.python_lines(path, recipe, "png", is_long=not is_fused)
+    st.code(lines, "python", wrap_lines=True)
+    st.code(reproduce.command_line(path, recipe, "png"), "bash", wrap_lines=True)
+    if needed or not visitor.sample:
+        st.caption("Run either in the folder that has the files it names.")
+    with st.container(horizontal=True):
+        for name, make in needed.items():
+            _button(visitor, name, name, make)
+
+
+def _is_local() -> bool:
+    """Whether the browser runs on the server's own machine, and so can use its paths."""
+    host = urlsplit(st.context.url or "").hostname
+    return st.context.ip_address is None and host in ("localhost", "127.0.0.1", "::1")
+
+
+def _view_button(visitor: Visitor, saving: Saving, format: str, *, disabled: bool) -> None:
+    # The choices are read at the click: it may be what ends the typing of a title or a size.
+    def make() -> bytes:
+        return Saving(visitor).content(format)
+
+    _button(visitor, format.upper(), saving.file_name(format), make, disabled=disabled)
+
+
+def _button(
+    visitor: Visitor, label: str, name: str, make: Callable[[], bytes], *, disabled: bool = False
+) -> None:
+    mime = _MIME_TYPES[name.rpartition(".")[2]]
+
+    def content() -> bytes:
+        made = make()
+        visitor.files.keep_download(made, mime, name)
+        return made
+
+    st.download_button(
+        label, content, name, mime, on_click="ignore", icon=":material/download:", disabled=disabled
+    )

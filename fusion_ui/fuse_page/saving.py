@@ -1,0 +1,118 @@
+"""What Save makes of the view on screen: its recipe, and the files."""
+
+import io
+import re
+from dataclasses import dataclass, replace
+
+from fusion_core import Annotation, save_annotations
+from fusion_core.jobs.recipe import Recipe, write_fusion
+from fusion_core.plot.display import FIGURE_SIZE
+from fusion_core.plot.page import Page
+from fusion_core.plot.sheet import PRINT_DPI, Sheet, Unit
+from fusion_core.results import between
+from fusion_core.runtime import pool
+from fusion_ui.computing.scenes import Subject
+from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.labels import labels_of
+
+# Each unit keeps its own size. On paper, the usual one is a journal's full width.
+USUAL_SIZES: dict[Unit, tuple[float, float]] = {
+    "px": FIGURE_SIZE,
+    "cm": (17.0, 7.0),
+    "in": (7.0, 3.0),
+}
+_USUAL_CHOICES = {
+    "figure_unit": "px",
+    "figure_dpi": PRINT_DPI,
+    "figure_shows_settings": True,
+    "figure_shows_labels": True,
+    **{f"figure_width_{unit}": size[0] for unit, size in USUAL_SIZES.items()},
+    **{f"figure_height_{unit}": size[1] for unit, size in USUAL_SIZES.items()},
+}
+_MOST_CSV_CELLS = 15_000_000  # about 100 MB
+
+
+@dataclass
+class SaveState:
+    """What Save remembers of one sound. A ``title`` of None is the sound's name."""
+
+    is_open: bool = False
+    title: str | None = None
+
+
+class Saving:
+    """The visitor's view, with their choices for a figure, as they stand now."""
+
+    def __init__(self, visitor: Visitor) -> None:
+        choices, sound = visitor.choices, visitor.sound
+        for name, usual in _USUAL_CHOICES.items():
+            choices.setdefault(name, usual)
+        self.subject = subject = Subject(visitor, visitor.settings)
+        self.name = subject.recording.name
+        self.view = view = visitor.viewer().view
+        self.labels: list[Annotation] = labels_of(sound)
+        band = float(view.low), float(view.high)
+        is_whole_band = band == (subject.bounds.low, subject.bounds.high)
+        unit = choices["figure_unit"]
+        self.recipe = Recipe(
+            subject.fuser.settings,
+            replace(visitor.display, show_freqs=None if is_whole_band else band),
+            (choices[f"figure_width_{unit}"], choices[f"figure_height_{unit}"]),
+            subject.channel,
+            float(view.start),
+            float(view.end),
+            time_expansion=sound.time_expansion,
+            unit=unit,
+            dpi=None if unit == "px" else choices["figure_dpi"],
+            title=sound.attached(SaveState).title,
+            show_settings=choices["figure_shows_settings"],
+            labels=tuple(self.labels) if choices["figure_shows_labels"] else (),
+        )
+
+    def check_figure(self) -> None:
+        """Refuse a size beforehand, since a download has no way to say why it failed."""
+        recipe, settings = self.recipe, self.recipe.settings
+        Page.of(
+            Sheet.of(recipe.size, recipe.unit, recipe.dpi),
+            len(settings.windows) + 1,
+            recipe.display.layout,
+            self.view,
+            settings.grid,
+            has_heading=recipe.show_settings or recipe.title != "",
+        )
+
+    @property
+    def n_freqs(self) -> int:
+        """How many fused frequencies are in view."""
+        rows = between(self.subject.fuser.grids.freqs, self.view.low, self.view.high)
+        return int(rows.stop - rows.start)
+
+    def csv_obstacle(self) -> str | None:
+        """Why the view cannot be downloaded as CSV, if it cannot."""
+        if not self.n_freqs:
+            return "No fused frequency is in view, so there is no CSV. Zoom out."
+        if (
+            self.n_freqs * len(self.subject.fuser.frames_between(self.view.start, self.view.end))
+            > _MOST_CSV_CELLS
+        ):
+            return "This view is too large for a CSV here. Zoom in, or use the command."
+        return None
+
+    def content(self, format: str) -> bytes:
+        """The view as a file. Its notices are on the page already."""
+        file, fuser = io.BytesIO(), self.subject.fuser
+        pool.run(
+            lambda: write_fusion(fuser, self.recipe, file, format, self.name, warn=lambda _: None)
+        )
+        return file.getvalue()
+
+    def labels_content(self) -> bytes:
+        """The labels as CSV, which leaves nothing out."""
+        file = io.BytesIO()
+        save_annotations(self.labels, file, format="csv")
+        return file.getvalue()
+
+    def file_name(self, format: str) -> str:
+        """After the recording, without what a file system or a header would refuse."""
+        stem = re.sub(r'[<>:"/\\|?*;%]', "_", self.name.rpartition(".")[0] or self.name)
+        return f"{stem.strip('. ')[:80] or 'sound'}-fused.{format}"
