@@ -9,14 +9,14 @@ from playwright.sync_api import expect
 import fusion_core as fc
 from benchmarks.server import settle, visit
 from fusion_core.cli import main
-from tests.browser.actions import change, drag, open_with, ranges, spot, type_in
+from tests.browser.actions import change, drag, open_with, ranges, spot, tool, type_in
 from tests.sounds import tone
 
 NAME = "<img src=x onerror=alert(1)> **'鳥'** :red[$x$].wav"
 
 
 def open_save(page):
-    page.locator(".sf-viewer").get_by_role("button", name="Save").click()
+    tool(page, "Save").click()
     expect(page.get_by_role("dialog")).to_contain_text("Save and share")
     settle(page)
 
@@ -39,9 +39,7 @@ def texts(path):
 
 def test_each_download_holds_the_view(page, app, tmp_path):
     open_with(page, app, tone(1500, 2), name=NAME)
-    _, _, bottom, top = ranges(page)[0]
-    middle = (1500 - bottom) / (top - bottom)
-    drag(page, spot(page, 0.25, min(middle + 0.15, 0.98)), spot(page, 0.5, middle - 0.15))
+    drag(page, spot(page, 0.25, 0.5), spot(page, 0.5, 0.25))
     start, end, low, high = ranges(page)[0]
     open_save(page)
     page.get_by_role("spinbutton", name="Width").fill("901")  # the click ends the typing
