@@ -31,6 +31,7 @@ _RUMBLE_HERTZ, _RUMBLE_BINS = 30.0, 2.0
 _HUM_HERTZ, _HUM_BINS = 70.0, 4.0
 _STEADY = 300.0  # steady noise is within 25 dB of its peak nine tenths of the time
 _RISE = 10.0  # a sound stands 10 dB above the rumble's slope, or 20 dB above its own median
+_UNRESOLVED_LEAD = 30.0  # 15 dB
 _FAINTEST = 1e-6  # of the rumble: a sound that is fainter still does not take the top from it
 
 
@@ -210,4 +211,6 @@ def _loudest_sound(spectra: Sequence[_Spectrum], ceiling: float) -> float:
         return loudest
     rumble_freq = finest.freqs[rumble.argmax()]
     sound = max(each.loudest_above(rumble_freq, ceiling) for each in spectra)
-    return sound if sound > _FAINTEST * loudest else loudest
+    # A short window cannot tell a low voice from rumble, so there rumble needs a wide lead.
+    lead = _UNRESOLVED_LEAD if _RUMBLE_BINS / finest.window > _HUM_HERTZ else 1.0
+    return sound if _FAINTEST * loudest < sound < loudest / lead else loudest

@@ -89,7 +89,8 @@ def _figure_choices(visitor: Visitor, saving: Saving) -> None:
         limits: dict[str, Any] = {"min_value": 1.0, "max_value": 200.0, "step": 0.5, "format": "%g"}
         if unit == "px":
             limits = {"min_value": FIGURE_SIDES[0], "max_value": FIGURE_SIDES[1], "step": 100}
-        number = partial(st.number_input, width=100)
+        # In a row of their own, so that they wrap together on a phone.
+        number = partial(st.container(horizontal=True, width="content").number_input, width=88)
         for side in ("width", "height"):
             choice(number, side.capitalize(), choices, f"figure_{side}_{unit}", **limits)
         if unit != "px":
@@ -153,9 +154,11 @@ def _is_local() -> bool:
 
 
 def _view_button(visitor: Visitor, saving: Saving, format: str, *, disabled: bool) -> None:
-    # The choices are read at the click: it may be what ends the typing of a title or a size.
     def make() -> bytes:
-        return Saving(visitor).content(format)
+        # The click may be what ends the typing of a title or a size, and it arrives first.
+        first = Saving(visitor)
+        content, latest = first.content(format), Saving(visitor)
+        return content if latest.recipe == first.recipe else latest.content(format)
 
     _button(visitor, format.upper(), saving.file_name(format), make, disabled=disabled)
 

@@ -69,7 +69,7 @@ def test_each_download_holds_the_view(page, app, tmp_path):
     times = fc.load_result(download(page, "NPZ", tmp_path)[0]).fused.times
     assert times[[0, -1]] == pytest.approx([start, end], abs=times[1] - times[0])
 
-    page.keyboard.press("Escape")
+    page.get_by_role("dialog").get_by_role("button", name="Close").click()
     change(page, page.get_by_role("radio", name="Paper").click)
     expect(page.get_by_role("dialog")).to_have_count(0)
 
