@@ -25,7 +25,7 @@ _TOO_LONG = "too long to measure at once: label it, and save the measurements"
 _BATCHES_PER_VIEW = 4  # a batch holds up the picture, so it is a part of the widest view's work
 _MOST_IN_BATCH = 2000
 _CONTOUR_DEPTH_DB = 30  # further below its top, a contour follows the noise
-_CONTOUR_POINTS = 1500
+_CONTOUR_POINTS = 1000
 
 
 class Measurer:
@@ -97,13 +97,26 @@ def numbers_of(found: Measurement) -> dict[str, Any]:
 
 
 def drawn_contour(contour: Contour) -> dict[str, list[float | None]]:
-    """A contour for the viewer: thinned to what a screen can show, and broken where it is faint."""
-    every = slice(None, None, len(contour.times) // _CONTOUR_POINTS + 1)
-    is_strong = contour.levels >= contour.levels.max(initial=-np.inf) - _CONTOUR_DEPTH_DB
-    freqs = np.where(is_strong, contour.freqs, np.nan)[every]
+    """A contour for the viewer, thinned to what a screen can show.
+
+    The line breaks where it is faint, and where the peak leaps to another component.
+    """
+    if len(contour.times) < 2:
+        return {"times": [], "freqs": []}
+    stride, step = len(contour.times) // _CONTOUR_POINTS + 1, contour.times[1] - contour.times[0]
+    is_strong = contour.levels >= contour.levels.max() - _CONTOUR_DEPTH_DB
+    times, freqs = contour.times[::stride], np.where(is_strong, contour.freqs, np.nan)[::stride]
+    # No glide that the frames can follow moves by more than 1 / step hertz from one to the next.
+    breaks = np.flatnonzero(~(np.abs(np.diff(freqs)) <= stride / step)) + 1
+    points: list[tuple[float, float | None]] = []
+    for run in np.split(np.column_stack([times, freqs]), breaks):
+        if not np.isnan(run[0, 1]):
+            # Half a frame at each end keeps a lone point visible.
+            before, after = run[0] - (step / 2, 0), run[-1] + (step / 2, 0)
+            points += [*map(tuple, [before, *run, after]), (after[0], None)]
     return {
-        "times": contour.times[every].tolist(),
-        "freqs": [None if np.isnan(freq) else float(f"{freq:.7g}") for freq in freqs],
+        "times": [round(float(time), 9) for time, _ in points],
+        "freqs": [freq and round(float(freq), 4) for _, freq in points],
     }
 
 

@@ -24,7 +24,7 @@ export class Bar {
     this.readout = element("div", { className: "sf-measures", role: "status" }, ...this.numbers, this.note);
     const naming = element("div", { className: "sf-label-group" }, this.text, this.tier, this.submit);
     const contour = element("div", { className: "sf-label-group" }, this.contour, this.save);
-    parent.append(element("div", { className: "sf-label-bar" }, naming, this.readout, contour));
+    parent.append(element("div", { className: "sf-label-bar" }, naming, contour, this.readout));
   }
 
   /** Show the last numbers, faded unless they are for this selection. */

@@ -82,7 +82,7 @@ export class Exchange {
     if (!readings?.length) return [];
     const options = readings.map(({ name, title }) => new Option(title, name));
     const choice = element("select", { ariaLabel: "Encoding" }, ...options);
-    return ["Which reads right?", choice, button("Open as this", "", () => this.open(file, choice.value))];
+    return [element("span", {}, "Which reads right?"), choice, button("Open as this", "", () => this.open(file, choice.value))];
   }
 }
 

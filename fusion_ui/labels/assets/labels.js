@@ -21,7 +21,7 @@ class Labels {
     this.exchange = new Exchange(this);
     this.bar = new Bar(viewer.slots.selection, actions);
     this.table = new Table(actions);
-    this.panel = new Panel(viewer.slots.below, this.table.root, actions);
+    this.panel = new Panel(viewer.slots.below, this.table, actions);
     viewer.slots.menu.append(button("Open labels…", "A Praat TextGrid, a Raven table, Audacity labels or CSV", actions.open));
     viewer.on("selection", (selection, cause) => this.book && this.onSelection(selection, cause));
     viewer.on("label", (label) => this.activate(label));

@@ -2,10 +2,11 @@
 
 import { button, counted, element } from "./words.js";
 
-const FEW = 7; // up to so many labels, there is nothing to search for
+const FEW = 5; // up to so many labels, there is nothing to search for
+const NEWS_MS = 6000;
 
 export class Panel {
-  /** `actions` has undo(), redo(), measure(), open(), save(kind), clear() and filtered(). */
+  /** `actions` has undo(), redo(), measure(), open(), save(kind), clear(), filtered() and leave(). */
   constructor(parent, table, actions) {
     this.count = element("b");
     this.state = element("span", { className: "sf-label-state" });
@@ -23,10 +24,10 @@ export class Panel {
       group(this.count, this.state), this.find, group(this.undo, this.redo, this.clear),
       group(this.measure, this.saveNumbers), group(open, this.format, this.save));
     this.format.onchange = () => (this.isFormatChosen = true);
-    this.table = table;
-    this.section = element("section", { ariaLabel: "Labels of this sound", hidden: true }, head, table);
+    Object.assign(this, { table: table.root, leave: actions.leave });
+    this.section = element("section", { ariaLabel: "Labels of this sound", hidden: true }, head, table.root, table.footnote);
     this.message = element("div", { className: "sf-label-message", role: "status" });
-    parent.append(element("div", { className: "sf-labels" }, this.message, this.section));
+    parent.append(element("div", { className: "sf-labels" }, this.section, this.message));
   }
 
   /** The labels that the search field lets through. */
@@ -52,11 +53,20 @@ export class Panel {
     if (!this.isFormatChosen) this.format.value = book.format || (book.labels.some((label) => label.low !== null) ? "raven" : "textgrid");
   }
 
+  /** Plain news goes away by itself. A warning, or a message with controls, waits to be closed. */
   say(text, controls, { isWarning }) {
-    this.message.classList.toggle("sf-label-warning", isWarning);
+    const { message } = this;
+    const hadFocus = message.contains(document.activeElement);
+    const close = () => this.say("", [], { isWarning: false });
+    clearTimeout(this.timer);
+    message.classList.toggle("sf-label-warning", isWarning);
     // A button that stays is left in place, or it would lose the focus and a click under way.
-    if (controls.length && this.message.lastChild === controls.at(-1)) this.message.firstChild.textContent = text;
-    else this.message.replaceChildren(...(text ? [element("span", {}, text), ...controls] : []));
-    if (isWarning) this.message.scrollIntoView({ block: "nearest" });
+    if (controls.length && message.contains(controls[0])) return void (message.firstChild.textContent = text);
+    const closer = Object.assign(button("×", "", close), { ariaLabel: "Close the message" });
+    const hasOwnEnd = !isWarning && controls[0]?.tagName === "BUTTON";
+    message.replaceChildren(...(text ? [element("span", {}, text), ...controls, ...(hasOwnEnd ? [] : [closer])] : []));
+    if (text && !isWarning && !controls.length) this.timer = setTimeout(close, NEWS_MS);
+    if (isWarning) message.scrollIntoView({ block: "nearest" });
+    if (hadFocus) this.leave();
   }
 }

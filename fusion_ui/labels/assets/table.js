@@ -3,8 +3,8 @@
 import { isMeasurementOf } from "./book.js";
 import { MEASURES, button, element, seconds } from "./words.js";
 
-const ROW_PIXELS = 30; // as in labels.css
-const ROWS_IN_SIGHT = 7;
+const ROW_PIXELS = 26; // as in labels.css
+const ROWS_IN_SIGHT = 5;
 const SPARE_ROWS = 3;
 const FIELDS = { label: "Label", tier: "Tier", start: "Start (s)", end: "End (s)", low: "Low (Hz)", high: "High (Hz)" };
 const STEPS = { ArrowUp: -1, ArrowDown: 1, PageUp: -ROWS_IN_SIGHT, PageDown: ROWS_IN_SIGHT };
@@ -20,6 +20,7 @@ export class Table {
     const head = element("div", { className: "sf-label-row sf-label-head", role: "row" }, ...headings, ...this.measureHeadings);
     this.body = element("div", { className: "sf-label-rows", role: "rowgroup" });
     this.root = element("div", { className: "sf-label-table", role: "table", ariaLabel: "Labels" }, head, this.body);
+    this.footnote = element("i", { className: "sf-label-footnote" });
     this.root.onscroll = () => {
       this.draw();
       actions.scrolled();
@@ -47,6 +48,11 @@ export class Table {
   /** The labels in sight whose measurements are missing or are of other edges. */
   get unmeasured() {
     return this.places.map((place) => this.labels[place]).filter((label) => !this.numbersOf(label));
+  }
+
+  /** What is wrong with the measurements of the rows that have a star. */
+  get notes() {
+    return [...new Set(this.places.map((place) => this.numbersOf(this.labels[place])?.note).filter(Boolean))];
   }
 
   numbersOf(label) {
@@ -86,6 +92,7 @@ export class Table {
       if (!this.rows.has(id)) this.rows.set(id, this.newRow());
       this.fill(this.rows.get(id), place, this.labels[place] === entry);
     }
+    this.footnote.textContent = this.notes.length ? `* ${this.notes.join("; ")}` : "";
   }
 
   newRow() {
@@ -116,7 +123,7 @@ export class Table {
     row.root.ariaRowIndex = place + 2;
     row.root.ariaCurrent = String(label === this.active);
     row.root.title = numbers?.note ?? "";
-    row.number.textContent = place + 1;
+    row.number.textContent = `${numbers?.note ? "* " : ""}${place + 1}`;
     row.duration.textContent = label.end > label.start ? seconds(label.end - label.start) : "point";
     for (const [field, input] of Object.entries(row.inputs)) {
       if (label[field] !== row.label?.[field]) input.value = this.cellText(label, field);
