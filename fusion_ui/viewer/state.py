@@ -111,8 +111,10 @@ class ViewerState:
         view = self.view
         if self.wanted:
             view, self.wanted = self.wanted, None
-        elif bounds != self.bounds:
+        elif not _is_same_band(bounds, self.bounds):
             view = replace(view, low=bounds.low, high=bounds.high)
+        elif view.low == self.bounds.low:
+            view = replace(view, low=bounds.low)
         self.bounds, self.view, self.epoch = bounds, _inside(view, bounds), secrets.token_hex(4)
 
     def forget(self, recording_id: str) -> None:
@@ -126,16 +128,6 @@ class ViewerState:
         """Free what was drawn. It is drawn again when it is needed."""
         self.drawn, self.sent = ("", None), None
         self._kept.clear()
-
-    def select(self, selection: Selection | None) -> None:
-        """Set the selection, and bring it into view."""
-        self.selection, self.epoch = selection, secrets.token_hex(4)
-        if selection and not self.view.start <= selection.start <= selection.end <= self.view.end:
-            span = max(self.view.end - self.view.start, 1.25 * (selection.end - selection.start))
-            start = max(
-                min((selection.start + selection.end - span) / 2, self.bounds.end - span), 0
-            )
-            self.view = _inside(replace(self.view, start=start, end=start + span), self.bounds)
 
     def take_looks(self) -> dict[str, Any]:
         """The fields of `Display` that were changed on the toolbar, once for each change."""
@@ -214,6 +206,12 @@ def _chunk(sent: Any) -> Chunk | None:
     if not numbers or numbers[0] not in SPEEDS:
         return None
     return Chunk(numbers[0], max(int(numbers[1]), 0), _band(sent.get("low"), sent.get("high")))
+
+
+def _is_same_band(one: View, other: View) -> bool:
+    """A log grid starts a little above 0 Hz, and that is no reason to lose the zoom."""
+    lower, higher = sorted((one.low, other.low))
+    return one.high == other.high and (lower == higher or (lower == 0 and higher < one.high / 10))
 
 
 def _inside(view: View, bounds: View) -> View:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fusion_core import Spectrogram
 from fusion_core.plot.raster import View, rasterise
 from fusion_core.settings import Grid
+from fusion_core.transforms.scales import height_of, hertz_at
 from fusion_ui.holdings.recording import Recording
 
 _OVERVIEW_SIZE = (600, 40)  # columns and rows
@@ -34,7 +35,13 @@ def waveform(recording: Recording, channel: int | None, view: View, width: int) 
 
 def overview(recording: Recording, channel: int | None, bounds: View, grid: Grid) -> dict[str, Any]:
     """The whole recording's waveform, and its spectrogram as shades from 0 to 255."""
-    picture = _sampled_spectrogram(recording.samples(channel), recording.audio.sample_rate, bounds)
+    low, high = height_of([bounds.low, bounds.high], grid)
+    middle_row = np.diff(
+        hertz_at((low + high) / 2 + np.array([0, high - low]) / _OVERVIEW_SIZE[1], grid)
+    )
+    picture = _sampled_spectrogram(
+        recording.samples(channel), recording.audio.sample_rate, middle_row[0]
+    )
     db = rasterise([picture], bounds, _OVERVIEW_SIZE, grid, fill=True).db
     # The background is dark and a few loud cells are clipped, so that quieter sounds show.
     background, top = np.percentile(db, [20, 99.9])
@@ -55,16 +62,17 @@ def _outline(extremes: NDArray[np.floating], start: float, end: float) -> dict[s
     return {"x": (start, end), "lows": lows.tobytes(), "highs": highs.tobytes()}
 
 
-def _sampled_spectrogram(samples: NDArray[np.float32], rate: int, bounds: View) -> Spectrogram:
+def _sampled_spectrogram(samples: NDArray[np.float32], rate: int, row_hertz: float) -> Spectrogram:
     """Evenly spread frames: all of a short recording's, and a bounded sample of a long one's."""
     channels, length = samples.shape
-    resolving = 2 ** math.ceil(math.log2(2 * _OVERVIEW_SIZE[1] * rate / (bounds.high - bounds.low)))
+    resolving = 2 ** math.ceil(math.log2(2 * rate / row_hertz))
     shortest, longest = _WINDOW_SAMPLES
     size = min(max(min(resolving, longest, length // 16), shortest), length)
     count = max(min(_OVERVIEW_SAMPLES // (size * channels), 4 * length // size), 1)
     firsts = np.linspace(0, length - size, count).round().astype(int)
     frames = np.lib.stride_tricks.sliding_window_view(samples, size, axis=1)[:, firsts]
-    frames = frames - frames.mean(axis=-1, keepdims=True)
-    frames *= np.hanning(size + 2)[1:-1].astype(np.float32) / max(np.abs(frames).max(), 1e-30)
+    window = np.hanning(size + 2)[1:-1].astype(np.float32)
+    frames = frames - (frames @ window / window.sum())[..., None]  # without a DC offset
+    frames *= window / max(np.abs(frames).max(), 1e-30)
     power = (np.abs(np.fft.rfft(frames)) ** 2).mean(axis=0, dtype=np.float32)
     return Spectrogram(power.T, np.fft.rfftfreq(size, 1 / rate), (firsts + size / 2) / rate)

@@ -119,7 +119,7 @@ def test_moving_by_mouse_and_wheel_on_every_axis(page, app):
         page.keyboard.up("Control")
         assert np.diff(ranges(page)[0][2:]) < (top - bottom) / 2
         assert readout(page)[:2] == pytest.approx(before, rel=0.003)
-    assert re.fullmatch(r"[A-G]♯?\d \d+", ticks(page, "frequencies")[0]["text"])
+    assert re.fullmatch(r"[A-G]♯?\d\s\d+", ticks(page, "frequencies")[0]["text"])
 
     start, end = ranges(page)[0][:2]
     left, top = spot(page, 0.4, 0.8)

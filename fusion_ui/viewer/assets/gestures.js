@@ -9,7 +9,9 @@ const SLOP = { mouse: 4, touch: 10 }; // a press that moves fewer pixels is a cl
 const GRIP = { mouse: 5, touch: 16 }; // pixels around an edge of the selection
 const LEVEL_DRAG = 6; // a drag that rises fewer pixels marks a span, not a box
 const LEAST_PINCH = 40; // fingers closer than this along an axis do not zoom it
-const HINTS = { select: "Drag to select, click for a point", zoom: "Drag to zoom, click for a point", pan: "" };
+const HINTS = { select: "Drag to select", zoom: "Drag to zoom", pan: "Drag to move" };
+
+export const hasTouchScreen = () => matchMedia("(pointer: coarse)").matches;
 
 export class Gestures {
   mode = "select";
@@ -31,7 +33,8 @@ export class Gestures {
   }
 
   get hint() {
-    return HINTS[this.mode];
+    if (!hasTouchScreen()) return `${HINTS[this.mode]}, click for a point`;
+    return `${this.mode === "pan" ? "Pinch to zoom" : HINTS[this.mode]}, tap for a point`;
   }
 
   get holdsTouch() {

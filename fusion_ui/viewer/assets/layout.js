@@ -16,7 +16,7 @@ export const isPhone = () => innerWidth <= PHONE_WIDTH;
 // Returns their size, each one's place, and the room that they take.
 export function arrange({ count, stacked, compact, grid, width, height }) {
   const isTight = compact && isPhone();
-  const margin = (grid === "log" ? 80 : 60) - (isPhone() ? 8 : 0);
+  const margin = (grid === "log" ? 84 : 60) - (isPhone() ? 8 : 0);
   const waveform = compact ? 0 : WAVEFORM_HEIGHT;
   const above = isTight ? TITLE_HEIGHT - 4 : TITLE_HEIGHT;
   const room = width - margin - RIGHT_MARGIN + COLUMN_GAP;
@@ -24,7 +24,7 @@ export function arrange({ count, stacked, compact, grid, width, height }) {
   const rows = Math.ceil(count / abreast);
   const columns = Math.ceil(count / rows);
   const least = isTight ? 64 : rows > 1 ? 110 : 200;
-  const panelHeight = Math.floor(clamp((height - waveform - AXIS_HEIGHT) / rows - above, least, 1400));
+  const panelHeight = Math.floor(clamp((height - waveform - AXIS_HEIGHT) / rows - above, least, isTight ? 240 : 1400));
   const panelWidth = Math.max(Math.floor(room / columns) - COLUMN_GAP, 16);
   const places = Array.from({ length: count }, (_, index) => ({
     left: margin + (index % columns) * (panelWidth + COLUMN_GAP),

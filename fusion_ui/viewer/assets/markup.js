@@ -9,7 +9,7 @@ export const MARKUP = `
     <span class="sf-group">
       <button data-do="play" class="sf-play">Play</button>
       <button data-do="loop" class="sf-spare" title="Repeat what Play plays (L)">Loop</button>
-      <select class="sf-spare" aria-label="Speed" title="Slower or faster, as on tape"></select>
+      <select aria-label="Speed" title="Slower or faster, as on tape"></select>
     </span>
     <span class="sf-group sf-joined sf-spare" role="group" aria-label="What dragging does">
       <button data-do="select" class="sf-whole" title="Dragging selects a box. A level drag, or one on the waveform, selects a span">Select</button>
@@ -17,8 +17,8 @@ export const MARKUP = `
       <button data-do="pan" title="Dragging moves the view (arrow keys)">Pan</button>
     </span>
     <span class="sf-group sf-joined">
-      <button data-do="in" aria-label="Zoom in" title="Zoom in (+)">+</button>
-      <button data-do="out" aria-label="Zoom out" title="Zoom out (−)">−</button>
+      <button data-do="in" class="sf-spare" aria-label="Zoom in" title="Zoom in (+)">+</button>
+      <button data-do="out" class="sf-spare" aria-label="Zoom out" title="Zoom out (−)">−</button>
       <button data-do="all" title="Show everything (0, or double-click)">All</button>
       <button data-do="undo" class="sf-whole" aria-label="Previous view" title="Undo a move (Z)">${icon("M6 3 2.5 6.5 6 10M3 6.5h7a3.25 3.25 0 0 1 0 6.5H8")}</button>
       <button data-do="redo" class="sf-whole" aria-label="Next view" title="Redo a move (Shift+Z)">${icon("m10 3 3.5 3.5L10 10M13 6.5H6a3.25 3.25 0 0 0 0 6.5h2")}</button>
@@ -40,8 +40,8 @@ export const MARKUP = `
           <button data-do="snap" title="The readout gives the nearest peak’s frequency and note (P)">Snap to peaks</button>
           <button data-do="smooth" title="Blend the cells when zoomed far in">Smooth cells</button>
           <hr>
-          <button data-do="taller" title="Shift+↑, or drag along the frequency axis">Stretch frequencies</button>
-          <button data-do="flatter" title="Shift+↓">Squeeze frequencies</button>
+          <button data-do="taller" title="Shift+↑, or drag along the frequency axis">Zoom frequencies in</button>
+          <button data-do="flatter" title="Shift+↓">Zoom frequencies out</button>
           <button data-do="type" title="E">Type a selection</button>
           <button data-do="keys" title="?">Keys</button>
           <div data-slot="menu"></div>

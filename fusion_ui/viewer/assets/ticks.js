@@ -78,6 +78,6 @@ function noteTicks(projection, gap) {
   return notes.map((note) => {
     const value = hertzOfNote(note);
     const hertz = value >= KILOHERTZ_FROM ? `${rounded(value / 1000, 3)}k` : `${value < 16 ? rounded(value, 2) : Math.round(value)}`;
-    return { value, text: value >= AUDIBLE[0] && value <= AUDIBLE[1] ? `${noteName(note)} ${hertz}` : hertz };
+    return { value, text: value >= AUDIBLE[0] && value <= AUDIBLE[1] ? `${noteName(note)}\u2002${hertz}` : hertz };
   });
 }

@@ -5,7 +5,7 @@ import { commandsOf } from "./commands.js";
 import { Connection } from "./connection.js";
 import { download, element } from "./dom.js";
 import { FullScreen } from "./full-screen.js";
-import { Gestures } from "./gestures.js";
+import { Gestures, hasTouchScreen } from "./gestures.js";
 import { Keyboard } from "./keyboard.js";
 import { isPhone } from "./layout.js";
 import { Listening } from "./listening.js";
@@ -21,6 +21,7 @@ import { Toolbar } from "./toolbar.js";
 
 const MOST_ABOVE = 370; // pixels; where the page has more above the viewer, it must be scrolled anyway
 const MOST_FOR_BAR = 130;
+const MOST_FOR_ADDON = { inPage: 110, fullScreen: 210 };
 const LESSON_BELOW = 115; // kept for what a lesson says under its picture
 const LESSON_SHARE = 0.47; // of a phone's height, which leaves room for the lesson's control
 
@@ -28,7 +29,7 @@ export class Viewer {
   point = null;
   panel = 0;
   selection = null;
-  roomForBar = 0; // it only grows, so that the pictures do not jump with every selection
+  roomForBar = 0; // it only grows for one recording, so that the pictures do not jump with every selection
 
   constructor(parent) {
     // Tests reach the viewer through its element.
@@ -57,7 +58,7 @@ export class Viewer {
     this.root.addEventListener("click", ({ target }) => this.press(target.closest("[data-do]")));
     window.addEventListener("resize", () => this.drawSoon(), { signal });
     this.resizes = new ResizeObserver(() => this.drawSoon());
-    for (const watched of [this.find(".sf-tools"), this.selectionBar.bar]) this.resizes.observe(watched);
+    for (const watched of [this.find(".sf-tools"), this.selectionBar.bar, this.find("[data-slot=below]")]) this.resizes.observe(watched);
   }
 
   get view() {
@@ -89,6 +90,7 @@ export class Viewer {
     const isNewEpoch = message.epoch !== previous?.epoch;
     this.message = message;
     if (!previous) this.begin(message);
+    if (isNewRecording) this.roomForBar = 0;
     if (isNewEpoch) {
       this.gestures.release();
       this.listening.isScrolling = false;
@@ -116,7 +118,7 @@ export class Viewer {
     this.snaps = snaps;
     this.root.classList.toggle("sf-compact", compact);
     // A finger must be able to scroll the page.
-    this.gestures.mode = matchMedia("(pointer: coarse)").matches ? "pan" : compact ? "zoom" : "select";
+    this.gestures.mode = hasTouchScreen() ? "pan" : compact ? "zoom" : "select";
   }
 
   takeWav({ name, file, refusal }) {
@@ -247,9 +249,16 @@ export class Viewer {
     if (compact && isPhone() && !isFull) return screen * LESSON_SHARE;
     const page = this.root.closest("[data-testid=stMainBlockContainer]") ?? document.body;
     const above = isFull ? this.stage.offsetTop : this.stage.getBoundingClientRect().top - page.getBoundingClientRect().top;
-    if (!isPhone()) this.roomForBar = Math.max(this.roomForBar, Math.min(this.selectionBar.bar.offsetHeight, MOST_FOR_BAR));
-    const below = compact && !isFull ? LESSON_BELOW : this.find(".sf-foot").offsetHeight + this.roomForBar + 10;
+    const below = compact && !isFull ? LESSON_BELOW : this.find(".sf-foot").offsetHeight + this.roomForExtras() + 10;
     return screen - Math.min(above, MOST_ABOVE) - below;
+  }
+
+  // For the selection bar, and the top of what the add-on shows under it. A phone is scrolled to them.
+  roomForExtras() {
+    if (isPhone()) return 0;
+    this.roomForBar = Math.max(this.roomForBar, Math.min(this.selectionBar.bar.offsetHeight, MOST_FOR_BAR));
+    const most = MOST_FOR_ADDON[this.fullScreen.isOn ? "fullScreen" : "inPage"];
+    return this.roomForBar + Math.min(this.find("[data-slot=below]").offsetHeight, most);
   }
 
   close() {

@@ -95,7 +95,8 @@ def test_the_overview_shows_when_and_how_high_a_sound_is(grid, gain):
     row = shades.mean(axis=1).argmax()
     assert (row + 0.5) / len(shades) == pytest.approx((middle - low) / (high - low), abs=0.04)
     bright = np.flatnonzero(shades[row] > 200) / shades.shape[1]
-    assert bright[[0, -1]] == pytest.approx([0.3, 0.4], abs=0.005)
+    assert bright[[0, -1]] == pytest.approx([0.3, 0.4], abs=0.01)
+    assert not shades[:4, round(0.33 * shades.shape[1]) : round(0.37 * shades.shape[1])].any()
 
 
 @pytest.mark.parametrize("length", [1, 20, RATE])

@@ -49,6 +49,13 @@ def test_the_toolbars_wishes_are_taken_once(state):
     assert state.take_looks() == {}
 
 
+def test_a_new_range_is_shown_whole_but_a_log_grid_keeps_the_zoom(state):
+    ask(state, view=[1, 2, 0, 900])
+    for bounds, band in [((20, 4000), (20, 900)), ((0, 4000), (0, 900)), ((0, 3000), (0, 3000))]:
+        state.fit_to("sound", View(0, 10, *bounds), BOUNDS)
+        assert state.view == View(1, 2, *band)
+
+
 def test_each_recording_keeps_its_view_and_selection_until_it_is_forgotten(state):
     ask(state, view=[1, 2, 100, 200], selection={"start": 1, "end": 1.5})
     other = View(0, 3, 0, 500)
