@@ -1,5 +1,9 @@
 """The steps of the Learn page."""
 
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
 import streamlit as st
 
 from fusion_ui.holdings.session import is_history_step
@@ -9,38 +13,73 @@ from fusion_ui.learn_page.lesson import Lesson
 from fusion_ui.parts.messages import Waiting, show_remarks
 from fusion_ui.parts.widgets import choice
 
+
+class Step(NamedTuple):
+    """A step's title, and what draws it."""
+
+    title: str
+    show: Callable[[Lesson], None]
+
+
 # The numbers are link parameters.
 STEPS = {
-    "1": ("The trade-off", trade_off.show),
-    "2": ("Moving energy", moving.show),
-    "3": ("Why these costs", costs.show),
-    "4": ("η and iterations", convergence.show),
-    "5": ("Mel", mel.show),
-    "6": ("Build a signal", builder.show),
+    "1": Step("The trade-off", trade_off.show),
+    "2": Step("Moving energy", moving.show),
+    "3": Step("Why these costs", costs.show),
+    "4": Step("η and iterations", convergence.show),
+    "5": Step("Mel", mel.show),
+    "6": Step("Build a signal", builder.show),
 }
+
+_TO_TOP = "document.querySelector('[data-testid=stMain]').scrollTo(0, 0)"
 
 
 def current_step(visitor: Visitor, waiting: Waiting) -> None:
-    """Draw the list of steps, and the one that is chosen."""
+    """Draw the list of steps, the one that is chosen, and the way to the next."""
+    st.html(Path(__file__).with_name("lesson.css"))
+    step = _chosen_step(visitor)
+    with st.container():
+        show_remarks(visitor.remarks())
+    with st.container(key="lesson", gap="xsmall"):
+        body = st.container(gap="xsmall")
+        with st.container(key="lesson_footer", horizontal=True):
+            answer_place, way_on = st.container(), st.container(width="content")
+        with way_on:
+            _next_button(visitor.choices, step)
+        with body:
+            STEPS[step].show(Lesson(visitor, waiting, step, answer_place, way_on))
+
+
+def _chosen_step(visitor: Visitor) -> str:
     linked = st.query_params.get("step")
     if "step" not in visitor.choices or is_history_step():
         visitor.choices["step"] = linked if linked in STEPS else "1"
         if linked is not None and linked not in STEPS:
             visitor.remark(Remark(f"This link's step does not exist. There are {len(STEPS)}."))
-    step = choice(
+    step: str = choice(
         st.segmented_control,
         "Step",
         visitor.choices,
         "step",
         options=list(STEPS),
         required=True,
-        format_func=lambda number: f"{number} · {STEPS[number][0]}",
+        format_func=lambda number: f"{number} *· {STEPS[number].title}*",
         label_visibility="collapsed",
         width="stretch",
     )
     if (linked or "1") != step:
         st.query_params["step"] = step
-    with st.container():
-        show_remarks(visitor.remarks())
-    with st.container(key="lesson"):
-        STEPS[step][1](Lesson(visitor, waiting, step))
+    # Next is at the page's foot. The script runs again only when its text changes.
+    with st.container(key="to_top"):
+        st.html(f"<script>{_TO_TOP} // step {step}</script>", unsafe_allow_javascript=True)
+    return step
+
+
+def _next_button(choices: dict[str, Any], step: str) -> None:
+    following = str(int(step) + 1)
+    if following in STEPS:
+        st.button(
+            f"Next: {STEPS[following].title}",
+            type="primary",
+            on_click=lambda: choices.update(step=following),
+        )

@@ -1,6 +1,6 @@
-"""Step 4: the barycenter forming, beside its falling objective."""
+"""Step 4: the barycenter forming beside its falling objective, and how adaptive finishes it."""
 
-from functools import cache
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
@@ -8,63 +8,64 @@ import streamlit as st
 
 import fusion_core as fc
 from fusion_core.results import Axis
-from fusion_ui.holdings.presets import sample_recording
+from fusion_ui.learn_page import two_tones
 from fusion_ui.learn_page.lesson import Lesson
 from fusion_ui.parts.charts import ACCENT, chart
-from fusion_ui.viewer.scene import Panel
+from fusion_ui.viewer.scene import Panel, Scene
 
-_ITERATIONS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500)
-_ETAS = (0.01, 0.03, 0.1, 0.3, 1, 10, 100)
-_BAND = 250
+ITERATIONS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500)
+ETAS = (0.01, 0.03, 0.1, 0.3, 1, 10)
 
-
-def _fuse(eta: float, iterations: int, *, objective: bool = False) -> fc.FusionResult:
-    audio = sample_recording("beats").audio
-    return fc.fuse(
-        audio.samples,
-        audio.sample_rate,
-        method="paper",
-        eta=eta,
-        iterations=iterations,
-        freq_step=4,
-        objective=objective,
-    )
+_AS_PUBLISHED = replace(two_tones.SETTINGS, method="paper", weights=None, freq_step=2)
 
 
-@cache
-def _objective(eta: float) -> Axis:
-    return np.asarray(_fuse(eta, _ITERATIONS[-1], objective=True).objective)
+def published(eta: float, iterations: int) -> fc.Spectrogram:
+    """The two tones, fused as in the paper."""
+    audio = two_tones.recording().audio
+    return fc.fuse(audio, settings=_AS_PUBLISHED, eta=eta, iterations=iterations).fused
+
+
+def objective(eta: float) -> Axis:
+    """The objective of `published` after each iteration."""
+    settings = replace(_AS_PUBLISHED, eta=eta, iterations=ITERATIONS[-1])
+    result = fc.fuse(two_tones.recording().audio, settings=settings, objective=True)
+    return np.asarray(result.objective)
 
 
 def show(lesson: Lesson) -> None:
     """Draw the step."""
     st.write(
-        "The fused picture, the **barycenter**, starts flat and improves in **iterations**. Each "
-        "lowers the **objective**: the cost of all moves, plus **η** times what is left unmatched. "
-        "Slide the iterations up and watch it form."
+        "In the method of the **paper** behind this app, the fused picture starts flat and "
+        "improves in **iterations**. Each lowers the *objective*: the cost of all moves, plus a "
+        "price **η** for energy lost or made. Our **adaptive** method sharpens several windows, "
+        "pulling each blur to its centre, and starts from whichever is clearest at each place."
     )
-    left, right = st.columns(2, gap="large")
+    lesson.task(
+        "slide the iterations up to 500, then η down to 0.01. Do you get step 1's picture?",
+        "Not from the flat start. The pause opens, but the beads stay, and at a small η moving is "
+        "so dear that energy huddles on the windows' own grids, in spikes. Adaptive, here told to "
+        "favour the long window, has the two lines and the pause from the first iteration. It is "
+        "step 1's fusion, and the method that the app opens with.",
+    )
+    left, right = st.container(key="sliders").columns(2)
     with left:
-        iterations = lesson.slider("Iterations", _ITERATIONS, 1)
+        iterations = lesson.slider("Iterations", ITERATIONS, 1)
     with right:
-        eta = lesson.slider("η", _ETAS, 1)
-    fused, history = lesson.compute(lambda: (_fuse(eta, iterations).fused, _objective(eta)))
-    picture, curve = st.columns([3, 2])
+        eta = lesson.slider("η", ETAS, 1)
+    panels = (
+        Panel(f"Paper, iteration {iterations}", [lesson.compute(published, eta, iterations)]),
+        Panel(
+            f"Adaptive, iteration {iterations}", [lesson.compute(two_tones.goal, eta, iterations)]
+        ),
+    )
+    history = lesson.compute(objective, eta)
+    picture, curve = st.columns([5, 2])
     with picture:
-        panel = Panel(f"After iteration {iterations}", [fused])
-        lesson.picture(
-            sample_recording("beats"), _BAND, (eta, iterations), [panel], dynamic_range=30
-        )
+        scene = Scene((eta, iterations), panels)
+        lesson.picture(two_tones.recording(), two_tones.BAND, scene, two_tones.DISPLAY)
     with curve:
         figure = go.Figure(layout={"showlegend": False, "xaxis": {"type": "log", "dtick": 1}})
         figure.add_scatter(x=np.arange(len(history)) + 1, y=history, line_color="#888")
         now = {"color": ACCENT, "size": 14}
         figure.add_scatter(x=[iterations], y=[history[iterations - 1]], marker=now)
-        chart(figure, "Objective", "Iteration", "")
-    lesson.question(
-        "go to 500 iterations, then lower η to 0.01. The curve has settled: is the picture good?",
-        "No. At a small η moving is dear, so energy stays on the long window's frames and the band "
-        "breaks into a comb: too sparse. After a few iterations it is still too diffuse. About 100 "
-        "iterations at η = 1 lie between: a band as thin as the long window's, with the short "
-        "one's beats and pause.",
-    )
+        chart(figure, "The paper's objective", "Iteration", "")

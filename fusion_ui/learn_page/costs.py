@@ -1,9 +1,9 @@
-"""Step 3: the same two inputs under three rules for moving, as in the paper's third figure."""
+"""Step 3: three rules for moving, as in the paper's third figure. Each brings in one term."""
 
-import threading
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache
+from typing import Literal
 
 import numpy as np
 import streamlit as st
@@ -11,19 +11,63 @@ import streamlit as st
 import fusion_core as fc
 from fusion_ui.holdings.recording import Recording
 from fusion_ui.learn_page.lesson import Lesson
-from fusion_ui.parts.charts import duration_text
-from fusion_ui.viewer.scene import Panel
+from fusion_ui.viewer.scene import Panel, Scene
 
 _RATE = 500
-_ETAS = (0.3, 1, 3, 10, 100)
-_one_at_a_time = threading.Lock()  # so a class that arrives together solves the slow one once
+_ETA = 10
 
-Timed = tuple[fc.Spectrogram, float]
+
+@dataclass(frozen=True)
+class Rule:
+    """A rule for moving energy, with what the lesson says of it.
+
+    Attributes:
+        costs: Its kind, for `count_costs`.
+        fuse: Fuses two pictures under it.
+    """
+
+    costs: Literal["euclidean", "axis-only", "overlap"]
+    fuse: Callable[[Sequence[fc.Spectrogram]], fc.Spectrogram]
+    text: str
+    task: str
+    answer: str
+
+
+RULES = {
+    "Anywhere": Rule(
+        "euclidean",
+        lambda inputs: fc.wasserstein_fusion(inputs),
+        "Every move has a **cost**, which grows with its distance. The fused picture is the one "
+        "that both windows can get to most cheaply. First, let energy go anywhere.",
+        "does the fused picture have the long window's lines? Then choose the second rule.",
+        "No. The cheapest meeting place is halfway between the two pictures, so the lines break "
+        "into specks, many of them between the true pitches.",
+    ),
+    "Along one axis": Rule(
+        "axis-only",
+        lambda inputs: fc.axis_only_fusion(inputs, eta=_ETA),
+        "Now the long window's energy may move only sideways, and the short one's only up or down. "
+        "They cannot always meet, so fusion is **unbalanced**: it may lose or make some energy.",
+        "the lines are back. Is each in the right note? Then choose the third rule.",
+        "No. Energy may travel the whole clip, so the second note's line at 69 Hz shows during the "
+        "first note, and the first note's 50 Hz during the second.",
+    ),
+    "Within reach": Rule(
+        "overlap",
+        lambda inputs: fc.fuse_spectrograms(inputs, eta=_ETA).fused,
+        "A window blurs energy only so far, so a longer move cannot be right. That distance is its "
+        "**reach**. The last rule, which the app uses, forbids every move beyond it.",
+        "is each note on its own now? And what has become of the number of moves?",
+        "Yes: each note has its own lines, with the gap between them. It also has the fewest moves "
+        "to work out. Their number grows with the clip's length, and under the other rules with "
+        "its square, so only this rule suits a real recording.",
+    ),
+}
 
 
 @cache
-def _clip() -> tuple[Recording, list[fc.Spectrogram]]:
-    """Two low notes with fading harmonics, small enough for the exact solver."""
+def clip() -> tuple[Recording, list[fc.Spectrogram]]:
+    """Two low notes with fading harmonics, small enough for the exact solver, and two pictures."""
     times = np.arange(round(0.56 * _RATE)) / _RATE
     signal = np.zeros(len(times))
     for start, pitch in [(0.04, 50.0), (0.32, 68.75)]:
@@ -34,55 +78,31 @@ def _clip() -> tuple[Recording, list[fc.Spectrogram]]:
     return Recording.of_signal("Two notes", signal, _RATE), inputs
 
 
-def _timed(fuse: Callable[[], fc.Spectrogram]) -> Timed:
-    started = time.thread_time()
-    return fuse(), time.thread_time() - started
-
-
-@cache
-def _balanced() -> Timed:
-    fuse = fc.wasserstein_fusion  # loaded before the clock starts
-    return _timed(lambda: fuse(_clip()[1]))
-
-
-def _all_three(eta: float) -> list[Timed]:
-    inputs = _clip()[1]
-    with _one_at_a_time:
-        balanced = _balanced()
-    fc.fuse_spectrograms(inputs, iterations=1)  # so that loading the kernel is not timed
-    return [
-        balanced,
-        _timed(lambda: fc.axis_only_fusion(inputs, eta=eta)),
-        _timed(lambda: fc.fuse_spectrograms(inputs, eta=eta).fused),
-    ]
+def fused_under(name: str) -> tuple[fc.Spectrogram, int]:
+    """The clip's fusion under one of the `RULES`, and the number of moves that it allows."""
+    rule, inputs = RULES[name], clip()[1]
+    return rule.fuse(inputs), fc.count_costs(inputs, rule.costs)
 
 
 def show(lesson: Lesson) -> None:
     """Draw the step."""
-    st.write(
-        "Every move has a **cost** that grows with its distance. May energy go **anywhere**, with "
-        "none lost? Only along the **axis** where its window is blurred? Or only as far as the "
-        "windows **overlap**? The last two are *unbalanced*: they may also lose or make energy, "
-        "at the price η. Each allowed move is one *finite cost* to compute with."
-    )
-    control, _ = st.columns([2, 3])
-    with control:
-        eta = lesson.slider("η, for the last two", _ETAS, 10)
-    recording, inputs = _clip()
-    results = lesson.compute(lambda: _all_three(eta))
-    titles = ["Long window", "Short window", "Anywhere", "Along one axis", "Within overlap"]
-    pictures = [*inputs, *(picture for picture, _ in results)]
-    panels = [Panel(title, [each]) for title, each in zip(titles, pictures, strict=True)]
-    lesson.picture(recording, _RATE / 2, eta, panels)
-    counts = [fc.count_costs(inputs, kind) for kind in ("euclidean", "axis-only", "overlap")]
-    names = ["Wasserstein barycenter", "Unbalanced, axis-only costs", "Unbalanced, overlap costs"]
-    columns = st.columns([2.25, 1, 1, 1])[1:]  # under their panels
-    for column, name, count, (_, seconds) in zip(columns, names, counts, results, strict=True):
-        column.caption(f"{name}  \n{count:,} finite costs, {duration_text(seconds)}")
-    lesson.question(
-        "the first note is at 50 Hz, the second at 69 Hz. Which rule keeps each note to itself?",
-        "Only overlap. Free movement meets the two pictures halfway, so lines break up and land "
-        "where neither had them. One axis mends that, but each note's energy leaks into the "
-        "other's time. Overlap forbids such long moves, and has the fewest costs: its count "
-        "grows with the clip's length, the others' with its square.",
-    )
+    words = st.container(gap="xsmall")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        name = lesson.control(
+            st.segmented_control,
+            "Energy may move",
+            next(iter(RULES)),
+            options=list(RULES),
+            required=True,
+            label_visibility="collapsed",
+        )
+        verdict = st.container(width="content")
+    with words:
+        st.write(f"Here are two low notes, at 50 and then 69 Hz. {RULES[name].text}")
+        lesson.task(RULES[name].task, RULES[name].answer)
+    fused, n_moves = lesson.compute(fused_under, name)
+    verdict.write(f"Moves allowed: **{n_moves:,}**.")
+    recording, (long, short) = clip()
+    panels = Panel("Long window", [long]), Panel("Short window", [short])
+    scene = Scene(name, (*panels, Panel(f"Fused {name.lower()}", [fused])))
+    lesson.picture(recording, (0, _RATE / 2), scene, fc.Display(dynamic_range=30))

@@ -1,22 +1,22 @@
-"""What every step is made of: a control, a picture and a question."""
+"""What every step is made of: a task, a control, a picture and an answer."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from fusion_core import Display
 from fusion_core.plot.raster import View
-from fusion_core.runtime import pool
-from fusion_core.settings import Grid
 from fusion_core.text import number_text
 from fusion_ui import viewer
+from fusion_ui.computing.for_everyone import computed_once
 from fusion_ui.holdings.recording import Recording
 from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.parts.widgets import choice
-from fusion_ui.viewer.scene import Panel, Scene
+from fusion_ui.viewer.scene import Scene
 from fusion_ui.viewer.state import ViewerState
 
 Value = TypeVar("Value")
@@ -24,11 +24,24 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Lesson:
-    """One step, as one visitor sees it."""
+    """One step, as one visitor sees it.
+
+    Attributes:
+        step: Its number.
+        answer_place: Where its answer goes, under the picture.
+        way_on: The place of the button that leads on, beside the answer.
+    """
 
     visitor: Visitor
     waiting: Waiting
     step: str
+    answer_place: DeltaGenerator
+    way_on: DeltaGenerator
+
+    def task(self, task: str, answer: str) -> None:
+        """Set something to try here, above the picture, and fold its answer away below."""
+        st.container(key="task").write(f"**Try it:** {task}")
+        self.answer_place.expander("Answer", key=f"answer to {task}").write(answer)
 
     def control(self, widget: Any, label: str, first: Any, **options: Any) -> Any:
         """A widget that keeps its value while the visitor looks at other steps."""
@@ -42,46 +55,32 @@ class Lesson:
 
     def slider_with_verdict(
         self, label: str, values: Sequence[float], first: float
-    ) -> tuple[Any, Any]:
+    ) -> tuple[Any, DeltaGenerator]:
         """A slider's value, and the place beside it for saying what that value does."""
-        control, verdict = st.columns([3, 2], gap="large", vertical_alignment="center")
+        control, verdict = st.columns(2, vertical_alignment="center")
         with control:
             return self.slider(label, values, first), verdict
 
-    def compute(self, task: Callable[[], Value]) -> Value:
-        """The task's value, from the shared pool."""
-        with self.waiting.during("Computing"):
-            return pool.run(task, on_wait=self.waiting.on_wait)
+    def compute(self, function: Callable[..., Value], *arguments: Hashable) -> Value:
+        """``function(*arguments)``, computed once for all visitors, who must not change it."""
+        return computed_once(self.waiting, function, *arguments)
 
-    def viewer(self, recording: Recording, band: float, opening: View | None = None) -> ViewerState:
-        """This step's viewer, on a recording up to ``band`` hertz."""
+    def viewer(self, recording: Recording, band: tuple[float, float]) -> ViewerState:
+        """This step's viewer, on a recording within ``band`` hertz."""
         state = self.visitor.viewer(f"step {self.step}")
-        bounds = View(0.0, recording.audio.duration, 0.0, band)
-        viewer.prepare(state, recording, bounds, opening or bounds)
+        bounds = View(0.0, recording.audio.duration, *band)
+        viewer.prepare(state, recording, bounds, bounds)
         return state
 
     def picture(
         self,
         recording: Recording,
-        band: float,
-        key: Hashable,
-        panels: Sequence[Panel],
+        band: tuple[float, float],
+        scene: Scene,
+        display: Display,
         *,
-        grid: Grid = "linear",
-        dynamic_range: float = 40,
         clicks_seek: bool = True,
     ) -> None:
-        """Draw the panels. ``key`` stands for what they show."""
-        viewer.show(
-            self.viewer(recording, band),
-            recording,
-            Scene(key, tuple(panels), grid),
-            Display(dynamic_range=dynamic_range),
-            compact=True,
-            clicks_seek=clicks_seek,
-        )
-
-    def question(self, question: str, answer: str) -> None:
-        """Something to try, with its answer folded away."""
-        with st.expander(f"**Try it:** {question}"):
-            st.write(answer)
+        """Draw the scene in this step's viewer."""
+        state = self.viewer(recording, band)
+        viewer.show(state, recording, scene, display, compact=True, clicks_seek=clicks_seek)

@@ -3,12 +3,27 @@
 import streamlit as st
 
 import fusion_core as fc
-from fusion_ui.holdings.presets import sample_recording
+from fusion_ui.holdings.samples import sample_recording
 from fusion_ui.learn_page.lesson import Lesson
-from fusion_ui.viewer.scene import Panel
+from fusion_ui.viewer.scene import Panel, Scene
 
-_BANDS = (32, 64, 128, 192, 256, 384, 512)
+BANDS = (32, 64, 128, 192, 256, 384, 512)
+
 _TOP = 5000
+
+
+def bank_and_fusion(n_mels: int) -> tuple[fc.Spectrogram, fc.Spectrogram]:
+    """The speech sample on so many mel bands: through a filter bank, and fused."""
+    audio = sample_recording("speech").audio
+    return (
+        fc.mel_spectrogram(audio, 0.04, 0.005, n_mels=n_mels, max_freq=_TOP),
+        fc.fuse(audio, method="adaptive", grid="mel", n_mels=n_mels, max_freq=_TOP).fused,
+    )
+
+
+def empty_bands(picture: fc.Spectrogram) -> int:
+    """How many rows hold no energy at any time."""
+    return int((~picture.power.any(axis=1)).sum())
 
 
 def show(lesson: Lesson) -> None:
@@ -16,24 +31,19 @@ def show(lesson: Lesson) -> None:
     st.write(
         "Ears tell low pitches apart better than high ones, and the **mel scale** spaces its bands "
         "that way. The usual **filter bank** collects an ordinary spectrogram's rows into those "
-        "bands. Fusion can move energy straight onto them."
+        "bands. Fusion can move energy straight onto them. The sound is a voice."
     )
-    n_mels, verdict = lesson.slider_with_verdict("Mel bands", _BANDS, 64)
-    recording = sample_recording("speech")
-    samples, rate = recording.audio.samples, recording.audio.sample_rate
-    bank, fused = lesson.compute(
-        lambda: (
-            fc.mel_spectrogram(samples, rate, 0.04, 0.005, n_mels=n_mels, max_freq=_TOP),
-            fc.fuse(samples, rate, grid="mel", n_mels=n_mels, max_freq=_TOP).fused,
-        )
-    )
-    in_bank, in_fused = (int((~each.power.any(axis=1)).sum()) for each in (bank, fused))
-    verdict.write(f"Empty bands: **{in_bank}** in the filter bank, **{in_fused}** fused.")
-    panels = [Panel("Filter bank, 40 ms window", [bank]), Panel("Fused onto mel", [fused])]
-    lesson.picture(recording, _TOP, n_mels, panels, grid="mel", dynamic_range=60)
-    lesson.question(
-        "add bands until black lines cut through the left picture. Why at the bottom first?",
+    lesson.task(
+        "add bands until black lines cut through the filter bank's picture. Why at the bottom first?",
         "Low mel bands are the narrowest. Once one is narrower than the 25 Hz between the "
         "spectrogram's rows, it can fall between two of them and catch nothing. In fusion every "
-        "band is within reach of some energy.",
+        "band is within reach of some energy, and more bands only make the lines finer.",
     )
+    n_mels, verdict = lesson.slider_with_verdict("Mel bands", BANDS, 64)
+    bank, fused = lesson.compute(bank_and_fusion, n_mels)
+    verdict.write(
+        f"Empty bands: **{empty_bands(bank)}** in the filter bank, **{empty_bands(fused)}** fused."
+    )
+    panels = Panel("Filter bank, 40 ms", [bank]), Panel("Fused onto mel", [fused])
+    scene = Scene(n_mels, panels, "mel")
+    lesson.picture(sample_recording("speech"), (0, _TOP), scene, fc.Display(dynamic_range=60))

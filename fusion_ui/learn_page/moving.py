@@ -1,7 +1,6 @@
 """Step 2: the three grids, and where one cell's energy may go and did go."""
 
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,79 +9,95 @@ import streamlit as st
 
 import fusion_core as fc
 from fusion_core.plot.raster import View
-from fusion_core.results import nearest
-from fusion_ui.holdings.presets import sample_recording
+from fusion_core.results import Axis, nearest
+from fusion_ui.learn_page import two_tones
 from fusion_ui.learn_page.lesson import Lesson
+from fusion_ui.learn_page.two_tones import PAUSE
 from fusion_ui.parts.charts import ACCENT, chart
-from fusion_ui.viewer.scene import Panel
+from fusion_ui.viewer.scene import Panel, Scene
 
-_SOURCES = ("Long window", "Short window")
-_BAND = 250
-_PAUSE = (0.3025, 0.3175)  # to the edges of the frames that lie within it
-_FIRST_POINT = (0.3, 101.0)
+FIRST_POINT = (0.3, 440.0)
+
+_TITLES = ("Long window", "Short window", "Fused")
+_BAND = (405.0, 495.0)  # narrow, so that a cell is large enough to click
+_ETA = 10
+_DISPLAY = fc.Display(dynamic_range=20, top=-4)
 
 
-@cache
-def _solved() -> tuple[fc.FusionResult, list[Any]]:
-    audio = sample_recording("beats").audio
+def solved() -> tuple[fc.FusionResult, list[Any]]:
+    """The published fusion of the two tones, and each window's moves as a sparse matrix."""
+    audio = two_tones.recording().audio
+    # Only the rows near the tones, since every move is listed.
     inputs = [
-        fc.spectrogram(audio.samples, audio.sample_rate, 0.1, 0.025, 128),
-        fc.spectrogram(audio.samples, audio.sample_rate, 0.02, 0.005),
+        fc.spectrogram(audio, window, window / 4).crop(min_freq=250, max_freq=650)
+        for window in two_tones.SETTINGS.windows
     ]
-    barycenter = fc.uot_barycenter([each.power for each in inputs], fc.overlap_costs(inputs))
-    return fc.fuse_spectrograms(inputs), list(barycenter.plans)
+    masses, costs = [each.power for each in inputs], fc.overlap_costs(inputs)
+    plans = fc.uot_barycenter(masses, costs, eta=_ETA).plans
+    return fc.fuse_spectrograms(inputs, eta=_ETA), list(plans)
 
 
 def show(lesson: Lesson) -> None:
     """Draw the step."""
     st.write(
         "The long window's cells are wide and flat, the short one's tall and thin. Fusion **moves "
-        "their energy** onto a grid that is fine both ways, until the two agree. **Click a cell** "
-        "in either window. The long box shows where its energy may go, the bars where it went."
+        "their energy** onto a grid that is fine both ways, until the two agree on one picture, "
+        "their *barycenter*. The box in it shows where a cell's energy may go, and the bars where "
+        "it went."
     )
-    recording = sample_recording("beats")
-    state = lesson.viewer(recording, _BAND, View(0.2, 0.42, 0, _BAND))
-    result, plans = lesson.compute(_solved)
-    index = int(state.panel == 1)
+    lesson.task(
+        "the marked cell lies across the pause. Where does its energy go? Then **click** a bright "
+        "cell of the short window.",
+        "To either side of the pause and hardly any into it, because the short window says that it "
+        "is silent. A short-window cell's energy moves up or down instead, onto the long window's "
+        "lines. The fused picture has both lines and the pause, but still the short window's "
+        "beads. Step 4 gets rid of those.",
+    )
+    recording = two_tones.recording()
+    state = lesson.viewer(recording, _BAND)
+    result, plans = lesson.compute(solved)
+    is_short = state.panel == 1
+    index = int(is_short)
     source, fused = result.inputs[index], result.fused
-    time, freq = state.point or _FIRST_POINT
+    time, freq = state.point or FIRST_POINT
     row, frame = int(nearest(source.freqs, freq)), int(nearest(source.times, time))
 
     moves = plans[index][[row * len(source.times) + frame]].tocoo()
     rows, frames = np.unravel_index(moves.col, fused.power.shape)
     panels = [
         Panel(title, [each], shows_cells=True)
-        for title, each in zip((*_SOURCES, "Fused"), result.pictures, strict=True)
+        for title, each in zip(_TITLES, result.pictures, strict=True)
     ]
     panels[index] = replace(panels[index], outlines=(_around(source, [row], [frame]),))
     panels[-1] = replace(panels[-1], outlines=(_around(fused, list(rows), list(frames)),))
 
     pictures, bars = st.columns([5, 2])
     with pictures:
-        lesson.picture(recording, _BAND, (index, row, frame), panels, clicks_seek=False)
+        scene = Scene((index, row, frame), tuple(panels))
+        lesson.picture(recording, _BAND, scene, _DISPLAY, clicks_seek=False)
     with bars:
         if source.power[row, frame] < 1e-9 * source.power.max():
             st.info("This cell is silent, so it has nothing to send. Click a brighter one.")
+        elif is_short:
+            chart(_bars(fused.freqs[rows], moves.data), "Where it went", "Hertz", "Share (%)")
         else:
-            places = fused.freqs[rows] if index else fused.times[frames]
-            shares = go.Bar(x=places, y=100 * moves.data / moves.data.sum(), marker_color=ACCENT)
-            axis = "Frequency (Hz)" if index else "Time (s)"
-            figure = go.Figure(shares)
-            if not index and places.min() < _PAUSE[1] and places.max() > _PAUSE[0]:
-                figure.add_vrect(
-                    *_PAUSE, annotation_text="pause", fillcolor="#888", opacity=0.2, line_width=0
-                )
-            chart(figure, "Where it went", axis, "Share (%)")
-    lesson.question(
-        "the long window's cell at 0.3 s lies across the pause. Where does its energy go?",
-        "Mostly to just before it, and hardly any into the pause, because the short window "
-        "says that it is silent. A short-window cell's energy moves up or down instead, into the "
-        "narrow band where the long window has its energy.",
-    )
+            figure = _with_pause(_bars(fused.times[frames], moves.data), fused.times[frames])
+            chart(figure, "Where it went", "Seconds", "Share (%)")
+
+
+def _bars(places: Axis, amounts: Axis) -> go.Figure:
+    return go.Figure(go.Bar(x=places, y=100 * amounts / amounts.sum(), marker_color=ACCENT))
+
+
+def _with_pause(figure: go.Figure, times: Axis) -> go.Figure:
+    if times.min() < PAUSE[1] and times.max() > PAUSE[0]:
+        label = {"annotation_text": "pause", "annotation_position": "top left"}
+        figure.add_vrect(*PAUSE, fillcolor="#888", opacity=0.2, line_width=0, **label)
+    return figure
 
 
 def _around(picture: fc.Spectrogram, rows: list[int], frames: list[int]) -> View:
     """The outline of these cells."""
     times, freqs = picture.times[frames], picture.freqs[rows]
-    wide, tall = float(picture.times[1]) / 2, float(picture.freqs[1]) / 2
+    wide, tall = (float(axis[1] - axis[0]) / 2 for axis in (picture.times, picture.freqs))
     return View(times.min() - wide, times.max() + wide, freqs.min() - tall, freqs.max() + tall)
