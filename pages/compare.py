@@ -3,6 +3,7 @@
 import streamlit as st
 
 from fusion_ui import shell
+from fusion_ui.compare_page import STYLE
 from fusion_ui.compare_page.comparison import compared_setting, comparison
 from fusion_ui.compare_page.experiment import experiment
 from fusion_ui.holdings.visitor import Visitor
@@ -12,6 +13,7 @@ from fusion_ui.sidebar.controls import sidebar
 
 
 def main(visitor: Visitor, waiting: Waiting) -> None:
+    st.html(STYLE)
     recording_tab, paper_tab = st.tabs(
         ["This recording", "The paper's experiments"], on_change="rerun"
     )

@@ -1,18 +1,17 @@
 """The current recording under several methods, or several η, in one viewer."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-import fusion_core as fc
 from fusion_core.plot.raster import View
-from fusion_core.solver.tiling import Progress
-from fusion_core.text import number_text, window_title
-from fusion_core.transforms.stft import Framing
-from fusion_ui.computing.scenes import Subject, Task, compute, is_too_wide, unfused_scene
+from fusion_core.text import number_text
+from fusion_ui import labels
+from fusion_ui.compare_page import contenders
+from fusion_ui.compare_page.contenders import ORDINARY, Contender
+from fusion_ui.computing.scenes import Subject, compute, is_too_wide, unfused_scene
 from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.charts import duration_text
 from fusion_ui.parts.messages import Waiting
@@ -22,17 +21,16 @@ from fusion_ui.sidebar.controls import ETAS
 from fusion_ui.viewer.scene import Panel, Scene
 
 _MODES = ("Methods", "Sweep of η")
-_OTHERS: dict[str, Callable[..., fc.Spectrogram]] = {
-    "Geometric mean": fc.geometric_mean,
-    "Reassigned": fc.reassigned_spectrogram,
-}
-_FUSIONS = ("Paper", "Guided", "Sharp")
 _FIRST_CHOICES = {
     "compare_mode": _MODES[0],
-    "compare_methods": ["Reassigned", "Guided", "Sharp"],
+    "compare_methods": [ORDINARY, "Paper", "Adaptive"],
     "compare_etas": [0.1, 1.0, 10.0],
     "compare_minus": None,
 }
+_ABOUT_ETA = (
+    "**η** is the price of losing or making energy. When it is low, energy stays where the inputs "
+    "have it. When it is high, energy travels to make them agree."
+)
 _MOST_ETAS = 6
 
 
@@ -56,28 +54,25 @@ def comparison(visitor: Visitor, waiting: Waiting) -> None:
             required=True,
             label_visibility="collapsed",
         )
-        entries = _methods(choices) if mode == _MODES[0] else _etas(choices)
-        pair = _difference(choices, list(entries))
-    if not entries:
+        chosen = _methods(choices) if mode == _MODES[0] else _etas(choices)
+        pair = _difference(choices, [each.title for each in chosen])
+    if not chosen:
         st.info("Choose at least one picture above.")
         return
+    lines = [f"**{each.title}:** {each.description}" for each in chosen]
+    st.caption("  \n".join(lines) if mode == _MODES[0] else _ABOUT_ETA)
 
     def make_scene(subject: Subject, view: View) -> Scene:
-        widest = subject.widest_span(len(entries))
+        widest = subject.widest_span(len(chosen))
         if is_too_wide(view, widest):
             return unfused_scene(visitor, subject, view, widest, waiting)
-        groups = [_tasks(visitor, subject, view, entry) for entry in entries.values()]
+        groups = [each.tasks(visitor, subject, view) for each in chosen]
         done = compute(visitor.id, groups, waiting, "Computing")
-        pieces = {
-            name: [tile.pictures[-1] for tile in tiles]
-            for name, tiles in zip(entries, done, strict=True)
-        }
-        panels = [
-            Panel(
-                f"{name}, took {duration_text(sum(tile.seconds for tile in tiles))}", pieces[name]
-            )
-            for name, tiles in zip(entries, done, strict=True)
-        ]
+        pieces, panels = {}, []
+        for each, tiles in zip(chosen, done, strict=True):
+            pieces[each.title] = [tile.pictures[-1] for tile in tiles]
+            took = duration_text(sum(tile.seconds for tile in tiles))
+            panels.append(Panel(f"{each.title}, took {took}", pieces[each.title]))
         if pair:
             panels.append(Panel(" minus ".join(pair), pieces[pair[0]], minus=pieces[pair[1]]))
         key = subject.key, tuple(panel.title for panel in panels)
@@ -86,17 +81,13 @@ def comparison(visitor: Visitor, waiting: Waiting) -> None:
     display = visitor.display
     if display.layout == "fused":  # one picture alone compares nothing
         display = replace(display, layout="side")
-    stage(visitor, make_scene, display, len(entries))
+    stage(visitor, make_scene, display, len(chosen), addon=partial(labels.addon, visitor, waiting))
     st.caption("Times are one core's work for the tiles in view. In a difference, red is louder.")
 
 
-def _methods(choices: dict[str, Any]) -> dict[str, Any]:
-    """The chosen pictures: a window's index, a comparison function, or changes to the settings."""
-    offered: dict[str, Any] = {f"Window {i + 1}": i for i in range(len(choices["windows"]))}
-    offered |= _OTHERS | {name: {"method": name.lower()} for name in _FUSIONS}
-    titles = {name: name for name in offered}
-    titles |= {f"Window {i + 1}": window_title(each) for i, each in enumerate(choices["windows"])}
-    chosen = choices["compare_methods"] = [n for n in offered if n in choices["compare_methods"]]
+def _methods(choices: dict[str, Any]) -> list[Contender]:
+    offered = contenders.methods(choices["windows"])
+    names = choices["compare_methods"] = [n for n in offered if n in choices["compare_methods"]]
     choice(
         st.multiselect,
         "Pictures",
@@ -106,10 +97,10 @@ def _methods(choices: dict[str, Any]) -> dict[str, Any]:
         label_visibility="collapsed",
         placeholder="Choose pictures",
     )
-    return {titles[name]: offered[name] for name in chosen}
+    return [offered[name] for name in names]
 
 
-def _etas(choices: dict[str, Any]) -> dict[str, Any]:
+def _etas(choices: dict[str, Any]) -> list[Contender]:
     etas = choice(
         st.multiselect,
         "Values of η",
@@ -121,7 +112,7 @@ def _etas(choices: dict[str, Any]) -> dict[str, Any]:
         label_visibility="collapsed",
         placeholder="Choose values of η",
     )
-    return {f"η = {eta:g}": {"eta": eta} for eta in sorted(etas)}
+    return [contenders.at_eta(eta) for eta in sorted(etas)]
 
 
 def _difference(choices: dict[str, Any], names: list[str]) -> tuple[str, str] | None:
@@ -140,21 +131,3 @@ def _difference(choices: dict[str, Any], names: list[str]) -> tuple[str, str] | 
         width=240,
     )
     return pairs[chosen] if chosen else None
-
-
-def _tasks(visitor: Visitor, subject: Subject, view: View, entry: Any) -> list[Task]:
-    fuser = subject.fuser
-    grids, settings = fuser.grids, fuser.settings
-    if isinstance(entry, dict):
-        return Subject(visitor, replace(settings, **entry)).fusion_tasks(view)
-
-    def plain(framing: Framing, tile: range, _: Progress) -> Sequence[fc.Spectrogram]:
-        frames = grids.source_frames(framing, tile)
-        return [framing.spectrogram(fuser.signal, frames, grids.shown_rows(framing))]
-
-    def other(tile: range, _: Progress) -> Sequence[fc.Spectrogram]:
-        start, end = grids.times(tile)[[0, -1]]
-        return [entry(fuser.signal, grids.sample_rate, settings, start=start, end=end or None)]
-
-    make = partial(plain, grids.framings[entry]) if isinstance(entry, int) else other
-    return [((subject.key, entry, tile), partial(make, tile)) for tile in subject.tiles_in(view)]

@@ -7,6 +7,7 @@ import streamlit as st
 
 from fusion_core import experiments
 from fusion_core.experiments import Curve
+from fusion_ui.compare_page.example import example
 from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.charts import chart
 from fusion_ui.parts.messages import Waiting
@@ -16,30 +17,34 @@ _PROTOCOLS = {"Single packets": experiments.SINGLE, "Mixtures": experiments.MIXT
 _FIRST_CHOICES = {
     "experiment_kind": "Mixtures",
     "experiment_signals": 25,
-    "experiment_pictures": ["long", "short", "geometric", "paper", "guided", "sharp"],
+    "experiment_pictures": ["long", "short", "geometric", "paper", "sharp", "adaptive"],
 }
 _TITLES = {
-    "E": "Overall error E",
-    "E_f": "Frequency error E<sub>f</sub>",
-    "E_t": "Time error E<sub>t</sub>",
+    "E": "overall error E",
+    "E_f": "frequency error E<sub>f</sub>",
+    "E_t": "time error E<sub>t</sub>",
 }
 
 
 @dataclass(frozen=True)
 class _Run:
-    protocol: experiments.Protocol
+    kind: str
     n_signals: int
     curves: dict[str, dict[str, Curve]]
 
+    @property
+    def pictures(self) -> list[str]:
+        return list(next(iter(self.curves.values())))
+
 
 def experiment(visitor: Visitor, waiting: Waiting) -> None:
-    """Draw the experiment's options, run it on request, and plot the last run."""
+    """Draw the experiment's options, run it on request, and plot it, or else an example."""
     choices = visitor.choices
     for name, value in _FIRST_CHOICES.items():
         choices.setdefault(name, value)
     st.write(
         "The paper scores pictures of short random tones, *packets*, by the share of energy that "
-        "lands outside their true place. Lower is better. Lines are our run, diamonds the paper's."
+        "lands outside their true place. Lower is better, and thin lines score well."
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         segments = {"required": True}
@@ -69,6 +74,8 @@ def experiment(visitor: Visitor, waiting: Waiting) -> None:
             help="Same-grid is by far the slowest: seconds for each signal.",
         )
         is_asked = st.button("Run", type="primary", disabled=not names)
+    runs: dict[tuple[str, int], _Run] = visitor.experiment or {}
+    visitor.experiment = runs
     if is_asked:
         with waiting.during("Running the experiment"):
             curves = experiments.packet_curves(
@@ -78,22 +85,30 @@ def experiment(visitor: Visitor, waiting: Waiting) -> None:
                 progress=waiting.advance,
                 on_wait=waiting.on_wait,
             )
-        visitor.experiment = _Run(_PROTOCOLS[kind], count, curves)
-    if run := visitor.experiment:
-        for column, measure in zip(st.columns(len(run.curves)), run.curves, strict=True):
-            with column:
-                _plot(run, measure)
+        runs[kind, count] = _Run(kind, count, curves)
+    run = runs.get((kind, count))
+    shown = [name for name in names if run and name in run.pictures]
+    if not run or not shown:
+        example(visitor, waiting, _PROTOCOLS[kind])
+        return
+    missing = ", ".join(name for name in names if name not in shown)
+    advice = f" **Run** again to add {missing}." if missing else ""
+    st.caption(f"Lines are our run, and diamonds the paper's figures.{advice}")
+    for column, measure in zip(st.columns(len(run.curves)), run.curves, strict=True):
+        with column:
+            _plot(run, measure, shown)
 
 
-def _plot(run: _Run, measure: str) -> None:
+def _plot(run: _Run, measure: str, names: list[str]) -> None:
     per_unit, unit = (1000, "ms") if measure == "E_t" else (1, "Hz")
     published = {
         tolerance: row
         for (name, key, tolerance), row in experiments.PUBLISHED.items()
-        if (name, key) == (run.protocol.name, measure)
+        if (name, key) == (_PROTOCOLS[run.kind].name, measure)
     }
     figure, table = go.Figure(), []
-    for name, curve in run.curves[measure].items():
+    for name in names:
+        curve = run.curves[measure][name]
         shared = {"legendgroup": name, "name": name, "marker_color": experiments.COLORS[name]}
         figure.add_scatter(x=curve.tolerances * per_unit, y=curve.means, mode="lines", **shared)
         line = {"picture": name}
@@ -113,6 +128,6 @@ def _plot(run: _Run, measure: str) -> None:
                     **shared,
                 )
         table.append(line)
-    title = f"{_TITLES[measure]}, mean of {run.n_signals} signals"
+    title = f"{run.kind}: {_TITLES[measure]}, mean of {run.n_signals} signals"
     chart(figure, title, f"Tolerance ({unit})", "Share of energy outside")
     st.table(table)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -7,6 +9,7 @@ from tests.browser.actions import (
     drag,
     fused_trace,
     loudest_hertz,
+    numbers,
     open_with,
     ranges,
     spot,
@@ -15,10 +18,13 @@ from tests.browser.actions import (
 from tests.sounds import tone
 
 
-def step(page, name):
-    page.get_by_role("radio", name=name).click()
-    page.wait_for_url(f"**step={name[0]}*")
-    settle(page)
+def next_step(page):
+    change(page, page.get_by_role("button", name="Next").click)
+
+
+def bottom(locator):
+    box = locator.bounding_box()
+    return box["y"] + box["height"]
 
 
 def slide(page, label, key, times):
@@ -27,7 +33,7 @@ def slide(page, label, key, times):
 
 
 @pytest.mark.parametrize(
-    ("path", "title"), [("learn?step=5", "Fused onto mel"), ("compare", "Sharp")]
+    ("path", "title"), [("learn?step=5", "Fused onto mel"), ("compare", "Adaptive")]
 )
 def test_a_deep_link_works_on_a_cold_server(page, path, title):
     with running_app() as cold:
@@ -40,43 +46,69 @@ def test_a_deep_link_works_on_a_cold_server(page, path, title):
 def test_the_lesson_from_first_step_to_the_main_page(page, app):
     visit(page, app.url + "learn")
     expect(page.get_by_text("Two tones: merged. Pause: visible.")).to_be_visible()
-    slide(page, "Window (ms)", "ArrowRight", 4)
+    slide(page, "Window (ms)", "End", 1)
     expect(page.get_by_text("Two tones: visible. Pause: smeared over.")).to_be_visible()
     change(page, page.get_by_text("show the fusion").click)
-    assert titles(page) == ["120 ms window", "Fused from 100 and 20 ms"]
+    assert titles(page) == ["300 ms window", "Fused from 300 and 20 ms"]
+    expect(page.get_by_role("button", name="Next: Moving energy")).to_be_in_viewport(ratio=1)
 
-    step(page, "2 · Moving energy")
-    change(page, lambda: page.mouse.click(*spot(page, 0.8, 0.41, 0)))
+    next_step(page)
+    assert page.url.endswith("step=2")
+    change(page, lambda: page.mouse.click(*spot(page, 0.45, 0.6, 0)))
     source, reach = page.evaluate("document.querySelector('.sf-plot').layout.shapes")
-    assert (source["x0"], reach["x0"], reach["x1"]) == pytest.approx((0.3625, 0.3125, 0.4375))
-    change(page, lambda: page.mouse.click(*spot(page, 0.8, 0.41, 1)))
+    assert (source["x0"], reach["x0"], reach["x1"]) == pytest.approx((0.1875, 0.0625, 0.3875))
+    change(page, lambda: page.mouse.click(*spot(page, 0.8, 0.5, 1)))
     reach = page.evaluate("document.querySelector('.sf-plot').layout.shapes[1]")
-    assert (reach["x1"] - reach["x0"], reach["y1"]) == pytest.approx((0.005, 222.7), rel=0.01)
+    assert (reach["x1"] - reach["x0"], reach["y1"]) == pytest.approx((0.005, 558.3), rel=0.01)
     page.go_back()
     expect(page.get_by_text("Two tones: visible.")).to_be_visible()
+    settle(page)
 
-    step(page, "3 · Why these costs")
-    assert titles(page)[2:] == ["Anywhere", "Along one axis", "Within overlap"]
-    expect(page.get_by_text("finite costs,")).to_have_count(3)
+    change(page, page.get_by_role("radio", name="3 · Why these costs").click)
+    assert titles(page)[-1] == "Fused anywhere"
+    expect(page.get_by_text("unbalanced")).to_have_count(0)
+    change(page, page.get_by_role("radio", name="Along one axis").click)
+    assert titles(page)[-1] == "Fused along one axis"
+    expect(page.get_by_text("unbalanced")).to_be_visible()
 
-    step(page, "4 · η and iterations")
-    slide(page, "Iterations", "ArrowRight", 2)
-    assert titles(page) == ["After iteration 3"]
+    next_step(page)
+    slide(page, "Iterations", "ArrowRight", 1)
+    assert titles(page) == ["Paper, iteration 2", "Adaptive, iteration 2"]
 
-    step(page, "5 · Mel")
+    next_step(page)
     expect(page.get_by_text("Empty bands: 0 in the filter bank, 0 fused.")).to_be_visible()
     slide(page, "Mel bands", "End", 1)
     expect(page.get_by_text("Empty bands:")).not_to_contain_text(": 0 in")
     expect(page.get_by_text("Empty bands:")).to_contain_text(", 0 fused")
 
-    step(page, "6 · Build a signal")
+    next_step(page)
     before = titles(page)
-    change(page, page.get_by_role("button", name="Noise").click)
-    assert (titles(page)[0], len(before)) == ("Truth", 8)
-    assert titles(page) != before
+    page.get_by_role("button", name="Add").click()
+    change(page, page.get_by_role("menuitem", name="Noise").click)
+    assert (before[0], len(before)) == ("Ideal", 5)
+    noisy = titles(page)
+    assert numbers(noisy[-1]) > numbers(before[-1])
+    slide(page, "To (Hz)", "Home", 1)
+    assert titles(page) not in (before, noisy)
+    change(page, page.get_by_role("button", name="Remove").click)
+    assert titles(page) == before
     page.get_by_role("button", name="Open this sound on the main page").click()
-    expect(page.get_by_role("combobox", name="Sound")).to_have_value("Yours: built signal")
-    expect(page.locator(".sf-title b").last).to_have_text("Fused")
+    expect(page.get_by_role("combobox", name="Sound")).to_have_value(re.compile("built signal"))
+    expect(page.locator(".sf-title b").last).to_contain_text("Fused")
+    expect(page.get_by_role("radio", name="Adaptive")).to_be_checked()
+
+
+def test_on_a_phone_the_task_comes_first_and_the_control_fits_with_the_picture(new_page, app):
+    page = new_page(viewport={"width": 390, "height": 844}, is_mobile=True, has_touch=True)
+    visit(page, app.url + "learn")
+    task, room = page.locator(".st-key-task"), 844 - bottom(page.get_by_test_id("stHeader"))
+    for step in range(1, 7):
+        if step > 1:
+            next_step(page)
+        expect(page.get_by_role("radio", name=re.compile(f"^{step} · "))).to_be_in_viewport()
+        assert bottom(task) < page.locator(".sf-viewer").bounding_box()["y"]
+        # Every control stands between the task and the picture.
+        assert bottom(page.locator(".sf-plot")) - bottom(task) < room, step
 
 
 def test_the_recording_settings_and_zoom_follow_to_compare_and_back(page, app):
@@ -85,15 +117,16 @@ def test_the_recording_settings_and_zoom_follow_to_compare_and_back(page, app):
     drag(page, spot(page, 0.25, 0.5), spot(page, 0.5, 0.25))
     view = ranges(page)[0]
     page.get_by_role("link", name="Compare").click()
-    expect(page.locator(".sf-title b").first).to_contain_text("Reassigned, took")
+    expect(page.locator(".sf-title b").first).to_contain_text("Ordinary, took")
     settle(page)
+    expect(page.get_by_text("Ordinary: The usual spectrogram, with one 45 ms")).to_be_visible()
     assert ranges(page)[0] == pytest.approx(view, rel=1e-3)
     assert loudest_hertz(page) == pytest.approx(1500, abs=8)
 
     page.get_by_role("combobox", name="Difference").click()
-    change(page, page.get_by_role("option", name="Sharp minus Guided").click)
-    assert titles(page)[-1] == "Sharp minus Guided"
-    assert min(fused_trace(page, "z.map((row) => row[9])")) < -20  # sharp is darker beside the tone
+    change(page, page.get_by_role("option", name="Adaptive minus Ordinary").click)
+    assert titles(page)[-1] == "Adaptive minus Ordinary"
+    assert min(fused_trace(page, "z.map((row) => row[9])")) < -20  # darker beside the tone
     change(page, page.get_by_role("radio", name="Sweep of η").click)
     assert [title.split(",")[0] for title in titles(page)] == ["η = 0.1", "η = 1", "η = 10"]
 
@@ -103,11 +136,27 @@ def test_the_recording_settings_and_zoom_follow_to_compare_and_back(page, app):
     assert loudest_hertz(page) == pytest.approx(1500, abs=8)
 
 
-def test_the_papers_experiment_is_plotted_with_the_published_values(page, app):
+def test_an_experiment_shows_an_example_and_then_only_its_own_results(page, app):
     visit(page, app.url + "compare")
     page.get_by_role("tab", name="The paper's experiments").click()
+    expect(page.locator(".sf-title b").last).to_contain_text("adaptive: 0.")
     page.get_by_role("radio", name="5", exact=True).click()
     settle(page)
     page.get_by_role("button", name="Run").click()
-    expect(page.get_by_text("mean of 5 signals")).to_be_visible()
+    results = page.get_by_text("Mixtures: overall error E, mean of 5 signals")
+    expect(results).to_be_visible()
+    expect(page.get_by_role("row").filter(has_text="adaptive")).to_be_visible()
     expect(page.get_by_role("row").filter(has_text="paper")).to_contain_text("0.130 ± 0.004")
+
+    page.get_by_role("radio", name="Single packets").click()
+    expect(page.get_by_text("An example:")).to_be_visible()
+    expect(results).to_have_count(0)
+    page.get_by_role("radio", name="Mixtures").click()
+    expect(results).to_be_visible()
+
+    page.get_by_role("tab", name="This recording").click()
+    expect(page.get_by_test_id("stSidebar")).to_be_visible()
+    settle(page)
+    page.get_by_role("tab", name="The paper's experiments").click()
+    expect(results).to_be_visible()
+    expect(page.get_by_test_id("stSidebar")).to_be_hidden()
