@@ -5,6 +5,7 @@ python -m benchmarks.artefacts
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,6 +24,7 @@ NAMES = (
     "paper",
     "guided",
     "sharp",
+    "adaptive",
 )
 RATE = SPEECH.sample_rate
 # Tones at several places between two bins and two frames, so that no lucky alignment decides.
@@ -127,6 +129,23 @@ def noise_as_lines(name: str) -> float:
     return float(100 * power[-len(power) // 10 :].sum() / power.sum())
 
 
+def click_as_line(name: str) -> float:
+    """The percentage of a click's energy within one frame of it, at worst."""
+    clicks = (Part("click", 0.5 + late) for _, late in OFFSETS)
+    return min(100 * (1 - misplaced(_picture(name, [each]), [each])) for each in clicks)
+
+
+def trill_as_curve(name: str) -> float:
+    """The percentage of a trill's energy within two bins and one frame of its zigzag."""
+    corners = [(0.2 + k / 24, 1800 + 400 * (k % 2)) for k in range(15)]
+    parts = [Part("chirp", a, b, low, high) for (a, low), (b, high) in pairwise(corners)]
+    times = np.arange(RATE) / RATE
+    freq = np.interp(times, *np.transpose(corners))
+    trill = np.sin(2 * np.pi * np.cumsum(freq) / RATE)
+    picture = experiments.picture(name, trill, SPEECH).crop(0.3, 0.7)
+    return 100 * (1 - misplaced(picture, [each for each in parts if 0.25 < each.start < 0.72]))
+
+
 def main() -> None:
     """Print the table."""
     rows: dict[str, tuple[Measure, str]] = {
@@ -136,6 +155,8 @@ def main() -> None:
         **{f"Weak tone {hz} Hz away (dB)": (weak_neighbour(hz), "+.0f") for hz in (20, 25, 40)},
         **{f"E at {snr} dB SNR": (in_noise(snr), ".3f") for snr in (20, 10, 0)},
         "Noise in the brightest tenth (%)": (noise_as_lines, ".0f"),
+        "A click on its line (%)": (click_as_line, ".0f"),
+        "A trill on its curve (%)": (trill_as_curve, ".0f"),
     }
     table = [
         [title, *(format(row(name), form) for name in NAMES)] for title, (row, form) in rows.items()

@@ -10,7 +10,6 @@ import subprocess
 import sys
 import tempfile
 import warnings
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,7 +21,6 @@ import soundfile
 
 import fusion_core as fc
 from benchmarks import baseline
-from benchmarks.factored import factored_barycenter
 from benchmarks.report import best_time, print_machine, print_table, speech
 from fusion_core.fusion.from_spectrograms import overlap_problem
 from fusion_core.solver import kernel
@@ -65,7 +63,7 @@ def against_baseline() -> None:
 
 
 def inside_the_kernel() -> None:
-    """One core without tiles or STFTs, by the tile's size; and the factored form."""
+    """One core without tiles or STFTs, by the tile's size."""
     rows = []
     for seconds in (0.5, 3.5):
         inputs = fc.fuse(speech(seconds, 8000), 8000).inputs
@@ -76,24 +74,8 @@ def inside_the_kernel() -> None:
             with BandedSolver(problem) as solver:
                 solver.advance_to(_ITERATIONS)
 
-        times = (
-            best_time(task) / updates * 1e9
-            for task in (stored, partial(factored_barycenter, problem))
-        )
-        rows.append([f"{seconds:g} s", *(f"{each:.3f}" for each in times)])
-    print_table(
-        "One core, per finite cost and iteration", ["tile", "stored (ns)", "factored (ns)"], rows
-    )
-
-    with_pause = overlap_problem(fc.fuse(np.pad(speech(0.5, 8000), 2000), 8000).inputs)
-    with np.errstate(all="ignore"):
-        counts = (10, 20, 30, 50, 100, 200, 500, 1000)
-        broken = (
-            k
-            for k in counts
-            if not np.isfinite(factored_barycenter(replace(with_pause, iterations=k))).all()
-        )
-        print(f"\nBeside silence the factored form overflows by iteration {next(broken, None)}.")
+        rows.append([f"{seconds:g} s", f"{best_time(stored) / updates * 1e9:.3f}"])
+    print_table("One core, per finite cost and iteration", ["tile", "ns"], rows)
 
     with BandedSolver(problem) as solver:
         arguments = solver.heap, solver.plans[0], solver.edges, solver.target, 0, 0, 0, False
@@ -131,14 +113,8 @@ def against_real_time() -> None:
         signal = speech(6, rate)
         tasks: list[Any] = [partial(fc.fuse, signal, rate, method=method) for method in fc.METHODS]
         times = [best_time(task) for task in (*tasks, partial(_librosa_on_grid, signal, rate))]
-        rows.append(
-            [
-                f"{rate / 1000:g} kHz",
-                *(f"{6 / each:.0f}×" for each in times),
-                f"{times[1] / times[0]:.1f}",
-            ]
-        )
-    header = ["6 s, full band", *fc.METHODS, "librosa's reassigned", "sharp's time / guided's"]
+        rows.append([f"{rate / 1000:g} kHz", *(f"{6 / each:.0f}×" for each in times)])
+    header = ["6 s, full band", *fc.METHODS, "librosa's reassigned"]
     print_table("Times real time", header, rows)
 
 

@@ -25,6 +25,7 @@ class Footprint:
     Attributes:
         replaces_long: The method makes its own long input, on the canonical grid.
         long_reach: The share of its usual reach in time that the long input keeps.
+        longest_hop: The shortest window's, as a share of it. Above a half it would skip audio.
         extra_margin: How much farther than the solver the method looks, in reaches.
         arrays: How many arrays of a tile's size are alive at once while it prepares one.
         per_transform: What that preparation costs for each point of a frame's FFT, in plan entries.
@@ -33,6 +34,7 @@ class Footprint:
 
     replaces_long: bool = False
     long_reach: float = 1.0
+    longest_hop: float = 0.5
     extra_margin: float = 0.0
     arrays: int = 5
     per_transform: int = 40
@@ -70,7 +72,7 @@ class Grids:
         if settings.time_step is not None:
             step = step_samples("time_step", settings.time_step, rate)
         framings[long] = replace(framings[long], n_fft=n_fft)
-        if step <= framings[short].length / 2:  # a longer hop would skip audio
+        if step <= framings[short].length * footprint.longest_hop:
             framings[short] = replace(framings[short], hop=step)
         if settings.same_grid:
             hop = framings[short].hop

@@ -16,9 +16,10 @@ from fusion_core.transforms.neighbourhoods import Blur, Neighbourhoods
 from fusion_core.transforms.reassignment import lobe_bins
 from fusion_core.transforms.window_mix import WindowMix
 
-# The mix is already in its place in time, so it needs hardly any reach.
+# The mix is already in its place in time, so it needs hardly any reach. Reassigned from
+# frames more than a quarter window apart, a steep line would come out dotted.
 FOOTPRINT = Footprint(
-    replaces_long=True, long_reach=0.1, arrays=12, per_transform=100, per_cell=600
+    replaces_long=True, long_reach=0.1, longest_hop=0.25, arrays=12, per_transform=100, per_cell=600
 )
 
 _WIDEST_GAP = 2.5  # the ratio of two neighbouring windows, above which more are put between them

@@ -96,3 +96,8 @@ def test_extreme_gains_give_the_same_picture(gain):
 
 def test_channels_in_antiphase_do_not_cancel():
     assert distance(adaptive([busy(), -busy()]).power, adaptive(busy()).power) < 1e-4
+
+
+def test_a_step_of_half_the_short_window_does_not_break_steep_lines():
+    sound = scene("sweeps", 0)
+    assert sound.distance(adaptive(sound.samples, windows=(0.1, 0.01), time_step=0.005)) < 0.01
