@@ -192,7 +192,7 @@ class Visitor:
         """Free what can be computed again."""
         cache.forget(self.id)
         for state in list(self.viewers.values()):
-            state.drawn, state.sent = ("", None), None
+            state.drop_pictures()
         release_freed_memory()
 
     def erase(self) -> None:

@@ -11,17 +11,18 @@ from tests.browser.actions import (
     change,
     drag,
     loudest_hertz,
+    open_with,
     pick,
     ranges,
     spot,
     titles,
+    tool,
     type_in,
     unfold,
 )
 from tests.sounds import RATE, busy, tone
 
 NAME = "<img src=x onerror=alert(1)> **'鳥'** :red[$x$].wav"
-FIXED = "?windows=100,20&min_freq=0&max_freq=auto"
 
 
 def window_titles(settings):
@@ -62,8 +63,7 @@ def test_an_upload_opens_on_its_sound_with_settings_chosen_from_it(page, app):
 
 
 def test_bad_files_and_settings_are_messages_and_lose_nothing(page, app):
-    visit(page, app.url + FIXED)
-    upload(page, as_file(tone(900)))
+    open_with(page, app, tone(900))
     page.set_input_files("input[type=file]", {"name": NAME, "mimeType": "", "buffer": b"words"})
     expect(page.get_by_text(f"Not opened: {NAME}")).to_be_visible()
     expect(page.get_by_role("alert")).to_contain_text("audio")
@@ -94,8 +94,9 @@ def test_the_address_and_the_shared_link_open_the_same_view(new_page, app):
     change(teacher, teacher.get_by_role("radio", name="Paper").click)
     assert teacher.url == app.url + "?sample=trill&method=paper"
     drag(teacher, spot(teacher, 0.5, 0.7), spot(teacher, 0.8, 0.4))
-    teacher.get_by_text("Save and share").click()
-    visit(student, teacher.locator("code").first.inner_text())
+    tool(teacher, "Save").click()
+    teacher.get_by_role("tab", name="Link").click()
+    visit(student, teacher.get_by_role("tabpanel", name="Link").locator("code").inner_text())
     assert np.allclose(ranges(student), ranges(teacher), rtol=1e-3)
     expect(student.get_by_role("radio", name="Paper")).to_be_checked()
 
@@ -127,7 +128,7 @@ def test_the_microphone_and_a_locked_colour_scale(page, app):
     unfold(page, "Display")
     change(page, page.get_by_text("Lock the colours").click)
     top = re.search(r"top=(-?\d+)", page.url)[1]
-    scale = page.get_by_text(f"{top.replace('-', '−')} dB")
+    scale = page.get_by_text(f"{top.replace('-', '−')} dB").filter(visible=True)
     expect(scale).to_be_visible()
 
     page.get_by_role("button", name="Record").click()
@@ -137,3 +138,4 @@ def test_the_microphone_and_a_locked_colour_scale(page, app):
         page.get_by_role("button", name="Stop recording").click()
     unfold(page, "This recording")
     expect(page.get_by_text("48 kHz, mono")).to_be_visible()
+    expect(scale).to_be_visible()

@@ -1,0 +1,86 @@
+"""What becomes of uploads when the connection drops, or the page is reloaded."""
+
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.server import running_app, settle, upload, visit
+from tests.browser.actions import as_file, change, loudest_hertz, ranges, titles, type_in
+from tests.sounds import tone, wav
+
+KEPT_SECONDS = 3
+NOTE_SOCKETS = """window.WebSocket = class extends WebSocket {
+    constructor(...all) { super(...all); (window.sockets ??= []).push(this); }
+}"""
+
+
+def drop_connection(page):
+    page.evaluate("() => window.sockets.at(-1).close()")
+
+
+def drop_files(page, signals, folder):
+    """Drag files from the desktop onto the pictures."""
+    for name, signal in signals.items():
+        (folder / name).write_bytes(wav(signal))
+    data = {"items": [], "files": [str(folder / name) for name in signals], "dragOperationsMask": 1}
+    browser = page.context.new_cdp_session(page)
+    for kind in ("dragEnter", "dragOver", "drop"):
+        browser.send("Input.dispatchDragEvent", {"type": kind, "x": 800, "y": 400, "data": data})
+
+
+def test_an_upload_outlasts_a_dropped_connection_and_its_expiry_is_reported(page):
+    page.add_init_script(NOTE_SOCKETS)
+    with running_app(
+        environment={"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": str(KEPT_SECONDS)}
+    ) as app:
+        visit(page, app.url)
+        upload(page, as_file(tone(900)))
+        drop_connection(page)
+        page.wait_for_function("() => window.sockets[1]?.readyState === WebSocket.OPEN")
+        time.sleep(KEPT_SECONDS + 1.5)
+        change(page, lambda: type_in(page, "Window 2 (ms)", "7"))
+        assert loudest_hertz(page) == pytest.approx(900, abs=15)
+
+        page.context.set_offline(True)
+        drop_connection(page)
+        time.sleep(KEPT_SECONDS + 1.5)
+        page.context.set_offline(False)
+        expect(page.get_by_role("alert")).to_contain_text("no longer on the server")
+        expect(page.locator(".sf-viewer")).to_have_count(0)
+        page.set_input_files("input[type=file]", as_file(tone(900)))
+        expect(page.locator(".sf-title b").nth(1)).to_have_text("7 ms window")
+
+
+def test_several_files_keep_their_own_state_through_a_reload_of_their_tab_only(page, app, tmp_path):
+    def step(name):
+        change(page, page.get_by_role("button", name=f"{name} file").click)
+
+    visit(page, app.url)
+    files = {"call 10.wav": tone(900, 3), "call 2.wav": tone(300, 3)}
+    change(page, lambda: drop_files(page, files, tmp_path))
+    expect(page.get_by_role("combobox", name="Sound")).to_have_value("1 of 2: call 2.wav")
+    change(page, lambda: type_in(page, "Window 2 (ms)", "7"))
+    change(page, page.get_by_role("button", name="Zoom in").first.click)
+    first = titles(page), ranges(page)
+    step("Next")
+    second = titles(page)
+    assert second != first[0]
+
+    page.reload()
+    page.wait_for_selector(".sf-viewer[data-drawn]")
+    settle(page)
+    assert (loudest_hertz(page), titles(page)) == (pytest.approx(900, abs=15), second)
+
+    # A window that a page opens gets a copy of its sessionStorage, as a duplicated tab does.
+    with page.expect_popup() as popup:
+        page.evaluate("() => void window.open(location.href)")
+    expect(popup.value.get_by_role("alert")).to_contain_text("not your recording")
+    assert popup.value.locator(".sf-viewer").count() == 0
+    popup.value.close()
+
+    step("Previous")
+    assert (titles(page), ranges(page)) == first
+    page.locator("summary").filter(has_text="This recording").click()
+    change(page, page.get_by_role("button", name="Remove").click)
+    expect(page.get_by_role("combobox", name="Sound")).to_have_value("Yours: call 10.wav")
