@@ -46,7 +46,8 @@ class Contender:
 
 def methods(windows: Sequence[float]) -> dict[str, Contender]:
     """Every way to picture a sound with these windows, from the plainest on, by lasting names."""
-    middle = float(f"{math.sqrt(min(windows) * max(windows)):.2g}")
+    # The sidebar's windows may be impossible for now. The viewer says so, and this must not fail.
+    middle = min(float(f"{math.sqrt(abs(min(windows) * max(windows))):.2g}"), max(windows))
     offered = {
         ORDINARY: Contender(
             ORDINARY,

@@ -69,7 +69,8 @@ def _chosen_step(visitor: Visitor) -> str:
     )
     if (linked or "1") != step:
         st.query_params["step"] = step
-    # Next is at the page's foot. The script runs again only when its text changes.
+    # After Next, at the page's foot, a step should begin at its top. A script runs again only if
+    # its text changes, hence the number in it.
     with st.container(key="to_top"):
         st.html(f"<script>{_TO_TOP} // step {step}</script>", unsafe_allow_javascript=True)
     return step

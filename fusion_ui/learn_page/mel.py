@@ -34,7 +34,7 @@ def show(lesson: Lesson) -> None:
         "bands. Fusion can move energy straight onto them. The sound is a voice."
     )
     lesson.task(
-        "add bands until black lines cut through the filter bank's picture. Why at the bottom first?",
+        "add bands until black lines cut the filter bank's picture. Why at the bottom first?",
         "Low mel bands are the narrowest. Once one is narrower than the 25 Hz between the "
         "spectrogram's rows, it can fall between two of them and catch nothing. In fusion every "
         "band is within reach of some energy, and more bands only make the lines finer.",

@@ -18,13 +18,23 @@ from tests.browser.actions import (
 from tests.sounds import tone
 
 
-def next_step(page):
-    change(page, page.get_by_role("button", name="Next").click)
-
-
 def bottom(locator):
     box = locator.bounding_box()
     return box["y"] + box["height"]
+
+
+def check_layout(page):
+    """The task is above the picture, and all between them, the controls, is on screen with it."""
+    task = bottom(page.locator(".st-key-task"))
+    room = page.viewport_size["height"] - bottom(page.get_by_test_id("stHeader"))
+    assert task < page.locator(".sf-viewer").bounding_box()["y"]
+    assert bottom(page.locator(".sf-plot")) - task < room
+
+
+def next_step(page):
+    change(page, page.get_by_role("button", name="Next").click)
+    expect(page.get_by_role("radiogroup", name="Step")).to_be_in_viewport()
+    check_layout(page)
 
 
 def slide(page, label, key, times):
@@ -51,6 +61,8 @@ def test_the_lesson_from_first_step_to_the_main_page(page, app):
     change(page, page.get_by_text("show the fusion").click)
     assert titles(page) == ["300 ms window", "Fused from 300 and 20 ms"]
     expect(page.get_by_role("button", name="Next: Moving energy")).to_be_in_viewport(ratio=1)
+    change(page, lambda: page.set_viewport_size({"width": 390, "height": 844}))  # a phone's
+    check_layout(page)
 
     next_step(page)
     assert page.url.endswith("step=2")
@@ -64,7 +76,8 @@ def test_the_lesson_from_first_step_to_the_main_page(page, app):
     expect(page.get_by_text("Two tones: visible.")).to_be_visible()
     settle(page)
 
-    change(page, page.get_by_role("radio", name="3 · Why these costs").click)
+    change(page, page.get_by_role("radio", name="3", exact=True).click)
+    check_layout(page)
     assert titles(page)[-1] == "Fused anywhere"
     expect(page.get_by_text("unbalanced")).to_have_count(0)
     change(page, page.get_by_role("radio", name="Along one axis").click)
@@ -92,23 +105,11 @@ def test_the_lesson_from_first_step_to_the_main_page(page, app):
     assert titles(page) not in (before, noisy)
     change(page, page.get_by_role("button", name="Remove").click)
     assert titles(page) == before
+    page.set_viewport_size({"width": 1366, "height": 768})
     page.get_by_role("button", name="Open this sound on the main page").click()
     expect(page.get_by_role("combobox", name="Sound")).to_have_value(re.compile("built signal"))
     expect(page.locator(".sf-title b").last).to_contain_text("Fused")
     expect(page.get_by_role("radio", name="Adaptive")).to_be_checked()
-
-
-def test_on_a_phone_the_task_comes_first_and_the_control_fits_with_the_picture(new_page, app):
-    page = new_page(viewport={"width": 390, "height": 844}, is_mobile=True, has_touch=True)
-    visit(page, app.url + "learn")
-    task, room = page.locator(".st-key-task"), 844 - bottom(page.get_by_test_id("stHeader"))
-    for step in range(1, 7):
-        if step > 1:
-            next_step(page)
-        expect(page.get_by_role("radio", name=re.compile(f"^{step} · "))).to_be_in_viewport()
-        assert bottom(task) < page.locator(".sf-viewer").bounding_box()["y"]
-        # Every control stands between the task and the picture.
-        assert bottom(page.locator(".sf-plot")) - bottom(task) < room, step
 
 
 def test_the_recording_settings_and_zoom_follow_to_compare_and_back(page, app):
