@@ -53,7 +53,7 @@ SAMPLES = {
         "100 and 120 Hz, a short pause, then 100 Hz. Only the fused picture shows all of that.",
         Settings(max_freq=250, time_step=0.002, freq_step=2, method="sharp"),
         25.0,
-        {"windows": (0.2, 0.02), "dynamic_range": 20.0},
+        {"windows": (0.2, 0.02), "min_freq": 50.0, "max_freq": 170.0, "dynamic_range": 20.0},
     ),
     "bass": Sample(
         "Bass notes",
