@@ -13,7 +13,7 @@ from fusion_core.fusion.suggest.survey import Band, bins_in
 
 _SCRAP = 128  # samples: too few to judge
 _FRAMES_ACROSS = 16  # an excerpt; longer frames part hum better, and shorter ones find more pauses
-_HARMLESS = 3e-3  # broad background this much weaker than the sound is left as it is
+_HARMLESS = 0.1  # broad background this much weaker than the sound is left as it is
 _DEPTH = 1e-11  # of float32, roughly
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.ndimage import uniform_filter1d
 
 from fusion_core import checks
 from fusion_core.audio.arguments import takes_audio
@@ -17,10 +18,11 @@ from fusion_core.fusion.suggest.spectra import Floats
 from fusion_core.settings import Settings, checked_settings
 
 # In a panel of about 330 pixels a side, the blur of each plain window then spans several.
-_MOST_ACROSS, _FEWEST_ACROSS = 16, 8  # long windows in the view
-_MOST_UP, _FEWEST_UP = 450, 40  # the view's height, in units of 1 / the long window
+_MOST_ACROSS, _FEWEST_ACROSS = 9, 6  # long windows in the view
+_MOST_UP, _FEWEST_UP = 500, 100  # the view's height, in units of 1 / the long window
 _MOST_SAMPLES = 1 << 19
-_RANGES = 30, 50  # decibels
+_DEPTH = 35  # decibels below the loudest, down to which sound attracts the view
+_RANGES = 40.0, 55.0  # decibels
 
 
 @dataclass(frozen=True)
@@ -81,13 +83,13 @@ def suggest_opening(
     middle = place.first + place.size // 2
     around = _centred(middle, min(4 * size, _MOST_SAMPLES), whole)
     excerpt = survey.read(signal, [survey.Place(place.channel, around.start, len(around))])
-    drawn = (Sketch.of(heard, math.sqrt(long * short)) for heard in hearings(excerpt, band))
+    drawn = (Sketch.of(heard, math.sqrt(long * short), _DEPTH) for heard in hearings(excerpt, band))
     sketch = next((each for each in drawn if each.has_sound), None)
     if sketch is None:
         span = _centred(whole.start, size, whole)
         return Opening(span.start / rate, span.stop / rate, low, high, _RANGES[1])
 
-    frames = _densest(sketch.ink.sum(axis=1), size // sketch.hop)
+    frames = _densest(sketch.ink.sum(axis=1), round(0.9 * size / sketch.hop))
     first, last = (around.start + sketch.centre(frame) for frame in (frames.start, frames.stop - 1))
     size = round(np.clip(1.25 * (last - first) + 2 * long, _FEWEST_ACROSS * long, size))
     span = _centred((first + last) // 2, size, whole)
@@ -99,22 +101,30 @@ def suggest_opening(
         bottom, top = rounding.round_outward(bottom - margin, top + margin)
         if bottom < high and top > low:
             low, high = max(low, bottom), min(high, top)
-    depth = sketch.depth(frames, (low / rate, high / rate))
+    # Colours that reached far below the median would fill the picture with its background.
+    depth = sketch.contrast(frames, (low / rate, high / rate)) + 5
     dynamic_range = float(np.clip(5 * round(depth / 5), *_RANGES))
     return Opening(span.start / rate, span.stop / rate, low, high, dynamic_range)
 
 
 def _centred(middle: int, size: int, whole: range) -> range:
-    """``size`` samples around ``middle``, moved or cut to lie within ``whole``."""
+    """``size`` samples around ``middle``, moved to lie within ``whole``."""
+    if 1.3 * size >= len(whole):  # a little more is better than nearly all
+        return whole
     first = max(min(middle - size // 2, whole.stop - size), whole.start)
-    return range(first, min(first + size, whole.stop))
+    return range(first, first + size)
 
 
 def _densest(ink: Floats, most: int) -> slice:
     """The run of at most ``most`` points with the most ink, without its nearly empty ends."""
     most = int(np.clip(most, 1, len(ink)))
-    total = np.r_[0, np.cumsum(ink, dtype=float)]
-    first = int((total[most:] - total[:-most]).argmax())
-    within = total[first + 1 : first + most + 1] - total[first]
+    padded = np.pad(ink.astype(float), most // 2 + 1)
+    total = np.r_[0, np.cumsum(padded)]
+    # Ink on a border counts against a run, since it belongs to a sound that would be cut.
+    border = uniform_filter1d(padded, max(most // 8, 1))
+    score = total[most:-1] - total[: -most - 1] - most / 6 * (border[:-most] + border[most:])
+    best = int(score.argmax()) - (most // 2 + 1)
+    first = max(best, 0)
+    within = np.cumsum(ink[first : max(best + most, 1)])
     low, high = np.searchsorted(within, within[-1] * np.array([0.01, 0.99]))
     return slice(first + int(low), first + int(high) + 1)

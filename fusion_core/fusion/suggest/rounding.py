@@ -10,7 +10,7 @@ _RUNGS = (4, 5, 6)
 def round_windows(shortest: float, longest: float) -> list[float]:
     """The round window lengths from ``shortest`` to ``longest`` seconds, ascending."""
     octaves = range(math.floor(math.log2(shortest * 125)), math.ceil(math.log2(longest * 500)))
-    windows = (math.ldexp(rung / 1000, octave) for octave in octaves for rung in _RUNGS)
+    windows = (tidy(math.ldexp(rung / 1000, octave)) for octave in octaves for rung in _RUNGS)
     return [window for window in windows if shortest <= window <= longest]
 
 
@@ -19,7 +19,7 @@ def nearest(windows: list[float], wanted: float) -> float:
     return min(windows, key=lambda window: max(window / wanted, wanted / window))
 
 
-def round_step(most: float) -> float:
+def _round_step(most: float) -> float:
     """The largest of 1, 2 and 5 times a power of ten that is at most ``most``."""
     power = 10.0 ** math.floor(math.log10(most))
     return power * max((digit for digit in (2, 5) if digit * power <= most), default=1)
@@ -27,6 +27,11 @@ def round_step(most: float) -> float:
 
 def round_outward(low: float, high: float) -> tuple[float, float]:
     """A slightly wider range with round ends."""
-    step = round_step((high - low) / 8)
+    step = _round_step((high - low) / 8)
     low, high = math.floor(low / step) * step, math.ceil(high / step) * step
-    return float(f"{low:.12g}"), float(f"{high:.12g}")
+    return tidy(low), tidy(high)
+
+
+def tidy(value: float) -> float:
+    """``value`` without the last digits' rounding noise."""
+    return float(f"{value:.14g}")

@@ -16,11 +16,15 @@ from fusion_core.fusion.suggest.background import hearings
 from fusion_core.fusion.suggest.sketch import Sketch
 from fusion_core.fusion.suggest.spectra import Floats
 from fusion_core.fusion.suggest.survey import Band
-from fusion_core.fusion.suggest.windows import Pair, best_pair, plain_pair
+from fusion_core.fusion.suggest.windows import long_window, plain_window
 from fusion_core.settings import Settings
 
 _EXCERPTS, _EXCERPT_SAMPLES = 4, 1 << 17
+# The adaptive method picks among the lengths between the two windows, on a grid as fine as both,
+# so a wide pair is truer, and costs more. The narrow one is for a host that allows no other.
+_RATIO, _NARROW_RATIO = 10, 2
 _SHORTEST = 4  # samples in a window
+_DEPTH = 45  # decibels below the loudest, down to which sound is kept in the range
 _FEWEST_ROWS = 12  # in a range, in units of 1 / the long window
 
 
@@ -73,10 +77,10 @@ def suggest_settings(
         )
     asked = low / rate, high / rate
     places = survey.liveliest(signal, span, asked, _EXCERPT_SAMPLES, _EXCERPTS)
-    pair, (bottom, top) = _judged(survey.read(signal, places), asked)
+    wanted, (bottom, top) = _judged(survey.read(signal, places), asked)
 
     def settings_for(long: float, short: float) -> Settings:
-        margin = max(0.08 * (top - bottom) * rate, _FEWEST_ROWS / long)
+        margin = max(0.1 * top * rate, _FEWEST_ROWS / long)
         lowest, highest = rounding.round_outward(bottom * rate - margin, top * rate + margin)
         chosen = replace(given, windows=(long, short), method="adaptive")
         if min_freq is None and lowest > min(highest, high) / 8:  # or it would save little room
@@ -85,7 +89,7 @@ def suggest_settings(
             chosen = replace(chosen, max_freq=highest)
         return chosen
 
-    *preferred, last = _round_pairs(pair, rate, high - low)
+    *preferred, last = _pairs(max(wanted / rate, _FEWEST_ROWS / (high - low)), _SHORTEST / rate)
     for windows in preferred:
         with suppress(LimitError):
             check_settings(settings := settings_for(*windows), rate)
@@ -119,26 +123,24 @@ def describe_settings(settings: Settings, sample_rate: float) -> str:
     )
 
 
-def _judged(excerpts: Floats, asked: Band) -> tuple[Pair, Band]:
-    """The windows in samples, and the part of the band asked for that has sound."""
+def _judged(excerpts: Floats, asked: Band) -> tuple[float, Band]:
+    """The long window in samples, and the part of the band asked for that has sound."""
     for heard in hearings(excerpts, asked):
-        long, short = best_pair(heard.excerpts)
-        sketch = Sketch.of(heard, math.sqrt(long * short))
+        long = long_window(heard.excerpts)
+        sketch = Sketch.of(heard, long / math.sqrt(_RATIO), _DEPTH)
         if sketch.has_sound:
             bottom, top = (min(max(edge, asked[0]), asked[1]) for edge in sketch.band())
-            return (long, short), (bottom, top)
-    return plain_pair(excerpts.shape[1]), asked
+            return long, (bottom, top)
+    return plain_window(excerpts.shape[1]), asked
 
 
-def _round_pairs(pair: Pair, rate: float, bandwidth: float) -> list[Pair]:
-    """Round windows in seconds: first those nearest ``pair``, then ever less demanding ones."""
-    long, short = (length / rate for length in pair)
-    stretch = max(1.0, _FEWEST_ROWS / bandwidth / long)
-    long, ratio = long * stretch, long / short
-    shorts = rounding.round_windows(_SHORTEST / rate, max(2 * long, 8 * _SHORTEST / rate))
-    longs = [window for window in shorts if window >= 2 * shorts[0]]
-    longs = longs[: longs.index(rounding.nearest(longs, long)) + 1]
+def _pairs(wanted: float, shortest: float) -> list[tuple[float, float]]:
+    """Round windows in seconds: first with a long one near ``wanted``, then ever cheaper ones."""
+    wanted = max(wanted, _RATIO * shortest)
+    longs = rounding.round_windows(_NARROW_RATIO * shortest, 1.5 * wanted)
+    wide = [long for long in longs if long >= _RATIO * shortest]
+    longs = longs[: longs.index(rounding.nearest(wide, wanted)) + 1]
     return [
-        (each, rounding.nearest([w for w in shorts if w <= each / 2], min(each, long) / ratio))
-        for each in reversed(longs)
+        (long, rounding.tidy(long / (_RATIO if long in wide else _NARROW_RATIO)))
+        for long in reversed(longs)
     ]

@@ -10,8 +10,7 @@ from fusion_core.fusion.suggest.background import Heard
 from fusion_core.fusion.suggest.spectra import Floats
 from fusion_core.fusion.suggest.survey import Band, bins_in
 
-_DEPTH = 3e-4  # what is this much weaker than the loudest would be drawn nearly black
-_LEFT_OUT = 0.005, 0.03  # the shares of the ink below and above the band
+_LEFT_OUT = 0.01, 0.02  # the shares of the ink below and above the band
 _LEAST_INK = 30.0  # decibels in all cells together; noise alone makes less
 
 
@@ -30,13 +29,13 @@ class Sketch:
     ink: Floats
 
     @classmethod
-    def of(cls, heard: Heard, window: float) -> "Sketch":
-        """With a window of about this many samples."""
+    def of(cls, heard: Heard, window: float, depth: float) -> "Sketch":
+        """With a window of about this many samples, and ink down to ``depth`` decibels."""
         window = min(window, heard.excerpts.shape[1] / 4)
         length = 2 * scipy.fft.next_fast_len(max(round(window / 2), 4), real=True)
         power = spectra.density(spectra.frames_of(heard.excerpts, length, length // 2))
         power = power.reshape(-1, power.shape[-1])
-        threshold = np.full(power.shape[1], max(_DEPTH * power.max(), heard.faintest))
+        threshold = np.full(power.shape[1], max(power.max() / 10 ** (depth / 10), heard.faintest))
         if heard.is_foreground:
             noise = spectra.without_lines(spectra.steady_level(power))
             threshold = np.maximum(threshold, spectra.ABOVE_NOISE * noise)
@@ -62,7 +61,7 @@ class Sketch:
         first, last = np.searchsorted(total, [below * total[-1], (1 - above) * total[-1]])
         return float(first / self.length), float(last / self.length)
 
-    def depth(self, frames: slice, band: Band) -> float:
+    def contrast(self, frames: slice, band: Band) -> float:
         """The decibels from the loudest cell of this part down to its median."""
         part = self.power[frames, bins_in(band, self.power.shape[1])] + 1e-20
         return float(10 * np.log10(part.max() / np.median(part)))

@@ -1,4 +1,4 @@
-"""Which window lengths draw a sound in the least area."""
+"""How long the long window should be, from the window that draws a sound in the least area."""
 
 import math
 
@@ -7,42 +7,81 @@ import numpy as np
 from fusion_core.fusion.suggest import spectra
 from fusion_core.fusion.suggest.spectra import Floats
 
-Pair = tuple[float, float]  # a long and a short window
-
+_LONG_TO_BEST = 3.0
 _SHORTEST = 12  # samples; it and its doubles divide into three hops
-_LONGEST_SHARE = 1 / 4  # of an excerpt
-_SPREAD = math.sqrt(5)
+_TILT = 0.2  # bits an octave, so that of two windows that do equally well the shorter wins
+_FLAT = 0.15  # bits
 
 
-def areas(excerpts: Floats) -> tuple[Floats, Floats]:
-    """Window lengths an octave apart, and the area that the sound covers with each.
-
-    The area is the sum of the magnitudes. Energy is the same with every window, so the sum is
-    least where the energy is most concentrated. Steady noise adds the same to all.
-    """
-    count = int(math.log2(_LONGEST_SHARE * excerpts.shape[1] / _SHORTEST)) + 1
-    lengths = _SHORTEST * 2 ** np.arange(count)
+def long_window(excerpts: Floats) -> float:
+    """The long window for these excerpts, in samples."""
+    if not excerpts.any():
+        return plain_window(excerpts.shape[1])
+    longest = _longest_useful(excerpts)
+    lengths = _SHORTEST * 2 ** np.arange(max(math.ceil(math.log2(longest / _SHORTEST)), 2) + 1)
     joined = np.pad(excerpts.ravel(), lengths[-1])
-    found = []
-    for length in lengths.tolist():
-        power = spectra.density(spectra.frames_of(joined, length, length // 3))
-        magnitude = np.sqrt(power, out=power)
-        # The first and the last bin are half as wide as the others.
-        found.append(magnitude.sum(dtype=float) - magnitude[:, [0, -1]].sum(dtype=float) / 2)
-    return lengths.astype(float), np.array(found)
+    areas = np.array([_area(joined, length) for length in lengths.tolist()])
+    if areas[-3:].max() - areas.min() < _FLAT:  # noise looks alike in every window
+        return plain_window(excerpts.shape[1])
+    octaves = _best_octave(areas, math.log2(longest / _SHORTEST))
+    return float(min(_LONG_TO_BEST * _SHORTEST * 2**octaves, longest))
 
 
-def best_pair(excerpts: Floats) -> Pair:
-    """A long and a short window, in samples."""
-    lengths, area = areas(excerpts)
-    best = int(np.clip(area.argmin(), 1, len(area) - 2))
-    before, at, after = area[best - 1 : best + 2]
-    shift = np.clip((before - after) / (2 * max(before - 2 * at + after, 1e-30)), -1, 1)
-    centre = float(lengths[best] * 2**shift)
-    return centre * _SPREAD, centre / _SPREAD
+def plain_window(n_samples: int) -> float:
+    """The long window, in samples, for a clip that has nothing to judge by."""
+    return min(n_samples / 8, 1024)
 
 
-def plain_pair(n_samples: int) -> Pair:
-    """Windows in samples for a clip that has nothing to judge by."""
-    long = min(n_samples / 8, 1024)
-    return long, long / 5
+def _area(samples: Floats, length: int) -> float:
+    """The logarithm of the area that the sound covers in a spectrogram: its Rényi entropy, in bits.
+
+    At order 1.5 the loud cells decide it, so hiss and silence have next to no say.
+    """
+    power = spectra.density(spectra.frames_of(samples, length, length // 3))
+    power /= power.max()
+    by_bin = power.sum(axis=0), np.einsum("fb,fb->b", power, np.sqrt(power))
+    # The first and the last bin are half as wide as the others.
+    total, raised = (float(each.sum() - (each[0] + each[-1]) / 2) for each in by_bin)
+    return math.log2(total**3 / raised**2)
+
+
+def _best_octave(areas: Floats, last: float) -> float:
+    """Where the area is least, in octaves from the first of ``areas`` and at most ``last``."""
+    octaves = np.arange(len(areas), dtype=float)
+    octaves[-1] = max(last, octaves[-2])
+    tilted = np.interp(octaves, np.arange(len(areas)), areas) + _TILT * octaves
+    best = int(tilted.argmin())
+    if best == 0:
+        # Clicks always want a shorter window, so they cannot set the scale. What is between them
+        # can: tones, which make the area fall again, or else the clicks' own spacing.
+        slopes = np.diff(areas)
+        peak = int(areas.argmax())
+        if areas[peak] - areas[peak:].min() < 2 * _FLAT:
+            merging = (slopes < slopes.max() / 2) & (np.arange(len(slopes)) > slopes.argmax())
+            return float(merging.argmax() if merging.any() else last)
+        best = peak + int(areas[peak:].argmin())
+    if best == len(areas) - 1:
+        return last
+    before, at, after = areas[best - 1 : best + 2]
+    bend = max(before - 2 * at + after, _FLAT)
+    return best + float(np.clip((before - after) / (2 * bend), -1, 1))
+
+
+def _longest_useful(excerpts: Floats) -> float:
+    """The longest window worth trying, in samples. A steady tone would take any."""
+    size = excerpts.shape[1]
+    length = min(2048, size // 8 * 2)
+    spectrum = spectra.density(spectra.frames_of(excerpts, length, length // 2)).sum(axis=(0, 1))
+    period = length / max(_share_reached(spectrum**2, 0.5), 1)
+    loudness = np.square(np.square(excerpts / abs(excerpts).max()))
+    duration = max(_share_reached(row, 0.999) - _share_reached(row, 0.001) for row in loudness)
+    # Eight fit into the sound, unless it is so brief that its pitch would then be lost.
+    fitting = max(duration / 8, min(25 * period, duration / 2), 16 * period)
+    # 600 periods part tones a twentieth of a semitone apart, and a picture shows no more.
+    return max(min(fitting, 600 * period, size / 3), 2 * _SHORTEST)
+
+
+def _share_reached(weights: Floats, share: float) -> int:
+    """The index at which the running sum of ``weights`` reaches this share of the whole."""
+    total = np.cumsum(weights, dtype=float)
+    return int(np.searchsorted(total, share * total[-1]))
