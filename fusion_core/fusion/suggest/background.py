@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
-from scipy.ndimage import maximum_filter1d
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from fusion_core.fusion.suggest import spectra
 from fusion_core.fusion.suggest.spectra import Floats
@@ -42,7 +43,10 @@ def hearings(excerpts: Floats, band: Band) -> Iterator[Heard]:
     power = spectra.density(frames[~_has_dead_stretch(frames)])
     if len(power) >= _FRAMES_ACROSS // 2:
         gain = _gain(power, bins_in(band, power.shape[1]))
-        yield Heard(_filtered(excerpts, band, gain), is_foreground=True, faintest=faintest)
+        rest = _filtered(excerpts, band, gain)
+        # All that is left of a steady sound with one short pause is the pause's own edges.
+        if rest.var() > 0.01 * excerpts.var() or not _has_pause(excerpts, length // 2):
+            yield Heard(rest, is_foreground=True, faintest=faintest)
     yield Heard(_filtered(excerpts, band, np.ones(2)), is_foreground=False, faintest=faintest)
 
 
@@ -50,23 +54,41 @@ def _frame_length(excerpts: Floats) -> int:
     return 8 * scipy.fft.next_fast_len(max(excerpts.shape[1] // _FRAMES_ACROSS // 8, 1), real=True)
 
 
-def _has_dead_stretch(frames: Floats) -> np.ndarray:
-    halves = frames.reshape(*frames.shape[:2], 4, -1)
-    return np.asarray((np.ptp(halves, axis=-1) == 0).any(axis=-1))
+def _has_dead_stretch(frames: Floats) -> NDArray[np.bool_]:
+    quarters = frames.reshape(*frames.shape[:2], 4, -1)
+    return np.asarray((np.ptp(quarters, axis=-1) == 0).any(axis=-1))
+
+
+def _has_pause(excerpts: Floats, length: int) -> bool:
+    """Whether everything, background included, falls silent for this long and then returns."""
+    energy = uniform_filter1d(np.square(excerpts, dtype=float), length)
+    is_on = energy > 1e-3 * energy.mean()
+    return any(not on[on.argmax() : len(on) - on[::-1].argmax()].all() for on in is_on if on.any())
 
 
 def _gain(power: Floats, bins: slice) -> Floats:
     """The filter that brings steady lines down to the noise, and loud noise below the sound."""
-    level, mean = spectra.steady_level(power), power.mean(axis=0)
-    # A held note differs from hum in that it stops, if only for a moment.
-    quietest = np.partition(power, 1, axis=0)[1]
-    stops = level > 10 * len(power) * quietest
-    level = np.where(stops, quietest, level) + _DEPTH * mean.max() + 1e-30
+    mean = power.mean(axis=0)
+    level = _background(power + np.float32(_DEPTH * mean.max() + 1e-30))
     broad = spectra.without_lines(level)
     level = maximum_filter1d(level, 3)
     sound = np.where(mean > 8 * np.maximum(level, broad), mean, 0)[bins].max()
     ceiling = max(_HARMLESS * sound, 4 * np.median(broad[bins]))
     return np.sqrt(np.minimum(1, np.minimum(4 * broad, ceiling) / level))
+
+
+def _background(power: Floats) -> Floats:
+    """Each bin's steady power. A held note differs from hum in that it stops, however briefly."""
+    level = spectra.steady_level(power)
+    # One bin of noise dips deeply by chance, so a line has to fall far to have stopped.
+    quietest = np.partition(power, 1, axis=0)[1]
+    level = np.where(level > 10 * len(power) * quietest, quietest, level)
+    # Many bins never dip together by chance, so there a small fall is enough.
+    decibels = uniform_filter1d(10 * np.log10(power), 15, axis=1)
+    order = np.argsort(decibels, axis=0)
+    ranked = np.take_along_axis(decibels, order, axis=0)
+    paused = np.take_along_axis(power, order[:2], axis=0).mean(axis=0)
+    return np.where(ranked[len(power) // 4] - ranked[1] > 7, np.minimum(level, 2 * paused), level)
 
 
 def _filtered(excerpts: Floats, band: Band, gain: Floats) -> Floats:

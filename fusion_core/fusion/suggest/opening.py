@@ -99,6 +99,7 @@ def suggest_opening(
         bottom, top = (each * rate / sketch.length for each in (bins.start, bins.stop - 1))
         margin = max(0.1 * (top - bottom), (_FEWEST_UP * rate / long - (top - bottom)) / 2)
         bottom, top = rounding.round_outward(bottom - margin, top + margin)
+        bottom = bottom if bottom > top / 3 else 0.0  # harmonics need their fundamental
         if bottom < high and top > low:
             low, high = max(low, bottom), min(high, top)
     # Colours that reached far below the median would fill the picture with its background.

@@ -10,7 +10,7 @@ from fusion_core import checks
 from fusion_core.audio.arguments import takes_audio
 from fusion_core.audio.arrays import Signal
 from fusion_core.errors import LimitError, SettingsError
-from fusion_core.fusion.fuser import check_settings
+from fusion_core.fusion.fuser import Fuser
 from fusion_core.fusion.suggest import rounding, survey
 from fusion_core.fusion.suggest.background import hearings
 from fusion_core.fusion.suggest.sketch import Sketch
@@ -69,7 +69,9 @@ def suggest_settings(
     """
     signal, rate = Signal.of(samples), checks.number("sample_rate", sample_rate)
     span = survey.span_of(signal, rate, start, end)
-    given = Settings(min_freq=0.0 if min_freq is None else min_freq, max_freq=max_freq)
+    shortest = _SHORTEST / rate
+    least = _NARROW_RATIO * shortest, shortest  # the default windows may be past the limits
+    given = Settings(least, min_freq=0.0 if min_freq is None else min_freq, max_freq=max_freq)
     low, high = given.band(rate)
     if low >= high:
         raise SettingsError(
@@ -89,13 +91,11 @@ def suggest_settings(
             chosen = replace(chosen, max_freq=highest)
         return chosen
 
-    *preferred, last = _pairs(max(wanted / rate, _FEWEST_ROWS / (high - low)), _SHORTEST / rate)
+    *preferred, last = _pairs(max(wanted / rate, _FEWEST_ROWS / (high - low)), shortest)
     for windows in preferred:
         with suppress(LimitError):
-            check_settings(settings := settings_for(*windows), rate)
-            return settings
-    check_settings(settings := settings_for(*last), rate)
-    return settings
+            return Fuser(signal, rate, settings_for(*windows)).settings  # a Fuser checks them
+    return Fuser(signal, rate, settings_for(*last)).settings
 
 
 def describe_settings(settings: Settings, sample_rate: float) -> str:

@@ -7,9 +7,9 @@ import numpy as np
 from fusion_core.fusion.suggest import spectra
 from fusion_core.fusion.suggest.spectra import Floats
 
-_LONG_TO_BEST = 3.0
+_LONG_TO_BEST = 3.3
 _SHORTEST = 12  # samples; it and its doubles divide into three hops
-_TILT = 0.2  # bits an octave, so that of two windows that do equally well the shorter wins
+_TILT = 0.1  # bits an octave, so that of two windows that do equally well the shorter wins
 _FLAT = 0.15  # bits
 
 
@@ -21,7 +21,7 @@ def long_window(excerpts: Floats) -> float:
     lengths = _SHORTEST * 2 ** np.arange(max(math.ceil(math.log2(longest / _SHORTEST)), 2) + 1)
     joined = np.pad(excerpts.ravel(), lengths[-1])
     areas = np.array([_area(joined, length) for length in lengths.tolist()])
-    if areas[-3:].max() - areas.min() < _FLAT:  # noise looks alike in every window
+    if areas[-6:-1].max() - areas.min() < _FLAT:  # noise looks alike in every window
         return plain_window(excerpts.shape[1])
     octaves = _best_octave(areas, math.log2(longest / _SHORTEST))
     return float(min(_LONG_TO_BEST * _SHORTEST * 2**octaves, longest))
@@ -62,7 +62,8 @@ def _best_octave(areas: Floats, last: float) -> float:
         best = peak + int(areas[peak:].argmin())
     if best == len(areas) - 1:
         return last
-    before, at, after = areas[best - 1 : best + 2]
+    # The floor of a broad valley is flat, and its short end shows more detail in time.
+    before, at, after = areas[best - 1 : best + 2] + 2 * _TILT * np.arange(3)
     bend = max(before - 2 * at + after, _FLAT)
     return best + float(np.clip((before - after) / (2 * bend), -1, 1))
 
@@ -78,7 +79,7 @@ def _longest_useful(excerpts: Floats) -> float:
     # Eight fit into the sound, unless it is so brief that its pitch would then be lost.
     fitting = max(duration / 8, min(25 * period, duration / 2), 16 * period)
     # 600 periods part tones a twentieth of a semitone apart, and a picture shows no more.
-    return max(min(fitting, 600 * period, size / 3), 2 * _SHORTEST)
+    return max(min(fitting, 600 * period, size / 2.5), 2 * _SHORTEST)
 
 
 def _share_reached(weights: Floats, share: float) -> int:
