@@ -33,7 +33,7 @@ _UNITS = {"px": "Pixels", "cm": "cm", "in": "Inches"}
 _TOO_WIDE = "This view is too wide to fuse here. Zoom in, or use the command under **Code**."
 
 
-def downloads(visitor: Visitor, subject: Subject, *, is_fused: bool) -> None:
+def downloads(visitor: Visitor, subject: Subject | None = None, *, is_fused: bool) -> None:
     """Show the dialog, from a press of the toolbar's Save until it is closed."""
     state = visitor.sound.attached(SaveState)
     # The viewer reruns the page by itself, and a dialog that is not drawn again closes.

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import fusion_core as fc
 from benchmarks.server import settle, visit
 from fusion_core.cli import main
-from tests.browser.actions import change, drag, open_with, ranges, spot, tool, type_in
+from tests.browser.actions import change, drag, open_with, ranges, select, spot, tool, type_in
 from tests.sounds import tone
 
 NAME = "<img src=x onerror=alert(1)> **'鳥'** :red[$x$].wav"
@@ -41,12 +41,17 @@ def test_each_download_holds_the_view(page, app, tmp_path):
     open_with(page, app, tone(1500, 2), name=NAME)
     drag(page, spot(page, 0.25, 0.5), spot(page, 0.5, 0.25))
     start, end, low, high = ranges(page)[0]
+    select(page, spot(page, 0.3, 0.7), spot(page, 0.6, 0.3))
+    page.get_by_label("Label text").fill("my $call$")
+    page.get_by_label("Label text").press("Enter")
     open_save(page)
     page.get_by_role("spinbutton", name="Width").fill("901")  # the click ends the typing
     png, file = download(page, "PNG", tmp_path)
     assert file.suggested_filename.endswith("-fused.png")
     assert imread(png, "png").shape[:2] == (640, 901)
-    assert any("<img src=x" in text for text in texts(download(page, "SVG", tmp_path)[0]))
+    written = texts(download(page, "SVG", tmp_path)[0])
+    assert any("<img src=x" in text for text in written)
+    assert written.count("my $call$") == 3
 
     page.get_by_role("radio", name="cm").click()
     expect(page.get_by_role("spinbutton", name="dpi")).to_be_visible()
@@ -92,6 +97,7 @@ def test_a_samples_command_draws_its_download_which_outlasts_other_visitors(
     for made in ("fused.png", "locked.png"):
         assert np.abs(imread(png, "png") - imread(made)).max() < 0.02
 
-    visit(other, app.url)
-    change(other, other.get_by_role("radio", name="Paper").click)
+    visit(other, app.url + "?sample=speech&windows=1000,500&freq_step=0.25&iterations=1")
+    open_save(other)
+    expect(tab(other, "Data").get_by_role("alert")).to_contain_text("Excel opens only")
     assert page.request.get(file.url).body() == png.read_bytes()

@@ -72,3 +72,11 @@ def test_the_shown_code_and_command_draw_the_view(name, recipe, tmp_path, monkey
     assert_drew_the_view()
     exec(reproduce.python_lines(name, recipe, "png", is_long=recipe is PLAIN))
     assert_drew_the_view()
+
+
+def test_the_command_says_when_a_csv_is_too_wide(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "tone.wav").write_bytes(wav(tone(900)))
+    recipe = replace(PLAIN, settings=fc.Settings((1, 0.5), freq_step=0.2), display=fc.Display())
+    assert main(shlex.split(reproduce.command_line("tone.wav", recipe, "csv"))[1:]) == 0
+    assert "Excel opens only" in capsys.readouterr().err
