@@ -171,6 +171,8 @@ class _Spectrum:
         # Where the recording starts and ends, an offset is a step, which splashes much farther.
         slope = np.maximum(bins, 1 / np.pi) ** -2
         splash = _SPARE * (peaks / slope).min() * slope
+        if not middle.size and slope[0] < _SPARE**2 * slope[-1]:
+            splash[:] = 0  # so small a view cannot tell that slope from a click
         sound = np.where(peaks > splash + leaked, peaks, np.where(inner > leaked, inner, 0))
 
         rows = between(levels.freqs, view.low, view.high)

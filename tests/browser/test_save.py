@@ -99,5 +99,5 @@ def test_a_samples_command_draws_its_download_which_outlasts_other_visitors(
 
     visit(other, app.url + "?sample=speech&windows=1000,500&freq_step=0.25&iterations=1")
     open_save(other)
-    expect(tab(other, "Data").get_by_role("alert")).to_contain_text("Excel opens only")
+    expect(tab(other, "Data").get_by_role("status")).to_contain_text("Excel opens only")
     assert page.request.get(file.url).body() == png.read_bytes()

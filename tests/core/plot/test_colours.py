@@ -65,6 +65,11 @@ def test_a_low_sound_or_one_at_the_edge_of_the_band_does(signal, band):
     assert top_of(signal, *band) == pytest.approx(-6, abs=2)
 
 
+def test_a_click_sets_the_top_of_a_narrow_band_in_a_short_view():
+    click = np.eye(1, 320, 160)[0]
+    assert top_of(click, 2000, 2200) == pytest.approx(top_of(click), abs=1)
+
+
 def test_a_low_voice_under_short_windows_sets_the_top():
     voice = np.pad(tone(120, 0.3, 0.2) + tone(2000, 0.3, 0.2), 3000)
     assert top_of(voice, windows=(0.005, 0.003)) > top_of(tone(2000, amplitude=0.2)) + 2
