@@ -24,6 +24,7 @@ _QUIET_CHROMIUM = [
 ]
 _IS_SETTLED = """() => document.querySelector('[data-test-script-state=notRunning]')
     && !document.querySelector('.sf-viewer[aria-busy=true]')"""
+_HAS_TAKEN_FILES = "() => !document.querySelector('[data-testid=stFileChip]')"
 
 
 @dataclass(frozen=True)
@@ -126,8 +127,12 @@ def new_picture(page: Page) -> Iterator[None]:
 
 def upload(page: Page, file: Any) -> None:
     """Upload a path or a Playwright file payload, and wait for its picture."""
+    sent = page.expect_request(lambda request: request.method == "PUT", timeout=120_000)
     with new_picture(page):
-        page.set_input_files("input[type=file]", file)
+        with sent:
+            page.set_input_files("input[type=file]", file)
+        # Until the page has taken the files, a new picture may be the old sound at a new size.
+        page.wait_for_function(_HAS_TAKEN_FILES, timeout=120_000)
     settle(page)
 
 

@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 
 from benchmarks import load
 from benchmarks.server import free_port, running_app, serving, upload, visit
-from tests.browser.actions import as_file, loudest_hertz, titles
+from tests.browser.actions import as_file, loudest_hertz, titles, tool
 from tests.browser.conftest import require
 from tests.sounds import tone
 
@@ -100,7 +100,7 @@ def test_behind_nginx_under_a_sub_path_with_tls_and_a_password(new_page, tmp_pat
         visit(page, url)
         upload(page, as_file(tone(700, 60)))  # past nginx's own limit of 1 MB
         assert loudest_hertz(page) == pytest.approx(700, abs=15)
-        page.get_by_text("Save and share").click()
+        tool(page, "Save").click()
         with page.expect_download() as download:
             page.get_by_role("button", name="PNG").click()
         assert download.value.path().read_bytes().startswith(b"\x89PNG")
