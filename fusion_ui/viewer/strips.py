@@ -36,12 +36,10 @@ def waveform(recording: Recording, channel: int | None, view: View, width: int) 
 def overview(recording: Recording, channel: int | None, bounds: View, grid: Grid) -> dict[str, Any]:
     """The whole recording's waveform, and its spectrogram as shades from 0 to 255."""
     low, high = height_of([bounds.low, bounds.high], grid)
-    middle_row = np.diff(
-        hertz_at((low + high) / 2 + np.array([0, high - low]) / _OVERVIEW_SIZE[1], grid)
-    )
-    picture = _sampled_spectrogram(
-        recording.samples(channel), recording.audio.sample_rate, middle_row[0]
-    )
+    row, middle = (high - low) / _OVERVIEW_SIZE[1], (low + high) / 2
+    row_hertz = float(hertz_at(middle + row, grid) - hertz_at(middle, grid))
+    samples, rate = recording.samples(channel), recording.audio.sample_rate
+    picture = _sampled_spectrogram(samples, rate, row_hertz)
     db = rasterise([picture], bounds, _OVERVIEW_SIZE, grid, fill=True).db
     # The background is dark and a few loud cells are clipped, so that quieter sounds show.
     background, top = np.percentile(db, [20, 99.9])

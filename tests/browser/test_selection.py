@@ -110,8 +110,6 @@ def test_play_does_what_its_tooltip_says(page, app):
 
     page.add_init_script(LISTEN)
     open_with(page, app, tone(880, 20))
-    if ranges(page)[0][:2] != [0, 20]:
-        change(page, tool(page, "All").click)
     expect(tool(page, "Play")).to_have_attribute("title", "Play what is in view (Space)")
     page.mouse.click(*spot(page, 0.38, 0.5))
     change(page, page.get_by_role("radio", name="Paper").click)  # space must not press it again
@@ -136,6 +134,10 @@ def test_play_does_what_its_tooltip_says(page, app):
     page.keyboard.press("r")
     page.keyboard.press("Space")
     playhead_past(end + 0.7)
+    page.wait_for_function("""() => {
+        const { panels, view } = document.querySelector('.sf-viewer').viewer;
+        return panels.sheets.length > 1 && panels.newest.view.end > view.end;
+    }""")  # pictures come ahead of the playhead
     expect(page.locator(".sf-playhead").first).to_be_visible()
     page.keyboard.press("Space")
     settle(page)

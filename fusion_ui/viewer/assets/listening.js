@@ -1,14 +1,17 @@
 // What Play plays: the selection if there is one, else the view, or everything while it runs on.
 
-import { duration, hasBand } from "./geometry.js";
+import { clamp, duration, hasBand } from "./geometry.js";
 import { Player } from "./player.js";
 import { formatWithin } from "./text.js";
+
+const AHEAD_SECONDS = 3; // of listening
+const MOST_VIEWS_AHEAD = 12;
 
 export class Listening {
   runsOn = false;
   isBandOnly = false;
   isScrolling = false;
-  ahead = null; // while the view scrolls, the next view to fetch
+  ahead = null; // while the view scrolls, the next stretch to fetch
 
   constructor(viewer) {
     this.viewer = viewer;
@@ -77,21 +80,30 @@ export class Listening {
   // The playhead runs to the middle, and then the picture moves under it.
   scroll() {
     const { viewer, player: { position } } = this;
-    const { view, panels, connection, message } = viewer;
+    const { view } = viewer;
     const span = duration(view);
     const latest = Math.max(this.span.end - span, view.start);
     const start = position < view.start ? position : Math.min(Math.max(position - span / 2, view.start), latest);
     if (viewer.gestures.press) return;
     if (Math.abs(start - view.start) > span * 1e-6) viewer.navigator.preview({ ...view, start, end: start + span });
     this.isScrolling = true;
-    // One view at a time, since a new request would interrupt the last.
-    const loaded = panels.newest.view;
-    const isBack = loaded.start > start + 2 * span || !panels.sheets.some((sheet) => sheet.view.start <= start + span / 100);
-    const isRunningOut = loaded.end < Math.min(start + 1.5 * span, this.span.end) - span / 100;
-    if (connection.isBusy || !(isBack || isRunningOut)) return;
-    const next = Math.max(Math.min(isBack ? start : Math.max(loaded.end, start), message.bounds.end - span), 0);
-    if (next === this.ahead?.start) return; // it was asked for, and the server could not draw it
-    this.ahead = { ...view, start: next, end: next + span };
-    viewer.request();
+    // One stretch at a time, since a new request would interrupt the last.
+    if (!viewer.connection.isBusy) this.fetchAhead();
+  }
+
+  // A close view passes faster than the server answers, so several views' length is fetched at once.
+  fetchAhead() {
+    const { view, panels, message } = this.viewer;
+    const span = duration(view);
+    const length = clamp(AHEAD_SECONDS * this.player.speed, span, MOST_VIEWS_AHEAD * span);
+    const [loaded, slack] = [panels.newest.view, span / 100];
+    const hasGoneBack = loaded.start > view.end + 2 * length || panels.sheets.every((sheet) => sheet.view.start > view.start + slack);
+    const isRunningOut = loaded.end < Math.min(view.end + length, this.span.end) - slack;
+    if (!hasGoneBack && !isRunningOut) return;
+    const from = hasGoneBack ? view.start : Math.max(loaded.end, view.start);
+    const start = Math.max(Math.min(from, message.bounds.end - length), 0);
+    if (start === this.ahead?.start) return; // it was asked for, and the server could not draw it
+    this.ahead = { ...view, start, end: Math.min(start + length, message.bounds.end) };
+    this.viewer.request();
   }
 }

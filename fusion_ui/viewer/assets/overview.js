@@ -34,9 +34,10 @@ export class Overview {
     const { clientWidth: width, clientHeight: height } = this.element;
     const context = freshContext(this.element.firstElementChild, width, height);
     this.duration = bounds.end;
+    this.image = overview && bitmap(overview.shades, overview.shape, colors, (shade) => shade);
     if (!overview) return;
     const projection = new Projection(bounds, "linear", width);
-    context.drawImage(bitmap(overview.shades, overview.shape, colors, (shade) => shade), 0, 0, width, height - WAVEFORM_HEIGHT);
+    context.drawImage(this.image, 0, 0, width, height - WAVEFORM_HEIGHT);
     drawWaveform(context, overview.waveform, projection, height - WAVEFORM_HEIGHT, WAVEFORM_HEIGHT);
     context.fillStyle = LABEL_COLOR;
     drawDashes(context, labels, projection, 3);

@@ -22,6 +22,7 @@ const KEPT_SHEETS = 4;
 export class Panels {
   sheets = []; // each is one answer's pictures and waveform; the newest is last, and on top
   elements = [];
+  backdrop = null; // the overview's image and bounds, shown blurred where no sheet has come yet
 
   constructor(stage, marks, onView) {
     Object.assign(this, { stage, marks, heatmaps: new Heatmaps(stage.querySelector(".sf-plot"), onView) });
@@ -93,7 +94,18 @@ export class Panels {
     const { scale, isDifference } = this.newest.shown[index];
     context.fillStyle = cssColor(scale.colors, isDifference ? 128 : 0);
     context.fillRect(0, 0, projection.width, projection.height);
+    if (this.backdrop && !isDifference) this.paintBackdrop(context);
     for (const { shown } of this.sheets) shown[index].preview(context, projection);
+  }
+
+  paintBackdrop(context) {
+    const { projection, backdrop: { image, bounds } } = this;
+    const whole = new Projection(bounds, projection.grid, image.width, image.height);
+    const { start, end, low, high } = projection.view;
+    const [left, top] = [whole.x(start), whole.y(high)];
+    Object.assign(context, { imageSmoothingEnabled: true, globalAlpha: 0.6 });
+    context.drawImage(image, left, top, whole.x(end) - left, whole.y(low) - top, 0, 0, projection.width, projection.height);
+    context.globalAlpha = 1;
   }
 
   paintWaveform(canvas) {

@@ -5,6 +5,7 @@ import { commandsOf } from "./commands.js";
 import { Connection } from "./connection.js";
 import { download, element } from "./dom.js";
 import { FullScreen } from "./full-screen.js";
+import { duration } from "./geometry.js";
 import { Gestures, hasTouchScreen } from "./gestures.js";
 import { Keyboard } from "./keyboard.js";
 import { isPhone } from "./layout.js";
@@ -129,12 +130,12 @@ export class Viewer {
 
   state() {
     const { start, end, low, high } = this.listening.ahead ?? this.view;
-    this.askedSize = this.panels.layout?.size;
+    const size = (this.askedSize = this.panels.layout?.size);
     return {
       epoch: this.message.epoch,
       has: this.picturesKey,
       hasOverview: this.overviewKey,
-      size: this.askedSize,
+      size: size && [Math.round((size[0] * (end - start)) / duration(this.view)), size[1]],
       view: [start, end, low, high],
       point: this.point,
       panel: this.panel,
@@ -202,6 +203,7 @@ export class Viewer {
     this.toolbar.showLegends(panels.newest);
     const overview = message.overviewKey === this.overviewKey ? this.overviewPicture : null;
     if (!message.compact) this.overview.draw(overview, message.bounds, panels.newest.scale.colors, this.marks.labels);
+    panels.backdrop = this.overview.image && { image: this.overview.image, bounds: message.bounds };
     this.slices.draw(this.point && message, panels.newest.grid);
     this.toolbar.button("slices").hidden = this.slices.container.hidden;
     const size = `${panels.layout.size}`;
