@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.server import picture_key, settle, upload, visit
-from fusion_core.transforms.scales import height_of
+from fusion_core.transforms.scales import height_of, hertz_at
 from tests.browser.actions import (
     FIXED_SETTINGS,
     as_file,
@@ -107,9 +107,10 @@ def test_moving_by_mouse_and_wheel_on_every_axis(page, app):
     change(page, page.mouse.up)
     assert np.allclose(ranges(page), [0.75, 1.25, 0, 1200], atol=0.01)
 
+    highest = 1200
     for grid in ("mel", "log"):
         change(page, page.get_by_role("radio", name=grid.title()).click)
-        assert ranges(page)[0][3] == pytest.approx(height_of(1200, grid))
+        assert ranges(page)[0][3] == pytest.approx(height_of(highest, grid))
         assert_ticks_stand_apart(page)
         assert_ticks_are_true(page)
         page.mouse.move(*np.round(spot(page, 0.3, 0.6)))  # a wheel's events are in whole pixels
@@ -119,6 +120,7 @@ def test_moving_by_mouse_and_wheel_on_every_axis(page, app):
         page.keyboard.up("Control")
         assert np.diff(ranges(page)[0][2:]) < (top - bottom) / 2
         assert readout(page)[:2] == pytest.approx(before, rel=0.003)
+        highest = hertz_at(ranges(page)[0][3], grid)
     assert re.fullmatch(r"[A-G]♯?\d\s\d+", ticks(page, "frequencies")[0]["text"])
 
     start, end = ranges(page)[0][:2]

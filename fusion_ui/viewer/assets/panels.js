@@ -6,7 +6,7 @@ import { Projection } from "./geometry.js";
 import { Heatmaps } from "./heatmaps.js";
 import { arrange } from "./layout.js";
 import { Picture, cssColor } from "./picture.js";
-import { frequencyAxis, timeTicks } from "./ticks.js";
+import { frequencyAxis, labelWidth, timeTicks } from "./ticks.js";
 import { drawWaveform } from "./waveform.js";
 
 const PANEL = `<div class="sf-title"><b></b><span class="sf-level"></span></div>
@@ -18,6 +18,8 @@ const PANEL = `<div class="sf-title"><b></b><span class="sf-level"></span></div>
   <i class="sf-across" hidden></i><i class="sf-upright" hidden></i>
   <i class="sf-playhead" hidden></i><i class="sf-chosen" hidden></i>`;
 const KEPT_SHEETS = 4;
+const LOWEST_WITH_TITLE = 105; // a lower panel's axis names only its unit
+const TITLE_WIDTH = 17;
 
 export class Panels {
   sheets = []; // each is one answer's pictures and waveform; the newest is last, and on top
@@ -75,6 +77,8 @@ export class Panels {
     this.stage.classList.toggle("sf-previewing", isPreview);
     const times = timeTicks(view, width);
     const frequencies = frequencyAxis(view, projection.grid, height, height > 200 ? 32 : 20);
+    const isCrowded = frequencies.ticks.some(({ text }) => labelWidth(text) > this.layout.margin - TITLE_WIDTH);
+    this.stage.classList.toggle("sf-crowded", isCrowded);
     this.elements.forEach((panel, index) => {
       const context = freshContext(panel.querySelector(".sf-canvas"), width, height);
       if (isPreview) this.paintPreview(context, index);
@@ -84,7 +88,7 @@ export class Panels {
       const across = times.map(({ value, text }) => tick(text, { left: projection.x(value) }));
       panel.querySelector(".sf-frequencies").replaceChildren(...down);
       panel.querySelector(".sf-times").replaceChildren(...(isLastInColumn ? across : []));
-      panel.querySelector(".sf-frequency-title").textContent = height < 105 ? frequencies.title.match(/k?Hz/)[0] : frequencies.title;
+      panel.querySelector(".sf-frequency-title").textContent = isCrowded || height < LOWEST_WITH_TITLE ? frequencies.unit : frequencies.title;
       if (isLastInColumn && this.layout.waveform) this.paintWaveform(panel.querySelector(".sf-waveform canvas"));
     });
   }

@@ -17,6 +17,8 @@ const NOTE_SETS = [
   ...[12, 24, 48].map((apart) => ({ apart, has: (note) => (note - 60) % apart === 0 })),
 ];
 
+export const labelWidth = (text) => text.length * DIGIT_WIDTH;
+
 // 1, 2 and 5 times the powers of ten, falling from above `largest`.
 function roundSteps(largest) {
   const first = Math.ceil(Math.log10(largest));
@@ -32,24 +34,25 @@ function multiples(step, low, high) {
 export function timeTicks(view, pixels) {
   const projection = new Projection(view, "linear", pixels);
   const label = (time, step) => (time ? time.toFixed(Math.max(Math.ceil(-Math.log10(step) - 1e-9), 0)) : "0");
-  const room = (step) => Math.max(label(view.end, step).length * DIGIT_WIDTH + LABEL_GAP, 40);
+  const room = (step) => Math.max(labelWidth(label(view.end, step)) + LABEL_GAP, 40);
   const steps = roundSteps(duration(view));
   const step = steps.findLast((each) => (each / duration(view)) * pixels >= room(each)) ?? steps[0];
   return multiples(step, view.start, view.end).map((value) => {
     const [text, x] = [label(value, step), projection.x(value)];
-    const fits = Math.min(x, pixels - x) + OVERHANG >= (text.length * DIGIT_WIDTH) / 2;
+    const fits = Math.min(x, pixels - x) + OVERHANG >= labelWidth(text) / 2;
     return { value, text: fits ? text : "" };
   });
 }
 
-// The axis's ticks, at least `gap` pixels apart, and its title.
+// The axis's ticks, at least `gap` pixels apart, its title and its unit.
 export function frequencyAxis(view, grid, pixels, gap) {
   const projection = new Projection(view, grid, 1, pixels);
   const notes = grid === "log" ? noteTicks(projection, gap) : [];
-  if (notes.length >= 2) return { ticks: notes, title: "Note and Hz" };
+  if (notes.length >= 2) return { ticks: notes, title: "Note and Hz", unit: "Hz" };
   const [unit, size] = view.high >= KILOHERTZ_FROM ? ["kHz", 1000] : ["Hz", 1];
   return {
     ticks: roundFrequencies(projection, gap).map((value) => ({ value, text: `${rounded(value / size, 9)}` })),
+    unit,
     title: grid === "linear" ? `Frequency (${unit})` : `${unit} (${grid} scale)`,
   };
 }
