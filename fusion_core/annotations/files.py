@@ -30,7 +30,7 @@ class FileType:
 
 
 FORMATS: dict[Format, FileType] = {
-    "raven": FileType("Raven selection table", ".selections.txt"),
+    "raven": FileType("Raven table", ".selections.txt"),
     "textgrid": FileType("Praat TextGrid", ".TextGrid"),
     "audacity": FileType("Audacity labels", ".txt"),
     "csv": FileType("CSV", ".csv"),

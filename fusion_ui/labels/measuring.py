@@ -133,7 +133,7 @@ def _measured(marks: list[Annotation], subject: Subject, waiting: Waiting) -> li
             fuser.signal, rate, marks, settings=settings, progress=waiting.record
         )
 
-    with waiting.during("Measuring"):
+    with waiting.during("Fusing"):
         return pool.run(measure, on_wait=waiting.on_wait)
 
 
