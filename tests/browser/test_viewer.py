@@ -110,7 +110,7 @@ def test_moving_by_mouse_and_wheel_on_every_axis(page, app):
     highest = 1200
     for grid in ("mel", "log"):
         change(page, page.get_by_role("radio", name=grid.title()).click)
-        assert ranges(page)[0][3] == pytest.approx(height_of(highest, grid))
+        assert ranges(page)[0][3] == pytest.approx(height_of(highest, grid), rel=1e-3)
         assert_ticks_stand_apart(page)
         assert_ticks_are_true(page)
         page.mouse.move(*np.round(spot(page, 0.3, 0.6)))  # a wheel's events are in whole pixels

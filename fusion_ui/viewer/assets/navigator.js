@@ -20,7 +20,7 @@ export class Navigator {
   }
 
   get grid() {
-    return this.viewer.panels.newest.grid;
+    return this.viewer.panels.newest?.grid ?? "linear"; // an add-on may move the view before there are pictures
   }
 
   projection(width, height) {
