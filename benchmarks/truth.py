@@ -33,7 +33,8 @@ def _plain(samples: Curve, window: float) -> fc.Spectrogram:
 def _combined(samples: Curve, method: str) -> fc.Spectrogram:
     """One of ctfr's combinations of three windows, at its own defaults."""
     pictures = [_plain(samples, window) for window in _WINDOWS[::2]]
-    power = ctfr.ctfr_from_specs([each.power.astype(np.float64) for each in pictures], method)
+    # ctfr 0.1 means to bring them to equal energy itself, but drops the result.
+    power = ctfr.ctfr_from_specs([each.power / each.power.mean() for each in pictures], method)
     return replace(pictures[0], power=power)
 
 

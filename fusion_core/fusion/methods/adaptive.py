@@ -26,20 +26,26 @@ _WIDEST_GAP = 2.5  # the ratio of two neighbouring windows, above which more are
 _SIGMA_WINDOWS = 1.2  # the neighbourhood that is judged, in middle windows
 _SIGMA_BINS = 4.5  # and in units of 1 / the middle window
 _HEADROOM = 16  # over what the shortest window sees at a place, since beats dip there
+_SHORT_IN_PRIOR = 0.02  # or its energy beside a click would gather in lumps
 
 
 def problem(tile: Tile) -> Problem:
     """The tile's inputs, with the mix as the long one and as the prior."""
     grids, (frames, bins) = tile.grids, tile.canonical_part
     canonical = grids.canonical(grids.long.window)
-    mix = Spectrogram(_mix(tile), canonical.freqs[bins], canonical.times(frames), canonical.window)
-    mix = tile.as_long_input(mix)
-    inputs = (mix if each == grids.long else tile.plain(each) for each in grids.framings)
-    return tile.problem(inputs, mix.power)
+    mix, short = _mix_and_short(tile)
+    # Where the shortest window hears nothing, a longer one's energy is an echo.
+    np.minimum(mix, short * (lobe_bins(grids.canonical(grids.short.window)) * _HEADROOM), out=mix)
+    long = tile.as_long_input(
+        Spectrogram(mix, canonical.freqs[bins], canonical.times(frames), canonical.window)
+    )
+    inputs = (long if each == grids.long else tile.plain(each) for each in grids.framings)
+    prior = (mix + _SHORT_IN_PRIOR * short) * (grids.short.hop / grids.long.hop)
+    return tile.problem(inputs, prior)
 
 
-def _mix(tile: Tile) -> Power:
-    """The mix on the tile's part of the canonical grid, with the longest window's energy."""
+def _mix_and_short(tile: Tile) -> tuple[Power, Power]:
+    """The mix and the plain shortest window, on the canonical grid with the longest's energy."""
     grids, (own_frames, own_bins) = tile.grids, tile.canonical_part
     in_freq, in_time = _blurs(grids)
     bins = in_freq.context(own_bins, len(grids.long.freqs))
@@ -51,10 +57,8 @@ def _mix(tile: Tile) -> Power:
         for picture in pictures:
             picture *= (grids.long.length - 1) / (framing.length - 1)
         mix.add(pictures, window, weight)
-    # The shortest window came last. Where it hears nothing, a longer one's energy is an echo.
-    ceiling = pictures.plain * (lobe_bins(framing) * _HEADROOM)
     own = cuts.within(own_bins, bins), cuts.within(own_frames, frames)
-    return np.minimum(mix.power()[own], ceiling[own])
+    return mix.power()[own], pictures.plain[own]  # the shortest window came last
 
 
 def _candidates(tile: Tile) -> Iterator[tuple[float, float]]:

@@ -32,11 +32,11 @@ def test_beating_tones_are_two_lines_and_their_pause_is_silent_even_in_noise():
     assert measures.pause(picture) > 40
 
 
-def test_a_click_is_an_even_line_one_frame_wide():
-    fused = adaptive(np.where(TIMES == 0.5, 1.0, 0.0)).crop(min_freq=200, max_freq=3800)
-    line = fused.crop(0.5, 0.5)
-    assert line.power.sum() > 0.9 * fused.power.sum()
-    assert np.ptp(line.to_db()) < 1.5
+def test_a_click_is_a_thin_line_with_even_sides():
+    signal = np.where(TIMES == 0.5, 1.0, 0.0) + np.random.default_rng(0).normal(0, 1e-4, RATE)
+    fused = adaptive(signal).crop(min_freq=200, max_freq=3800)
+    assert fused.crop(0.5, 0.5).power.sum() > 0.9 * fused.power.sum()
+    assert (np.ptp(fused.crop(0.495, 0.505).to_db(), axis=0) < [6, 1.5, 6]).all()
 
 
 def test_a_trill_is_an_unbroken_curve():
