@@ -46,8 +46,7 @@ class Contender:
 
 def methods(windows: Sequence[float]) -> dict[str, Contender]:
     """Every way to picture a sound with these windows, from the plainest on, by lasting names."""
-    # The sidebar's windows may be impossible for now. The viewer says so, and this must not fail.
-    middle = min(float(f"{math.sqrt(abs(min(windows) * max(windows))):.2g}"), max(windows))
+    middle = min(float(f"{math.sqrt(min(windows) * max(windows)):.2g}"), max(windows))
     offered = {
         ORDINARY: Contender(
             ORDINARY,

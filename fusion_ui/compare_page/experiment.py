@@ -20,9 +20,9 @@ _FIRST_CHOICES = {
     "experiment_pictures": ["long", "short", "geometric", "paper", "sharp", "adaptive"],
 }
 _TITLES = {
-    "E": "overall error E",
-    "E_f": "frequency error E<sub>f</sub>",
-    "E_t": "time error E<sub>t</sub>",
+    "E": "Overall error E",
+    "E_f": "Frequency error E<sub>f</sub>",
+    "E_t": "Time error E<sub>t</sub>",
 }
 
 
@@ -128,6 +128,6 @@ def _plot(run: _Run, measure: str, names: list[str]) -> None:
                     **shared,
                 )
         table.append(line)
-    title = f"{run.kind}: {_TITLES[measure]}, mean of {run.n_signals} signals"
-    chart(figure, title, f"Tolerance ({unit})", "Share of energy outside")
+    title = f"{run.kind}, mean of {run.n_signals} signals"
+    chart(figure, title, f"Tolerance ({unit})", _TITLES[measure])
     st.table(table)

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from fusion_core.experiments.parts import Kind, Part
-from fusion_ui.parts.widgets import bound, choice
+from fusion_ui.parts.widgets import bound
 
 DURATION = 1.0  # seconds
 TOP = 1000.0  # hertz
@@ -58,11 +58,13 @@ def part_editor(choices: dict[str, Any]) -> tuple[tuple[Part, ...], Part | None]
         )
         if not parts:
             return parts, None
-        choice(
+        # The browser answers with an option's text, so other texts need another widget.
+        bound(
             st.selectbox,
             "Part",
-            choices,
-            "part",
+            f"part of {[each.kind for each in parts]}",
+            index,
+            lambda new: choices.update(part=new),
             options=range(len(parts)),
             format_func=lambda place: f"Part {place + 1}: {parts[place].kind}",
             label_visibility="collapsed",

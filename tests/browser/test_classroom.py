@@ -11,6 +11,7 @@ from tests.browser.actions import (
     loudest_hertz,
     numbers,
     open_with,
+    pick,
     ranges,
     spot,
     titles,
@@ -105,6 +106,10 @@ def test_the_lesson_from_first_step_to_the_main_page(page, app):
     assert titles(page) not in (before, noisy)
     change(page, page.get_by_role("button", name="Remove").click)
     assert titles(page) == before
+    pick(page, "Part", "Part 2: tone")
+    for following in ("Part 2: chirp", "Part 2: click"):
+        change(page, page.get_by_role("button", name="Remove").click)
+        expect(page.get_by_role("combobox", name="Part")).to_have_value(following)
     page.set_viewport_size({"width": 1366, "height": 768})
     page.get_by_role("button", name="Open this sound on the main page").click()
     expect(page.get_by_role("combobox", name="Sound")).to_have_value(re.compile("built signal"))
@@ -144,7 +149,7 @@ def test_an_experiment_shows_an_example_and_then_only_its_own_results(page, app)
     page.get_by_role("radio", name="5", exact=True).click()
     settle(page)
     page.get_by_role("button", name="Run").click()
-    results = page.get_by_text("Mixtures: overall error E, mean of 5 signals")
+    results = page.get_by_text("Mixtures, mean of 5 signals")
     expect(results).to_be_visible()
     expect(page.get_by_role("row").filter(has_text="adaptive")).to_be_visible()
     expect(page.get_by_role("row").filter(has_text="paper")).to_contain_text("0.130 ± 0.004")
