@@ -3,10 +3,11 @@
 from collections.abc import Generator
 from contextlib import closing
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from fusion_core.audio.arguments import unpacked
@@ -22,10 +23,28 @@ from fusion_core.results import Axis, FusionResult, Power, Spectrogram
 from fusion_core.runtime import pool
 from fusion_core.runtime.limits import check_cells
 from fusion_core.runtime.memory import room_for
-from fusion_core.settings import Settings, checked_settings
+from fusion_core.settings import ETA_RANGE, Settings, checked_settings
 from fusion_core.solver import slabs, tiling
+from fusion_core.solver.problem import Problem
 from fusion_core.solver.tiling import Piece, Progress
 from fusion_core.transforms.stft import Framing
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """All of one tile's fusion that does not depend on η, with margins wide enough for any."""
+
+    problem: Problem
+    grids: Grids  # of the rows asked for
+    rows: slice  # where those lie in the result's frequencies
+    frames: range
+    place: tuple[slice, slice]  # where the rows and frames lie in the problem
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that it holds."""
+        arrays = [*(each.power for each in self.problem.inputs), self.problem.prior]
+        return sum(each.nbytes for each in arrays if each is not None)
 
 
 class Fuser:
@@ -186,6 +205,56 @@ class Fuser:
         """
         return self._result(self._piece(frames, objective=objective, progress=progress))
 
+    def inputs(self, frames: range) -> tuple[Spectrogram, ...]:
+        """The plain spectrograms of one tile, computed on the calling thread.
+
+        Args:
+            frames: The target's frames, as from `frames_between`.
+
+        Returns:
+            A picture for each window, over the settings' band.
+        """
+        return tuple(self._plain(framing, frames) for framing in self.grids.framings)
+
+    def prepare(self, frames: range, rows: slice | None = None) -> Prepared:
+        """Do the part of one tile's work that does not depend on η, on the calling thread.
+
+        Args:
+            frames: The target's frames, as from `frames_between`.
+            rows: Which of the fused picture's frequencies to prepare. None is all.
+
+        Returns:
+            What `fuse_prepared` takes, from any `Fuser` that differs from this one only in η.
+        """
+        rows = slice(*(rows or slice(None)).indices(len(self.grids.freqs))[:2])
+        widest = replace(self.settings, eta=ETA_RANGE[1])
+        grids = methods.grids_for(widest, self.grids.sample_rate, self.signal.stop).narrowed(rows)
+        tile = Tile.around(grids, self.signal, frames, grids.rows)
+        with room_for(self._whole_cost.tile_bytes, slabs.SMALLER_TILES):
+            problem = methods.problem_of(tile)
+        return Prepared(problem, grids, rows, frames, tile.place_of(grids.rows, frames))
+
+    def fuse_prepared(self, prepared: Prepared, *, progress: Progress | None = None) -> Spectrogram:
+        """Do the rest of that work, at this `Fuser`'s η, on the calling thread.
+
+        Args:
+            prepared: From `prepare`.
+            progress: Called with the share that is done, up to 1.
+
+        Returns:
+            The fused picture of those frames and rows.
+        """
+        grids, problem = prepared.grids, replace(prepared.problem, eta=self.settings.eta)
+        power, _ = slabs.solve(problem, *prepared.place, progress=progress)
+        scale = _full_scale(self.settings, grids.sample_rate)
+        scale = scale[prepared.rows].copy() if isinstance(scale, np.ndarray) else scale
+        times = grids.times(prepared.frames)
+        return Spectrogram(grids.on_freqs(power), grids.freqs, times, None, scale)
+
+    def _plain(self, framing: Framing, frames: range) -> Spectrogram:
+        own = self.grids.source_frames(framing, frames)
+        return framing.spectrogram(self.signal, own, self.grids.shown_rows(framing))
+
     def _result(self, piece: Piece) -> FusionResult:
         *inputs, fused = piece.pictures
         settings, rate = self.settings, self.grids.sample_rate
@@ -222,7 +291,7 @@ class Fuser:
         own, rows = grids.source_frames(framing, frames), grids.shown_rows(framing)
         held = grids.source_rows(framing, tile.rows)
         if grids.is_replaced(framing) or rows.start < held.start or rows.stop > held.stop:
-            return framing.spectrogram(self.signal, own, rows)
+            return self._plain(framing, frames)
         padded = grids.source_frames(framing, tile.frames)
         shown = source.take(cuts.within(rows, held), cuts.within(own, padded))
         return replace(shown, power=shown.power.copy("F"))

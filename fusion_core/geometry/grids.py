@@ -133,6 +133,13 @@ class Grids:
         """The result's frequencies, in an array of the caller's own."""
         return self.frequencies.freqs.copy()
 
+    def narrowed(self, rows: slice) -> "Grids":
+        """The same grids for only these rows of `freqs`."""
+        axis, band, freqs = self.frequencies
+        own = cuts.points_within(axis[band], freqs, rows)
+        solved = slice(band.start + own.start, band.start + own.stop)
+        return replace(self, frequencies=Frequencies(axis, solved, freqs[rows]))
+
     def on_freqs(self, power: Power) -> Power:
         """A picture on `rows`, on `freqs`. Each takes its nearest rows' peak: no tone is split."""
         solved, freqs = self.axis[self.rows], self.frequencies.freqs

@@ -1,5 +1,7 @@
 """What every method promises, on every grid."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -163,6 +165,23 @@ def test_a_span_and_a_band_equal_that_part_of_the_whole_for_less_work(method):
         fc.Fuser(signal, RATE, fc.Settings(method=method, **b)).cost() for b in (band, {})
     )
     assert narrow.work < 0.7 * full.work
+
+
+@every_method
+@pytest.mark.parametrize("options", [{}, {"grid": "mel"}, {"freq_step": 40}], ids=str)
+def test_what_is_prepared_once_serves_every_eta(method, options):
+    signal, frames, rows = busy(1.2), range(100, 140), slice(10, 30)
+    settings = fc.Settings(method=method, max_freq=1500, **options)
+    prepared = fc.Fuser(signal, RATE, settings).prepare(frames, rows)
+    for eta in (0.2, 50):
+        fuser = fc.Fuser(signal, RATE, replace(settings, eta=eta))
+        ours, whole = fuser.fuse_prepared(prepared), fuser.fuse_frames(frames)
+        expected = whole.fused.take(rows, slice(None))
+        assert np.array_equal(ours.freqs, expected.freqs)
+        assert ours.full_scale == pytest.approx(expected.full_scale)
+        assert distance(ours.power, expected.power) < 1e-4
+    for plain, expected in zip(fuser.inputs(frames), whole.inputs, strict=True):
+        assert distance(plain.power, expected.power) < 1e-4
 
 
 def test_windows_come_in_any_order_with_their_weights():
