@@ -33,4 +33,4 @@ def test_decibels_are_full_scale_and_finite():
 
 def test_integer_samples_do_not_overflow():
     signal = tone(1000, amplitude=32000).astype(np.int16)
-    assert fc.spectrogram(signal, RATE).to_db().max() == pytest.approx(90.1, abs=0.05)
+    assert fc.spectrogram(signal, RATE).to_db().max() == pytest.approx(-0.21, abs=0.05)
