@@ -22,7 +22,7 @@ _MEANINGS = {
 # The first group that a table has names its label column.
 _LABELS = ("label annotation", "text", "species commonname", "class call calltype tag name type")
 # Raven's own columns have a unit in brackets, or one of these names.
-_NOT_A_LABEL = re.compile(r".*\(.*\)|selection|view|channel|tier|(begin|end) .*|", re.IGNORECASE)
+_NOT_A_LABEL = re.compile(r"[^(]*\(.*\)|selection|view|channel|tier|(begin|end) .*|", re.I)
 
 
 @dataclass(frozen=True)

@@ -150,6 +150,7 @@ def _text_of(source: Source, encoding: str | None) -> str:
 
 
 def _parsed(text: str) -> tuple[Iterable[Annotation], Format]:
+    size.check_size(text.count("\n"), size.MOST_LINES, "lines")
     if textgrid.recognises(text):
         return textgrid.read(text), "textgrid"
     if not text.strip() or audacity.recognises(text):

@@ -4,6 +4,7 @@ from fusion_core.errors import LimitError
 
 MOST_MEGABYTES = 20
 MOST_LABELS = 50_000
+MOST_LINES = 1_000_000
 MOST_COLUMNS = 500
 MOST_CELLS = 3_000_000
 MOST_TIERS = 1000

@@ -113,13 +113,15 @@ def _opened(content: bytes, encoding: str | None) -> Reply:
 
 def _readings(content: bytes) -> list[dict[str, str]]:
     """How the first word beyond ASCII reads in each code page that fits the whole file."""
+    beyond = re.search(rb"[\x80-\xff]", content)
+    first = beyond.start() if beyond else 0
     readings = []
     for name, title in _CODE_PAGES.items():
         try:
-            word = re.search(r"[A-Za-z]{0,12}[^\x00-\x7f][^\t\r\n\",;]{0,20}", content.decode(name))
+            near = content.decode(name)[max(first - 12, 0) : first + 20]
         except UnicodeDecodeError:
             continue
-        if word:
+        if word := re.search(r"[A-Za-z]*[^\x00-\x7f][^\t\r\n\",;]*", near):
             readings.append({"name": name, "title": f"{printable(word[0])} – {title}"})
     return readings
 

@@ -215,6 +215,8 @@ def test_the_limits_are_stated_when_they_are_passed():
         loaded(b" " * (size.MOST_MEGABYTES * 10**6 + 1))
     with pytest.raises(LimitError, match="50,000 labels"):
         loaded("1\t2\n" * (size.MOST_LABELS + 1))
+    with pytest.raises(LimitError, match="1,000,000 lines"):
+        loaded("\r" * (size.MOST_LINES + 1))
     with pytest.raises(LimitError, match="500 columns"):
         loaded("start,end" + ",x" * 500)
 
