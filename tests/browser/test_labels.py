@@ -139,6 +139,13 @@ def test_a_stops_voice_onset_time_is_measured_labelled_kept_and_saved(page, app)
     assert not is_warned_on_leaving(page)
     expect(cell(page, "Tier", 1)).to_have_value("stops")
 
+    # A clicked point takes a label too.
+    settle(page)
+    page.mouse.click(*at(page, 0.7, 3000))
+    label_it(page, "end")
+    assert float(cell(page, "Start", 2).input_value()) == pytest.approx(0.7, abs=0.01)
+    expect(page.locator(".sf-label-rows")).to_contain_text("point")
+
 
 def test_two_boxed_calls_are_saved_as_a_raven_table_with_the_commands_numbers(
     page, app, tmp_path, monkeypatch
