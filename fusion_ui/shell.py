@@ -10,6 +10,7 @@ from fusion_ui import APP_FOLDER
 from fusion_ui.holdings.tab import current_visitor
 from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import Waiting, shown_errors
+from fusion_ui.parts.widgets import drawing_a_page
 
 MAIN_PAGE = APP_FOLDER / "pages" / "fuse.py"
 
@@ -37,7 +38,7 @@ def page(body: Callable[[Visitor, Waiting], None]) -> None:
         # A cold server runs a deep-linked page without app.py, until it has seen a navigation.
         _navigation()
         st.rerun()
-    with shown_errors():
+    with drawing_a_page(), shown_errors():
         body(current_visitor(), Waiting())
 
 

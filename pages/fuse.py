@@ -18,8 +18,8 @@ def main(visitor: Visitor, waiting: Waiting) -> None:
     make_scene = partial(fusion_scene, visitor, waiting)
     addon = partial(labels.addon, visitor, waiting)
     if shown := stage(visitor, make_scene, visitor.display, can_save=True, addon=addon):
-        subject, scene = shown
-        downloads(visitor, subject, is_fused=scene.fusable_span is None)
+        _, scene = shown
+        downloads(visitor, is_fused=scene.fusable_span is None)
 
 
 shell.page(main)

@@ -13,7 +13,6 @@ from fusion_core.export.table import width_notice
 from fusion_core.plot.display import FIGURE_FORMATS, FIGURE_SIDES
 from fusion_core.plot.sheet import DPIS
 from fusion_ui import APP_FOLDER
-from fusion_ui.computing.scenes import Subject
 from fusion_ui.fuse_page import reproduce
 from fusion_ui.fuse_page.saving import SaveState, Saving
 from fusion_ui.holdings import links
@@ -33,7 +32,7 @@ _UNITS = {"px": "Pixels", "cm": "cm", "in": "Inches"}
 _TOO_WIDE = "This view is too wide to fuse here. Zoom in, or use the command under **Code**."
 
 
-def downloads(visitor: Visitor, subject: Subject | None = None, *, is_fused: bool) -> None:
+def downloads(visitor: Visitor, *, is_fused: bool) -> None:
     """Show the dialog, from a press of the toolbar's Save until it is closed."""
     state = visitor.sound.attached(SaveState)
     # The viewer reruns the page by itself, and a dialog that is not drawn again closes.

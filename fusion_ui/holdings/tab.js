@@ -11,12 +11,12 @@ function withStorage(use) {
   }
 }
 
-// Streamlit runs nothing when an idle page reconnects, so it would go on showing an erased upload.
+// Streamlit runs nothing when the page reconnects. It would go on showing an erased upload, or stay
+// blank if the connection dropped just as a run began.
 function watchConnection(tab) {
   const app = document.querySelector(".stApp");
   const runAgain = () => {
-    const isBack = app.dataset.testConnectionState === "CONNECTED";
-    if (isBack && withStorage((storage) => storage.getItem(KEY))) tab.send("reconnected", Date.now());
+    if (app.dataset.testConnectionState === "CONNECTED") tab.send("reconnected", Date.now());
   };
   if (app) new MutationObserver(runAgain).observe(app, { attributeFilter: ["data-test-connection-state"] });
   return tab;

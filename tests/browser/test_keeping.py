@@ -19,6 +19,13 @@ def drop_connection(page):
     page.evaluate("() => window.sockets.at(-1).close()")
 
 
+def drop_connection_at_next_request(page):
+    page.evaluate("""() => {
+        const socket = window.sockets.at(-1);
+        socket.send = (data) => { WebSocket.prototype.send.call(socket, data); socket.close(); };
+    }""")
+
+
 def drop_files(page, signals, folder):
     """Drag files from the desktop onto the pictures."""
     for name, signal in signals.items():
@@ -50,6 +57,16 @@ def test_an_upload_outlasts_a_dropped_connection_and_its_expiry_is_reported(page
         expect(page.locator(".sf-viewer")).to_have_count(0)
         page.set_input_files("input[type=file]", as_file(tone(900)))
         expect(page.locator(".sf-title b").nth(1)).to_have_text("7 ms window")
+
+
+def test_a_connection_that_drops_during_a_run_resets_no_control(page, app):
+    page.add_init_script(NOTE_SOCKETS)
+    visit(page, app.url + "?sample=beats&eta=5&method=guided")
+    drop_connection_at_next_request(page)
+    change(page, page.get_by_role("radio", name="Paper").click)
+    change(page, lambda: type_in(page, "Window 2 (ms)", "10"))
+    assert page.url == app.url + "?sample=beats&windows=100%2C10&eta=5&method=paper"
+    expect(page.get_by_role("radio", name="Linear")).to_be_checked()
 
 
 def test_several_files_keep_their_own_state_through_a_reload_of_their_tab_only(page, app, tmp_path):

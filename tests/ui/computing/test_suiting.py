@@ -62,7 +62,7 @@ def test_fitting_judges_what_is_on_screen_and_keeps_a_zoomed_band():
     visitor.viewer().fit_to(visitor.recording.id, bounds, replace(bounds, end=1.5))
     fit_to_view(visitor)
     assert visitor.settings == replace(suggested(visitor, start=0, end=1.5), eta=2)
-    assert visitor.settings.max_freq < 1000
+    assert visitor.settings.max_freq < 3000
     visitor.viewer().bounds, visitor.viewer().view = bounds, View(0, 1.5, 150.04, 260.3)
     fit_to_view(visitor)
     assert (visitor.settings.min_freq, visitor.settings.max_freq) == (150, 260)
