@@ -1,5 +1,5 @@
 services:
-  fusion:
+  fusion: &fusion
     build: .
     restart: unless-stopped
     ports:
@@ -26,3 +26,10 @@ services:
     security_opt: ["no-new-privileges:true"]
     volumes:
       - /tmp  # on disk, not tmpfs: uploads wait here, and long ones are decoded to here
+
+  # With `--profile second`: another process, with the same limits of its own (docs/hosting.md).
+  second:
+    <<: *fusion
+    profiles: [second]
+    ports:
+      - "127.0.0.1:8502:8501"

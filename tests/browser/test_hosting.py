@@ -9,13 +9,15 @@ import sys
 from contextlib import closing
 from http.client import HTTPSConnection
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
 from playwright.sync_api import expect
 
+import fusion_core as fc
 from benchmarks import load
-from benchmarks.server import free_port, running_app, serving, upload, visit
+from benchmarks.server import free_port, running_app, serving, settle, upload, visit
 from tests.browser.actions import as_file, loudest_hertz, titles, tool
 from tests.browser.conftest import require
 from tests.sounds import tone
@@ -32,8 +34,8 @@ def test_visitors_get_their_own_pictures_from_a_server_that_stays_on_loopback(ap
     }
 
 
-def nginx_command(folder, port, app_port, safari_port):
-    """nginx with the documented configuration, moved to this folder and these ports.
+def nginx_command(folder, port, apps, safari_port):
+    """nginx with the documented configuration for two apps, moved to this folder and these ports.
 
     Through `safari_port` a WebSocket loses its password on the way there, as it does in Safari.
     """
@@ -45,7 +47,9 @@ def nginx_command(folder, port, app_port, safari_port):
     digest = base64.b64encode(hashlib.sha1(b"secret").digest()).decode()
     (folder / "passwords").write_text(f"class:{{SHA}}{digest}\n")
     site = (ROOT / "deploy/nginx.conf").read_text().replace("/etc/nginx/fusion", str(folder))
-    site = site.replace("listen 443", f"listen 127.0.0.1:{port}").replace(":8501", f":{app_port}")
+    site = re.sub(r"# (.*:8502;)", r"\1", site)
+    ports = {"8501": apps[0].port, "8502": apps[1].port, "443": f"127.0.0.1:{port}"}
+    site = re.sub(r"(?<=[ :])(8501|8502|443)\b", lambda found: str(ports[found[0]]), site)
     safari = f"""
         map $http_upgrade $sent_password {{ "" $http_authorization; default ""; }}
         server {{
@@ -86,29 +90,65 @@ def basic(login):
     return "Basic " + base64.b64encode(login.encode()).decode()
 
 
-def test_behind_nginx_under_a_sub_path_with_tls_and_a_password(new_page, tmp_path):
+def cookie_named(page, name):
+    (cookie,) = [each for each in page.context.cookies() if each["name"] == name]
+    assert cookie["secure"] and cookie["httpOnly"]
+    return f"{name}={cookie['value']}"
+
+
+def download_data(page):
+    tool(page, "Save").click()
+    page.get_by_role("tab", name="Data").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="NPZ").click()
+    page.get_by_role("dialog").get_by_role("button", name="Close").click()
+    return download.value
+
+
+def test_two_processes_behind_nginx_under_a_sub_path_with_tls_and_a_password(new_page, tmp_path):
     require("nginx", shutil.which("nginx"))
     port, safari_port = free_port(), free_port()
     url = f"https://127.0.0.1:{safari_port}/fusion"
     with (
-        running_app("--base-path", "fusion") as app,
-        serving(nginx_command(tmp_path, port, app.port, safari_port), port),
+        running_app("--base-path", "fusion") as first,
+        running_app("--base-path", "fusion") as second,
+        serving(nginx_command(tmp_path, port, [first, second], safari_port), port),
     ):
         login = {"username": "class", "password": "secret"}
-        page = new_page(ignore_https_errors=True, http_credentials=login)
-        visit(page, url + "/learn")
-        visit(page, url)
-        upload(page, as_file(tone(700, 60)))  # past nginx's own limit of 1 MB
+        pages = [new_page(ignore_https_errors=True, http_credentials=login) for _ in range(2)]
+        visit(pages[0], url + "/learn")
+        # The first sound is past nginx's own limit of 1 MB.
+        for page, sound in zip(pages, [tone(700, 60), tone(1100, 2)], strict=True):
+            visit(page, url)
+            upload(page, as_file(sound))
+        for page, app, hertz in zip(pages, [first, second], [700, 1100], strict=True):
+            page.reload()
+            page.wait_for_selector(".sf-viewer[data-drawn]", timeout=120_000)
+            settle(page)
+            assert loudest_hertz(page) == pytest.approx(hertz, abs=15)
+            download = download_data(page)
+            saved = fc.load_result(download.path()).fused
+            loudest = saved.freqs[saved.power.sum(axis=1).argmax()]
+            assert loudest == pytest.approx(hertz, abs=15)
+            path = urlsplit(download.url).path.lstrip("/")
+            holders = [each for each in (first, second) if page.request.get(each.url + path).ok]
+            assert holders == [app]
+
+        # The visitor whose process stops is moved and told. The other loses nothing.
+        page, moved = pages
+        psutil.Process(second.pid).terminate()
+        expect(moved.get_by_role("alert")).to_contain_text(
+            "no longer on the server", timeout=120_000
+        )
+        process = f"fusion_process={first.port}"
+        assert [cookie_named(each, "fusion_process") for each in pages] == [process, process]
         assert loudest_hertz(page) == pytest.approx(700, abs=15)
-        tool(page, "Save").click()
-        with page.expect_download() as download:
-            page.get_by_role("button", name="PNG").click()
-        assert download.value.path().read_bytes().startswith(b"\x89PNG")
+        # A port that is not in the configuration is never tried. This one would answer 400.
+        stray = f"fusion_process={safari_port}"
+        assert status(port, "", Cookie=stray, Authorization=basic("class:secret")) == 200
 
         page.evaluate("fetch('/fusion/_stcore/health')")  # a fresh ticket, however slow that was
-        (cookie,) = [each for each in page.context.cookies() if each["name"] == "fusion_ticket"]
-        assert cookie["secure"] and cookie["httpOnly"]
-        ticket = f"fusion_ticket={cookie['value']}"
+        ticket = f"{process}; {cookie_named(page, 'fusion_ticket')}"
         assert status(port, "_stcore/stream", Cookie=ticket) == 101
         assert status(port, "_stcore/stream", Authorization=basic("class:secret")) == 101
         assert status(port, "_stcore/stream") == 401
