@@ -123,6 +123,7 @@ def test_moving_by_mouse_and_wheel_on_every_axis(page, app):
         highest = hertz_at(ranges(page)[0][3], grid)
     assert re.fullmatch(r"[A-G]♯?\d\s\d+", ticks(page, "frequencies")[0]["text"])
 
+    change(page, tool(page, "All").click)
     start, end = ranges(page)[0][:2]
     left, top = spot(page, 0.4, 0.8)
     drag(page, (left, top), (left + 12, top + 100))

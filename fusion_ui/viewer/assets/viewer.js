@@ -197,7 +197,9 @@ export class Viewer {
     if (!panels.newest || !root.clientWidth) return;
     // Nothing may move under a drag. Its end draws again.
     if (!this.gestures.press || panels.elements.length !== panels.newest.shown.length) {
+      const before = JSON.stringify(panels.layout);
       panels.arrange(this.stage.clientWidth, this.freeHeight(), message);
+      if (JSON.stringify(panels.layout) !== before) this.overlay.hovered = null; // its pixel is elsewhere now
     }
     root.style.setProperty("--margin", `${panels.layout.margin}px`);
     this.toolbar.showLegends(panels.newest);
