@@ -1,6 +1,6 @@
 """How good the suggested settings are, how steady, and how quick.
 
-python -m benchmarks.suggest [--only search|nuisances|speed] [--seeds 100 101 102]
+python -m benchmarks.suggest [--only search|nuisances|speed] [--seeds 100 101]
 """
 
 import argparse
@@ -32,9 +32,9 @@ CONDITIONS = {
     "audible": (1.7, 44_100),
     "ultrasound": (23, 384_000),
 }
-# The search, in the scene's own seconds: half octaves, at ratios of 2 to 16.
+# The search, in the scene's own seconds: half octaves, at ratios of 4, 8 and 16.
 _LENGTHS = 0.005 * 2 ** (np.arange(13) / 2)
-PAIRS = [(_LENGTHS[a], _LENGTHS[b]) for a in range(4, 13) for b in range(9) if 2 <= a - b <= 8]
+PAIRS = [(_LENGTHS[a], _LENGTHS[b]) for a in range(6, 13) for b in range(9) if a - b in (4, 6, 8)]
 _TIME_BLUR, _FREQ_BLUR = 0.005, 8.0
 _DURATION = len(scenes.TIMES) / scenes.RATE
 
@@ -186,7 +186,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (search, nuisances, speed)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=list(parts))
-    parser.add_argument("--seeds", type=int, nargs="+", default=[100, 101, 102])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[100])
     arguments = parser.parse_args()
     print_machine()
     for name in [arguments.only] if arguments.only else parts:

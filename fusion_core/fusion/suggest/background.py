@@ -24,12 +24,13 @@ class Heard:
 
     Attributes:
         excerpts: ``[excerpt, sample]``.
-        is_foreground: Whether what is steady counts as noise, and not as the sound.
+        background: The power that is no sign of sound, from 0 to half the rate. None where what
+            is steady counts as the sound.
         faintest: Power below this may be the filter's own doing.
     """
 
     excerpts: Floats
-    is_foreground: bool
+    background: Floats | None
     faintest: float
 
 
@@ -42,12 +43,15 @@ def hearings(excerpts: Floats, band: Band) -> Iterator[Heard]:
     # Digital silence says nothing of the background: the microphone was off.
     power = spectra.density(frames[~_has_dead_stretch(frames)])
     if len(power) >= _FRAMES_ACROSS // 2:
-        gain = _gain(power, bins_in(band, power.shape[1]))
-        rest = _filtered(excerpts, band, gain)
+        level, wanted = _levels(power, bins_in(band, power.shape[1]))
+        rest = _filtered(excerpts, band, np.sqrt(wanted / level))
         # All that is left of a steady sound with one short pause is the pause's own edges.
         if rest.var() > 0.01 * excerpts.var() or not _has_pause(excerpts, length // 2):
-            yield Heard(rest, is_foreground=True, faintest=faintest)
-    yield Heard(_filtered(excerpts, band, np.ones(2)), is_foreground=False, faintest=faintest)
+            # Where the filter cut deep, what shows is likely the ripple of what it cut.
+            yield Heard(rest, np.minimum(level, 30 * wanted), faintest)
+        if _is_rumble(level):
+            return
+    yield Heard(_filtered(excerpts, band, np.ones(2)), None, faintest)
 
 
 def _frame_length(excerpts: Floats) -> int:
@@ -66,15 +70,21 @@ def _has_pause(excerpts: Floats, length: int) -> bool:
     return any(not on[on.argmax() : len(on) - on[::-1].argmax()].all() for on in is_on if on.any())
 
 
-def _gain(power: Floats, bins: slice) -> Floats:
-    """The filter that brings steady lines down to the noise, and loud noise below the sound."""
+def _is_rumble(level: Floats) -> bool:
+    """Whether a background is noise that is loudest at the very bottom, with no line in it."""
+    has_line = (level > 30 * spectra.without_lines(level)).any()
+    return bool(level.argmax() < len(level) / 100 and not has_line)
+
+
+def _levels(power: Floats, bins: slice) -> tuple[Floats, Floats]:
+    """The background, and the same with lines down in the noise and loud noise below the sound."""
     mean = power.mean(axis=0)
     level = _background(power + np.float32(_DEPTH * mean.max() + 1e-30))
     broad = spectra.without_lines(level)
     level = maximum_filter1d(level, 3)
     sound = np.where(mean > 8 * np.maximum(level, broad), mean, 0)[bins].max()
     ceiling = max(_HARMLESS * sound, 4 * np.median(broad[bins]))
-    return np.sqrt(np.minimum(1, np.minimum(4 * broad, ceiling) / level))
+    return level, np.minimum(level, np.minimum(4 * broad, ceiling))
 
 
 def _background(power: Floats) -> Floats:

@@ -95,17 +95,25 @@ def suggest_opening(
     span = _centred((first + last) // 2, size, whole)
 
     if settings.grid == "linear":  # the others make room for every frequency by themselves
-        bins = _densest(sketch.ink[frames].sum(axis=0), round(_MOST_UP / long * sketch.length))
-        bottom, top = (each * rate / sketch.length for each in (bins.start, bins.stop - 1))
-        margin = max(0.1 * (top - bottom), (_FEWEST_UP * rate / long - (top - bottom)) / 2)
-        bottom, top = rounding.round_outward(bottom - margin, top + margin)
-        bottom = bottom if bottom > top / 3 else 0.0  # harmonics need their fundamental
+        bottom, top = _frequencies(
+            sketch.ink[frames].sum(axis=0), rate / sketch.length, long / rate
+        )
         if bottom < high and top > low:
             low, high = max(low, bottom), min(high, top)
     # Colours that reached far below the median would fill the picture with its background.
     depth = sketch.contrast(frames, (low / rate, high / rate)) + 5
     dynamic_range = float(np.clip(5 * round(depth / 5), *_RANGES))
     return Opening(span.start / rate, span.stop / rate, low, high, dynamic_range)
+
+
+def _frequencies(ink: Floats, bin_hertz: float, long: float) -> tuple[float, float]:
+    """The band to show, from each bin's ink and the long window in seconds."""
+    bins = _densest(ink, round(_MOST_UP / long / bin_hertz))
+    bottom, top = bins.start * bin_hertz, (bins.stop - 1) * bin_hertz
+    least = float(np.clip(top / 2, _FEWEST_UP / long, _MOST_UP / long))
+    margin = max((top - bottom) / 10, (least - (top - bottom)) / 2)
+    bottom, top = rounding.round_outward(bottom - margin, top + margin)
+    return (bottom if bottom > top / 3 else 0.0), top  # harmonics need their fundamental
 
 
 def _centred(middle: int, size: int, whole: range) -> range:

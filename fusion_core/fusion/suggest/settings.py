@@ -62,10 +62,10 @@ def suggest_settings(
         >>> import numpy as np, fusion_core as fc
         >>> seconds = np.arange(100_000) / 250_000
         >>> into = seconds % 0.05  # twenty calls a second, which fall from 60 kHz for 5 ms
-        >>> calls = np.sin(2 * np.pi * (60e3 - 2e6 * into) * into) * (into < 0.005)
-        >>> settings = fc.suggest_settings(calls, 250_000)
-        >>> max(settings.windows) < 0.005 and 20_000 < settings.min_freq < 40_000
-        True
+        >>> envelope = np.sin(np.pi * np.minimum(into / 0.005, 1)) ** 2
+        >>> calls = envelope * np.sin(2 * np.pi * (60e3 - 2e6 * into) * into)
+        >>> fc.describe_settings(fc.suggest_settings(calls, 250_000), 250_000)
+        'windows of 3 and 0.3 ms, from 34 to 66 kHz'
     """
     signal, rate = Signal.of(samples), checks.number("sample_rate", sample_rate)
     span = survey.span_of(signal, rate, start, end)
@@ -82,7 +82,8 @@ def suggest_settings(
     wanted, (bottom, top) = _judged(survey.read(signal, places), asked)
 
     def settings_for(long: float, short: float) -> Settings:
-        margin = max(0.1 * top * rate, _FEWEST_ROWS / long)
+        # Even a lone tone gets a range half as wide as it is high, so that it has a context.
+        margin = max(rate * max(top / 10, bottom / 2 - top / 4), _FEWEST_ROWS / long)
         lowest, highest = rounding.round_outward(bottom * rate - margin, top * rate + margin)
         chosen = replace(given, windows=(long, short), method="adaptive")
         if min_freq is None and lowest > min(highest, high) / 8:  # or it would save little room

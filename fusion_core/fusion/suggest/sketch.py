@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
+from scipy.ndimage import uniform_filter1d
 
 from fusion_core.fusion.suggest import spectra
 from fusion_core.fusion.suggest.background import Heard
@@ -11,6 +12,7 @@ from fusion_core.fusion.suggest.spectra import Floats
 from fusion_core.fusion.suggest.survey import Band, bins_in
 
 _LEFT_OUT = 0.01, 0.02  # the shares of the ink below and above the band
+_ABOVE_BACKGROUND = 4.0  # less than for noise, since that estimate errs high
 _LEAST_INK = 30.0  # decibels in all cells together; noise alone makes less
 
 
@@ -36,9 +38,10 @@ class Sketch:
         power = spectra.density(spectra.frames_of(heard.excerpts, length, length // 2))
         power = power.reshape(-1, power.shape[-1])
         threshold = np.full(power.shape[1], max(power.max() / 10 ** (depth / 10), heard.faintest))
-        if heard.is_foreground:
-            noise = spectra.without_lines(spectra.steady_level(power))
-            threshold = np.maximum(threshold, spectra.ABOVE_NOISE * noise)
+        if heard.background is not None:
+            noise = spectra.ABOVE_NOISE * spectra.without_lines(spectra.steady_level(power))
+            left = _ABOVE_BACKGROUND * _resampled(heard.background, power.shape[1])
+            threshold = np.maximum(threshold, np.maximum(noise, left))
         return cls(length, power, spectra.ink(power, threshold))
 
     @property
@@ -65,3 +68,9 @@ class Sketch:
         """The decibels from the loudest cell of this part down to its median."""
         part = self.power[frames, bins_in(band, self.power.shape[1])] + 1e-20
         return float(10 * np.log10(part.max() / np.median(part)))
+
+
+def _resampled(spectrum: Floats, n_bins: int) -> Floats:
+    """``spectrum`` as a window with ``n_bins`` would see it."""
+    blurred = uniform_filter1d(spectrum.astype(float), 3 * len(spectrum) // n_bins | 1)
+    return np.interp(np.linspace(0, len(spectrum) - 1, n_bins), np.arange(len(spectrum)), blurred)

@@ -29,7 +29,9 @@ def steady_level(power: Floats) -> Floats:
     """Each bin's mean power if it held only noise, judged by the quietest of ``[frame, bin]``."""
     some = power[:: max(1, len(power) // 512)]
     quartile = np.sort(some, axis=0)[len(some) // 4]
-    return quartile / np.float32(-np.log(0.75))  # the power of noise is exponentially distributed
+    level = quartile / np.float32(-np.log(0.75))  # the power of noise is exponentially distributed
+    level[[0, -1]] *= 5  # but in the two real bins, where it swings much farther both ways
+    return level
 
 
 def without_lines(level: Floats) -> Floats:

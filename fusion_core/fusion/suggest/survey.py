@@ -96,8 +96,9 @@ def _activity(signal: Signal, firsts: NDArray[np.int64], band: Band) -> Floats:
             row[:] = signal.excerpt(channel, first, _PROBE_SAMPLES, np.float64)
     probes -= probes.mean(axis=-1, keepdims=True)
     power = spectra.density(_normalised(probes))
-    power = power[..., bins_in(band, power.shape[-1])]
-    noise = np.array([spectra.steady_level(each) for each in power])[:, None]
+    bins = bins_in(band, power.shape[-1])
+    noise = np.array([spectra.steady_level(each)[bins] for each in power])[:, None]
+    power = power[..., bins]
     faintest = _DEPTH * power.max() + 1e-20
     ink = spectra.ink(power, np.maximum(spectra.ABOVE_NOISE * noise, faintest))
     # Loudness decides where nothing stands out, as between a steady and a dead channel.

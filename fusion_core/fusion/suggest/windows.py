@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fusion_core.fusion.suggest import spectra
 from fusion_core.fusion.suggest.spectra import Floats
@@ -17,13 +18,14 @@ def long_window(excerpts: Floats) -> float:
     """The long window for these excerpts, in samples."""
     if not excerpts.any():
         return plain_window(excerpts.shape[1])
-    longest = _longest_useful(excerpts)
+    period, quick_period = _periods(excerpts)
+    longest = _longest_useful(excerpts, period, quick_period)
     lengths = _SHORTEST * 2 ** np.arange(max(math.ceil(math.log2(longest / _SHORTEST)), 2) + 1)
     joined = np.pad(excerpts.ravel(), lengths[-1])
     areas = np.array([_area(joined, length) for length in lengths.tolist()])
     if areas[-6:-1].max() - areas.min() < _FLAT:  # noise looks alike in every window
         return plain_window(excerpts.shape[1])
-    octaves = _best_octave(areas, math.log2(longest / _SHORTEST))
+    octaves = _best_octave(areas, math.log2(longest / _SHORTEST), lengths >= 12 * period)
     return float(min(_LONG_TO_BEST * _SHORTEST * 2**octaves, longest))
 
 
@@ -45,12 +47,18 @@ def _area(samples: Floats, length: int) -> float:
     return math.log2(total**3 / raised**2)
 
 
-def _best_octave(areas: Floats, last: float) -> float:
-    """Where the area is least, in octaves from the first of ``areas`` and at most ``last``."""
+def _best_octave(areas: Floats, last: float, shows_pitch: NDArray[np.bool_]) -> float:
+    """Where the area is least, in octaves from the first of ``areas`` and at most ``last``.
+
+    A sound that repeats has a second valley, where the repetition becomes a comb of lines. That
+    is the better picture of a voice's pulses, but not of a vibrato, which has a pitch already.
+    """
     octaves = np.arange(len(areas), dtype=float)
     octaves[-1] = max(last, octaves[-2])
     tilted = np.interp(octaves, np.arange(len(areas)), areas) + _TILT * octaves
-    best = int(tilted.argmin())
+    rises = np.diff(tilted) > 0
+    valleys = 1 + np.flatnonzero(~rises[:-1] & rises[1:] & shows_pitch[1:-1])
+    best = int(min([tilted.argmin(), *valleys]))
     if best == 0:
         # Clicks always want a shorter window, so they cannot set the scale. What is between them
         # can: tones, which make the area fall again, or else the clicks' own spacing.
@@ -68,18 +76,26 @@ def _best_octave(areas: Floats, last: float) -> float:
     return best + float(np.clip((before - after) / (2 * bend), -1, 1))
 
 
-def _longest_useful(excerpts: Floats) -> float:
-    """The longest window worth trying, in samples. A steady tone would take any."""
-    size = excerpts.shape[1]
-    length = min(2048, size // 8 * 2)
+def _periods(excerpts: Floats) -> tuple[float, float]:
+    """In samples: the strongest frequency's, and that of the one with 80% of the energy below."""
+    length = min(2048, excerpts.shape[1] // 8 * 2)
     spectrum = spectra.density(spectra.frames_of(excerpts, length, length // 2)).sum(axis=(0, 1))
-    period = length / max(_share_reached(spectrum**2, 0.5), 1)
+    strongest, upper = (
+        _share_reached((spectrum / spectrum.max()) ** 2, 0.5),
+        _share_reached(spectrum, 0.8),
+    )
+    return length / max(strongest, 1), length / max(upper, 1)
+
+
+def _longest_useful(excerpts: Floats, period: float, quick_period: float) -> float:
+    """The longest window worth trying, in samples. A steady tone would take any."""
     loudness = np.square(np.square(excerpts / abs(excerpts).max()))
     duration = max(_share_reached(row, 0.999) - _share_reached(row, 0.001) for row in loudness)
     # Eight fit into the sound, unless it is so brief that its pitch would then be lost.
     fitting = max(duration / 8, min(25 * period, duration / 2), 16 * period)
-    # 600 periods part tones a twentieth of a semitone apart, and a picture shows no more.
-    return max(min(fitting, 600 * period, size / 2.5), 2 * _SHORTEST)
+    # A longer one would part more frequencies than a picture of the sound has rows.
+    showable = max(700 * quick_period, 100 * period)
+    return max(min(fitting, showable, excerpts.shape[1] / 2.5), 2 * _SHORTEST)
 
 
 def _share_reached(weights: Floats, share: float) -> int:

@@ -89,6 +89,19 @@ def test_beating_tones_with_a_pause_get_a_window_that_parts_them():
     assert fc.suggest_settings(sound, RATE).windows[0] > 2 / 20
 
 
+def test_a_vibrato_that_never_stops_is_neither_hum_nor_a_comb_of_lines():
+    seconds = np.arange(10 * RATE) / RATE
+    phase = 2 * np.pi * np.cumsum(350 + 14 * np.sin(2 * np.pi * 6 * seconds)) / RATE
+    sound = sum(np.sin(k * phase) / k for k in range(1, 8)) + 0.01 * np.resize(NOISE, len(phase))
+    assert 0.1 < fc.suggest_settings(sound, RATE).windows[0] < 0.4
+
+
+def test_a_lone_tone_is_shown_with_room_around_it():
+    settings = fc.suggest_settings(tone(900, 2), RATE)
+    view = fc.suggest_opening(tone(900, 2), RATE, settings)
+    assert view.low < 750 and 1050 < view.high < 2000
+
+
 def test_a_broad_optimum_is_not_taken_for_noise():
     rng, sound = np.random.default_rng(0), np.zeros(8 * RATE)
     for seconds in rng.permutation(np.geomspace(0.05, 1, 200)):
@@ -135,8 +148,9 @@ def test_any_clip_gets_usable_settings_at_any_rate(name):
     assert np.isfinite(fused.power).all()
 
 
-def test_noise_is_treated_as_silence_is():
-    assert fc.suggest_settings(NOISE, RATE) == fc.suggest_settings(0 * NOISE, RATE)
+@pytest.mark.parametrize("noise", [NOISE, np.cumsum(NOISE)])
+def test_white_and_brown_noise_are_treated_as_silence_is(noise):
+    assert fc.suggest_settings(noise, RATE) == fc.suggest_settings(0 * noise, RATE)
 
 
 def test_any_span_and_band_get_valid_settings():
