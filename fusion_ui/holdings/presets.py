@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fusion_ui.holdings.samples import SAMPLES, sample_recording  # noqa: F401
 from fusion_ui.holdings.sound import Choices
 
 
