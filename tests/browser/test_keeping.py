@@ -46,7 +46,7 @@ def test_an_upload_outlasts_a_dropped_connection_and_its_expiry_is_reported(page
         drop_connection(page)
         page.wait_for_function("() => window.sockets[1]?.readyState === WebSocket.OPEN")
         time.sleep(KEPT_SECONDS + 1.5)
-        change(page, lambda: type_in(page, "Window 2 (ms)", "7"))
+        change(page, lambda: type_in(page, "Window 2 (ms)", "31"))
         assert loudest_hertz(page) == pytest.approx(900, abs=15)
 
         page.context.set_offline(True)
@@ -56,7 +56,7 @@ def test_an_upload_outlasts_a_dropped_connection_and_its_expiry_is_reported(page
         expect(page.get_by_role("alert")).to_contain_text("no longer on the server")
         expect(page.locator(".sf-viewer")).to_have_count(0)
         page.set_input_files("input[type=file]", as_file(tone(900)))
-        expect(page.locator(".sf-title b").nth(1)).to_have_text("7 ms window")
+        expect(page.locator(".sf-title b").nth(1)).to_have_text("31 ms window")
 
 
 def test_a_connection_that_drops_during_a_run_resets_no_control(page, app):
@@ -77,7 +77,7 @@ def test_several_files_keep_their_own_state_through_a_reload_of_their_tab_only(p
     files = {"call 10.wav": tone(900, 3), "call 2.wav": tone(300, 3)}
     change(page, lambda: drop_files(page, files, tmp_path))
     expect(page.get_by_role("combobox", name="Sound")).to_have_value("1 of 2: call 2.wav")
-    change(page, lambda: type_in(page, "Window 2 (ms)", "7"))
+    change(page, lambda: type_in(page, "Window 2 (ms)", "31"))
     change(page, page.get_by_role("button", name="Zoom in").first.click)
     first = titles(page), ranges(page)
     step("Next")

@@ -44,9 +44,9 @@ def test_an_upload_opens_on_its_sound_with_settings_chosen_from_it(page, app):
     expect(page.get_by_role("combobox", name="Sound")).to_have_value(f"Yours: {NAME}")
     assert page.locator("img[src=x]").count() == 0
 
-    change(page, lambda: type_in(page, "Window 2 (ms)", "1.7"))
+    change(page, lambda: type_in(page, "Window 2 (ms)", "31"))
     upload(page, as_file(tone(2500, 3)))
-    assert titles(page)[1] == "1.7 ms window"
+    assert titles(page)[1] == "31 ms window"
     change(page, page.get_by_role("button", name="Use these").click)
     assert titles(page)[:2] == window_titles(fc.suggest_settings(tone(2500, 3), RATE))
 
