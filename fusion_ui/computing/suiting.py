@@ -117,4 +117,4 @@ def _usable(recording: Recording, suggested: Settings, own: Choices) -> tuple[Se
 
 def _rounded(edge: float, width: float) -> float:
     """An edge of a band, to about a hundredth of its width."""
-    return float(round(edge, 2 - math.ceil(math.log10(width))))
+    return float(round(edge, 3 - math.ceil(math.log10(width))))

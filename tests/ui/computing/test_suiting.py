@@ -63,9 +63,9 @@ def test_fitting_judges_what_is_on_screen_and_keeps_a_zoomed_band():
     fit_to_view(visitor)
     assert visitor.settings == replace(suggested(visitor, start=0, end=1.5), eta=2)
     assert visitor.settings.max_freq < 3000
-    visitor.viewer().bounds, visitor.viewer().view = bounds, View(0, 1.5, 150.04, 260.3)
+    visitor.viewer().bounds, visitor.viewer().view = bounds, View(0, 1.5, 152.04, 263.3)
     fit_to_view(visitor)
-    assert (visitor.settings.min_freq, visitor.settings.max_freq) == (150, 260)
+    assert (visitor.settings.min_freq, visitor.settings.max_freq) == (152, 263)
 
 
 def test_time_expansion_rescales_a_sound_and_can_be_taken_back():
