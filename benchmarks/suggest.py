@@ -21,7 +21,7 @@ from benchmarks.report import best_time, print_machine, print_table, speech
 from fusion_core.fusion.suggest import suggest_opening, suggest_settings
 from fusion_core.measures import distance, ideal_picture
 
-Samples = NDArray[np.float64]
+Samples = NDArray[np.floating]
 Pair = tuple[float, float]
 
 # How many times as fast a scene is played, and the sample rate that it is recorded at.
@@ -73,7 +73,7 @@ def _blurred(picture: fc.Spectrogram, speed: float) -> fc.Spectrogram:
     freqs, times = np.arange(0, 0.95 * scenes.RATE / 2, _FREQ_BLUR), np.arange(0, 2, _TIME_BLUR)
     power = spread(picture.freqs / speed, freqs, _FREQ_BLUR) @ picture.power
     power = power @ spread(picture.times * speed, times, _TIME_BLUR).T
-    return fc.Spectrogram(power, freqs, times)
+    return fc.Spectrogram(power.astype(np.float32), freqs, times)
 
 
 def _trials(seeds: Sequence[int], kind: str) -> list[tuple[str, Trial]]:

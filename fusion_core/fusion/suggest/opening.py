@@ -11,14 +11,14 @@ from fusion_core import checks
 from fusion_core.audio.arguments import takes_audio
 from fusion_core.audio.arrays import Signal
 from fusion_core.fusion.fuser import check_settings
-from fusion_core.fusion.suggest import rounding, survey
+from fusion_core.fusion.suggest import rounding, spectra, survey
 from fusion_core.fusion.suggest.background import hearings
 from fusion_core.fusion.suggest.sketch import Sketch
 from fusion_core.fusion.suggest.spectra import Floats
 from fusion_core.settings import Settings, checked_settings
 
 # In a panel of about 330 pixels a side, the blur of each plain window then spans several.
-_MOST_ACROSS, _FEWEST_ACROSS = 9, 6  # long windows in the view
+_MOST_ACROSS, _FEWEST_ACROSS = 7, 5  # long windows in the view
 _MOST_UP, _FEWEST_UP = 500, 100  # the view's height, in units of 1 / the long window
 _MOST_SAMPLES = 1 << 19
 _DEPTH = 35  # decibels below the loudest, down to which sound attracts the view
@@ -110,10 +110,11 @@ def _frequencies(ink: Floats, bin_hertz: float, long: float) -> tuple[float, flo
     """The band to show, from each bin's ink and the long window in seconds."""
     bins = _densest(ink, round(_MOST_UP / long / bin_hertz))
     bottom, top = bins.start * bin_hertz, (bins.stop - 1) * bin_hertz
+    if bottom < top / 2:  # harmonics need their fundamental
+        bottom = min(bottom, spectra.share_reached(ink, 0.01) * bin_hertz)
     least = float(np.clip(top / 2, _FEWEST_UP / long, _MOST_UP / long))
     margin = max((top - bottom) / 10, (least - (top - bottom)) / 2)
-    bottom, top = rounding.round_outward(bottom - margin, top + margin)
-    return (bottom if bottom > top / 3 else 0.0), top  # harmonics need their fundamental
+    return rounding.round_outward(bottom - margin, top + margin)
 
 
 def _centred(middle: int, size: int, whole: range) -> range:
@@ -134,6 +135,6 @@ def _densest(ink: Floats, most: int) -> slice:
     score = total[most:-1] - total[: -most - 1] - most / 6 * (border[:-most] + border[most:])
     best = int(score.argmax()) - (most // 2 + 1)
     first = max(best, 0)
-    within = np.cumsum(ink[first : max(best + most, 1)])
-    low, high = np.searchsorted(within, within[-1] * np.array([0.01, 0.99]))
-    return slice(first + int(low), first + int(high) + 1)
+    within = ink[first : max(best + most, 1)]
+    low, high = (first + spectra.share_reached(within, share) for share in (0.01, 0.99))
+    return slice(low, high + 1)

@@ -19,7 +19,7 @@ from fusion_core.fusion.suggest.survey import Band
 from fusion_core.fusion.suggest.windows import long_window, plain_window
 from fusion_core.settings import Settings
 
-_EXCERPTS, _EXCERPT_SAMPLES = 4, 1 << 17
+_EXCERPTS, _EXCERPT_SAMPLES = 3, 1 << 17
 # The adaptive method picks among the lengths between the two windows, on a grid as fine as both,
 # so a wide pair is truer, and costs more. The narrow one is for a host that allows no other.
 _RATIO, _NARROW_RATIO = 10, 2

@@ -60,8 +60,8 @@ class Sketch:
 
     def band(self) -> Band:
         """The frequencies that hold nearly all the ink."""
-        total, (below, above) = np.cumsum(self.ink.sum(axis=0)), _LEFT_OUT
-        first, last = np.searchsorted(total, [below * total[-1], (1 - above) * total[-1]])
+        by_bin, (below, above) = self.ink.sum(axis=0), _LEFT_OUT
+        first, last = (spectra.share_reached(by_bin, share) for share in (below, 1 - above))
         return float(first / self.length), float(last / self.length)
 
     def contrast(self, frames: slice, band: Band) -> float:

@@ -42,3 +42,9 @@ def without_lines(level: Floats) -> Floats:
 def ink(power: Floats, threshold: Floats | float) -> Floats:
     """How bright each cell would be drawn: its decibels above ``threshold``, or 0."""
     return 10 * np.log10(np.maximum(power / threshold, 1))
+
+
+def share_reached(weights: Floats, share: float) -> int:
+    """The index at which the running sum of ``weights`` reaches this share of the whole."""
+    total = np.cumsum(weights, dtype=float)
+    return int(np.searchsorted(total, share * total[-1]))

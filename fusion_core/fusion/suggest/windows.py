@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion_core.fusion.suggest import spectra
-from fusion_core.fusion.suggest.spectra import Floats
+from fusion_core.fusion.suggest.spectra import Floats, share_reached
 
 _LONG_TO_BEST = 3.3
 _SHORTEST = 12  # samples; it and its doubles divide into three hops
@@ -81,8 +81,8 @@ def _periods(excerpts: Floats) -> tuple[float, float]:
     length = min(2048, excerpts.shape[1] // 8 * 2)
     spectrum = spectra.density(spectra.frames_of(excerpts, length, length // 2)).sum(axis=(0, 1))
     strongest, upper = (
-        _share_reached((spectrum / spectrum.max()) ** 2, 0.5),
-        _share_reached(spectrum, 0.8),
+        share_reached((spectrum / spectrum.max()) ** 2, 0.5),
+        share_reached(spectrum, 0.8),
     )
     return length / max(strongest, 1), length / max(upper, 1)
 
@@ -90,15 +90,9 @@ def _periods(excerpts: Floats) -> tuple[float, float]:
 def _longest_useful(excerpts: Floats, period: float, quick_period: float) -> float:
     """The longest window worth trying, in samples. A steady tone would take any."""
     loudness = np.square(np.square(excerpts / abs(excerpts).max()))
-    duration = max(_share_reached(row, 0.999) - _share_reached(row, 0.001) for row in loudness)
+    duration = max(share_reached(row, 0.999) - share_reached(row, 0.001) for row in loudness)
     # Eight fit into the sound, unless it is so brief that its pitch would then be lost.
     fitting = max(duration / 8, min(25 * period, duration / 2), 16 * period)
     # A longer one would part more frequencies than a picture of the sound has rows.
     showable = max(700 * quick_period, 100 * period)
     return max(min(fitting, showable, excerpts.shape[1] / 2.5), 2 * _SHORTEST)
-
-
-def _share_reached(weights: Floats, share: float) -> int:
-    """The index at which the running sum of ``weights`` reaches this share of the whole."""
-    total = np.cumsum(weights, dtype=float)
-    return int(np.searchsorted(total, share * total[-1]))

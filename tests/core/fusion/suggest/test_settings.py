@@ -89,6 +89,12 @@ def test_beating_tones_with_a_pause_get_a_window_that_parts_them():
     assert fc.suggest_settings(sound, RATE).windows[0] > 2 / 20
 
 
+@pytest.mark.parametrize("seconds", [0.7, 1.5, 3])
+def test_two_steady_tones_get_a_window_that_parts_them(seconds):
+    sound = tone(200, seconds) + tone(215, seconds)
+    assert fc.suggest_settings(sound, RATE).windows[0] > 1.5 / 15
+
+
 def test_a_vibrato_that_never_stops_is_neither_hum_nor_a_comb_of_lines():
     seconds = np.arange(10 * RATE) / RATE
     phase = 2 * np.pi * np.cumsum(350 + 14 * np.sin(2 * np.pi * 6 * seconds)) / RATE
