@@ -18,7 +18,7 @@ from fusion_core.fusion.suggest.spectra import Floats
 from fusion_core.settings import Settings, checked_settings
 
 # In a panel of about 330 pixels a side, the blur of each plain window then spans several.
-_MOST_ACROSS, _FEWEST_ACROSS = 7, 5  # long windows in the view
+_MOST_ACROSS, _FEWEST_ACROSS = 8, 5  # long windows in the view
 _MOST_UP, _FEWEST_UP = 500, 100  # the view's height, in units of 1 / the long window
 _MOST_SAMPLES = 1 << 19
 _DEPTH = 35  # decibels below the loudest, down to which sound attracts the view

@@ -37,8 +37,8 @@ def test_a_busy_recording_opens_on_a_few_long_windows_and_cuts_no_call():
 
 
 def test_a_clip_that_nearly_fits_is_shown_whole():
-    view = fc.suggest_opening(calls(0.34), RATE, SETTINGS)
-    assert (view.start, view.end) == (0, 0.34)
+    view = fc.suggest_opening(calls(0.4), RATE, SETTINGS)
+    assert (view.start, view.end) == (0, 0.4)
 
 
 def test_a_band_too_fine_for_a_panel_is_narrowed_on_the_linear_grid_only():
