@@ -43,11 +43,12 @@ def full_scale(probe: Probe, axis: Axis, probed: slice, count: int = _PROBES) ->
 
 
 def full_scale_on(grids: Grids, paint: Painter) -> float | Axis:
-    """`full_scale` for pictures painted from audio. One value serves the long window's bins."""
+    """`full_scale` for pictures painted from audio."""
+    return full_scale_by(lambda row, hertz: paint(*sine_tile(grids, row, hertz)), grids)
 
-    def probe(row: int, hertz: float) -> Power:
-        return paint(*sine_tile(grids, row, hertz))
 
+def full_scale_by(probe: Probe, grids: Grids) -> float | Axis:
+    """`full_scale` on the grids' rows. One value serves the long window's bins."""
     if not grids.has_long_freqs:
         # A log grid's rows differ most in width, and the level follows that.
         octaves = len(grids.freqs) / grids.settings.bins_per_octave

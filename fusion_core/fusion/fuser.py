@@ -4,7 +4,7 @@ from collections.abc import Generator
 from contextlib import closing
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, overload
 
 import numpy as np
@@ -14,12 +14,12 @@ from fusion_core.audio.arguments import unpacked
 from fusion_core.audio.arrays import Samples, Signal
 from fusion_core.audio.clip import Audio
 from fusion_core.errors import SettingsError
-from fusion_core.fusion import calibration, methods
+from fusion_core.fusion import level, methods
 from fusion_core.fusion.estimate import SMALLER_RESULT, Cost, estimate
 from fusion_core.fusion.tile import Tile
 from fusion_core.geometry import cuts
 from fusion_core.geometry.grids import Grids
-from fusion_core.results import Axis, FusionResult, Power, Spectrogram
+from fusion_core.results import FusionResult, Spectrogram
 from fusion_core.runtime import pool
 from fusion_core.runtime.limits import check_cells
 from fusion_core.runtime.memory import room_for
@@ -246,7 +246,7 @@ class Fuser:
         """
         grids, problem = prepared.grids, replace(prepared.problem, eta=self.settings.eta)
         power, _ = slabs.solve(problem, *prepared.place, progress=progress)
-        scale = _full_scale(self.settings, grids.sample_rate)
+        scale = level.full_scale(self.settings, grids.sample_rate)
         scale = scale[prepared.rows].copy() if isinstance(scale, np.ndarray) else scale
         times = grids.times(prepared.frames)
         return Spectrogram(grids.on_freqs(power), grids.freqs, times, None, scale)
@@ -279,7 +279,7 @@ class Fuser:
                 self._shown_input(framing, frames, tile, source)
                 for framing, source in zip(grids.framings, problem.inputs, strict=True)
             ]
-            scale = copy(_full_scale(self.settings, grids.sample_rate))  # the cache keeps its own
+            scale = copy(level.full_scale(self.settings, grids.sample_rate))
         fused = Spectrogram(grids.on_freqs(power), grids.freqs, grids.times(frames), None, scale)
         return Piece((*inputs, fused), history)
 
@@ -309,14 +309,3 @@ def _check_time_step(grids: Grids, n_samples: int) -> None:
             f"time_step is {grids.settings.time_step * 1000:g} ms, longer than the clip's span of "
             f"{n_samples / grids.sample_rate * 1000:g} ms. Use a smaller step."
         )
-
-
-@lru_cache(maxsize=64)
-def _full_scale(settings: Settings, sample_rate: float) -> float | Axis:
-    def paint(tile: Tile, rows: slice, frames: range) -> Power:
-        return slabs.solve(methods.problem_of(tile), *tile.place_of(rows, frames))[0]
-
-    probing = replace(
-        settings, **calibration.probe_parameters(settings.eta, settings.iteration_count)
-    )
-    return calibration.full_scale_on(methods.grids_for(probing, sample_rate, 1), paint)
