@@ -2,10 +2,12 @@
 
 A job has at most one task per core in the pool at a time, so jobs take turns. The pool has more
 threads than that, so even a job whose every task is slow leaves threads for the others.
+Work that nobody waits for yet runs only while the pool is idle, and gives way to any task.
 """
 
 import os
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
@@ -21,9 +23,13 @@ Value = TypeVar("Value")
 
 _POLL_SECONDS = 0.1
 _THREADS_PER_CORE = 3
+_IDLE_AFTER_SECONDS = 0.3  # the pictures of the last task have been drawn and sent by then
 _this_thread = threading.local()
 _queue_lock = threading.Lock()
 _queue: list[threading.Event] = []  # one entry per task not yet started, naming its job
+_unfinished = 0  # tasks queued or running
+_last_finish = 0.0
+_giving_way: set[threading.Event] = set()  # one entry per call of `run_while_idle`
 
 
 @cache
@@ -73,6 +79,35 @@ def run(task: Callable[[], Value], *, on_wait: Callable[[int], None] | None = No
         return next(values)
 
 
+def wait_until_idle() -> None:
+    """Return once the pool has had no task for a moment."""
+    while _unfinished or time.monotonic() < _last_finish + _IDLE_AFTER_SECONDS:
+        time.sleep(_POLL_SECONDS)
+
+
+def run_while_idle(task: Callable[[], object]) -> bool:
+    """Run a task on this thread, but abandon it as soon as the pool has one.
+
+    Returns:
+        Whether it ran to its end.
+    """
+    abandoned = threading.Event()
+    with _queue_lock:
+        if _unfinished:
+            return False
+        _giving_way.add(abandoned)
+    _this_thread.abandoned = abandoned
+    try:
+        task()
+    except CancelledError:
+        return False
+    finally:
+        del _this_thread.abandoned
+        with _queue_lock:
+            _giving_way.remove(abandoned)
+    return True
+
+
 def stop_if_abandoned() -> None:
     """End the current task if nobody waits for it any more. Long tasks call this often."""
     if hasattr(_this_thread, "abandoned") and _this_thread.abandoned.is_set():
@@ -85,15 +120,25 @@ def _executor() -> ThreadPoolExecutor:
 
 
 def _submit(task: Callable[[Item], Value], item: Item, abandoned: threading.Event) -> Future[Value]:
+    global _unfinished
+
     def work() -> Value:
+        global _unfinished, _last_finish
         with _queue_lock:
             _queue.remove(abandoned)
         _this_thread.abandoned = abandoned
-        stop_if_abandoned()
-        return task(item)
+        try:
+            stop_if_abandoned()
+            return task(item)
+        finally:
+            with _queue_lock:
+                _unfinished, _last_finish = _unfinished - 1, time.monotonic()
 
     with _queue_lock:
         _queue.append(abandoned)
+        _unfinished += 1
+        for idle_work in _giving_way:
+            idle_work.set()
         return _executor().submit(work)
 
 
@@ -105,9 +150,10 @@ def _jobs_ahead(job: threading.Event) -> int:
 
 def _start_afresh() -> None:
     """A forked child inherits the pool's books but none of its threads."""
-    global _queue_lock
-    _queue_lock = threading.Lock()
+    global _queue_lock, _unfinished
+    _queue_lock, _unfinished = threading.Lock(), 0
     _queue.clear()
+    _giving_way.clear()
     _executor.cache_clear()
 
 

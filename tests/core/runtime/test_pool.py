@@ -67,3 +67,24 @@ def test_giving_up_stops_the_running_task():
     with pytest.raises(KeyboardInterrupt):
         pool.run(task, on_wait=give_up)
     assert stopped.wait(PATIENCE)
+
+
+def test_idle_work_gives_way_to_a_task_and_waits_for_its_end():
+    started, release = threading.Event(), threading.Event()
+
+    def endless():
+        started.set()
+        for _ in range(PATIENCE * 100):
+            pool.stop_if_abandoned()
+            release.wait(0.01)
+
+    pool.wait_until_idle()
+    with ThreadPoolExecutor(2) as threads:
+        idle_work = threads.submit(pool.run_while_idle, endless)
+        assert started.wait(PATIENCE)
+        real_work = threads.submit(pool.run, lambda: release.wait(PATIENCE))
+        assert idle_work.result() is False
+        assert pool.run_while_idle(pytest.fail) is False
+        release.set()
+        assert real_work.result()
+    assert pool.run_while_idle(list) is True
