@@ -11,7 +11,8 @@ from fusion_core.text import number_text
 from fusion_ui import labels
 from fusion_ui.compare_page import contenders
 from fusion_ui.compare_page.contenders import ORDINARY, Contender
-from fusion_ui.computing.scenes import Subject, compute, is_too_wide, unfused_scene
+from fusion_ui.computing.scenes import compute, is_too_wide, unfused_scene
+from fusion_ui.computing.subject import Subject
 from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.charts import duration_text
 from fusion_ui.parts.messages import Waiting
@@ -67,10 +68,10 @@ def comparison(visitor: Visitor, waiting: Waiting) -> None:
         if is_too_wide(view, widest):
             return unfused_scene(visitor, subject, view, widest, waiting)
         groups = [each.tasks(visitor, subject, view) for each in chosen]
-        done = compute(visitor.id, groups, waiting, "Computing")
+        done = compute(groups, waiting, "Computing")
         pieces, panels = {}, []
         for each, tiles in zip(chosen, done, strict=True):
-            pieces[each.title] = [tile.pictures[-1] for tile in tiles]
+            pieces[each.title] = [tile.pictures[0] for tile in tiles]
             took = duration_text(sum(tile.seconds for tile in tiles))
             panels.append(Panel(f"{each.title}, took {took}", pieces[each.title]))
         if pair:
@@ -82,7 +83,7 @@ def comparison(visitor: Visitor, waiting: Waiting) -> None:
     if display.layout == "fused":  # one picture alone compares nothing
         display = replace(display, layout="side")
     stage(visitor, make_scene, display, len(chosen), addon=partial(labels.addon, visitor, waiting))
-    st.caption("Times are one core's work for the tiles in view. In a difference, red is louder.")
+    st.caption("Times are one core's work for what is in view. In a difference, red is louder.")
 
 
 def _methods(choices: dict[str, Any]) -> list[Contender]:

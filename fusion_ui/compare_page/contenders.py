@@ -8,9 +8,9 @@ from typing import Any, Protocol
 
 import fusion_core as fc
 from fusion_core.plot.raster import View
-from fusion_core.solver.tiling import Progress
 from fusion_core.text import window_title
-from fusion_ui.computing.scenes import Subject, Task
+from fusion_ui.computing.subject import Computed, Subject
+from fusion_ui.computing.tasks import Task
 from fusion_ui.holdings.visitor import Visitor
 
 ORDINARY = "Ordinary"
@@ -26,8 +26,8 @@ FUSIONS = {
 class TaskMaker(Protocol):
     """How a contender is computed."""
 
-    def __call__(self, visitor: Visitor, subject: Subject, view: View) -> list[Task]:
-        """A task for each tile of the view. Its last picture is the one to show."""
+    def __call__(self, visitor: Visitor, subject: Subject, view: View) -> list[Task[Computed]]:
+        """A task for each tile of the view. Its picture is the one to show."""
 
 
 @dataclass(frozen=True)
@@ -85,11 +85,13 @@ def at_eta(eta: float) -> Contender:
 
 def _fusion_tasks(
     changes: dict[str, Any], visitor: Visitor, subject: Subject, view: View
-) -> list[Task]:
+) -> list[Task[Computed]]:
     return Subject(visitor, replace(subject.fuser.settings, **changes)).fusion_tasks(view)
 
 
-def _plain_tasks(window: float, visitor: Visitor, subject: Subject, view: View) -> list[Task]:
+def _plain_tasks(
+    window: float, visitor: Visitor, subject: Subject, view: View
+) -> list[Task[Computed]]:
     fuser, grids = subject.fuser, subject.fuser.grids
     # Any window but an input's is sampled as finely as the fusion, so that the contest is fair.
     framing = next((f for f in grids.framings if f.window == window), grids.canonical(window))
@@ -103,7 +105,7 @@ def _plain_tasks(window: float, visitor: Visitor, subject: Subject, view: View) 
 
 def _baseline_tasks(
     baseline: Callable[..., fc.Spectrogram], visitor: Visitor, subject: Subject, view: View
-) -> list[Task]:
+) -> list[Task[Computed]]:
     fuser, grids = subject.fuser, subject.fuser.grids
 
     def picture(tile: range) -> fc.Spectrogram:
@@ -117,8 +119,9 @@ def _baseline_tasks(
 
 def _tile_tasks(
     subject: Subject, view: View, kind: Hashable, picture: Callable[[range], fc.Spectrogram]
-) -> list[Task]:
-    def run(tile: range, _: Progress) -> Sequence[fc.Spectrogram]:
+) -> list[Task[Computed]]:
+    def draw(tile: range) -> Sequence[fc.Spectrogram]:
         return [picture(tile)]
 
-    return [((subject.key, kind, tile), partial(run, tile)) for tile in subject.tiles_in(view)]
+    key = subject.inputs_key, kind
+    return [subject.task((key, tile), partial(draw, tile)) for tile in subject.tiles_in(view)]

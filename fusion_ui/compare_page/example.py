@@ -6,6 +6,7 @@ from fusion_core import Display, experiments, measures
 from fusion_core.plot.raster import View
 from fusion_ui import viewer
 from fusion_ui.computing.for_everyone import computed_once
+from fusion_ui.holdings import cache
 from fusion_ui.holdings.recording import Recording
 from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import Waiting
@@ -26,7 +27,8 @@ def example(visitor: Visitor, waiting: Waiting, protocol: experiments.Protocol) 
     recording, scene = computed_once(waiting, _scored_example, protocol)
     state, bounds = visitor.viewer("experiment"), View(0, recording.audio.duration, *_BAND)
     viewer.prepare(state, recording, bounds, bounds)
-    viewer.show(state, recording, scene, Display(dynamic_range=30), compact=True)
+    look = Display(dynamic_range=30)
+    viewer.show(state, recording, scene, look, owner=cache.EVERYONE, compact=True)
 
 
 def _scored_example(protocol: experiments.Protocol) -> tuple[Recording, Scene]:

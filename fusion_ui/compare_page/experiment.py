@@ -129,5 +129,5 @@ def _plot(run: _Run, measure: str, names: list[str]) -> None:
                 )
         table.append(line)
     title = f"{run.kind}, mean of {run.n_signals} signals"
-    chart(figure, title, f"Tolerance ({unit})", _TITLES[measure])
+    chart(figure.data, title, f"Tolerance ({unit})", _TITLES[measure])
     st.table(table)

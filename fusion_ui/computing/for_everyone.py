@@ -1,19 +1,14 @@
 """Results that are the same for every visitor, such as a lesson's pictures."""
 
 import pickle
-import threading
 from collections.abc import Callable, Hashable
 from typing import TypeVar
-from weakref import WeakValueDictionary
 
-from fusion_core.runtime import pool
+from fusion_ui.computing.tasks import Task, results
 from fusion_ui.holdings import cache
 from fusion_ui.parts.messages import Waiting
 
 Value = TypeVar("Value")
-
-_OWNER = "everyone"
-_under_way: WeakValueDictionary[Hashable, threading.Lock] = WeakValueDictionary()
 
 
 def computed_once(waiting: Waiting, function: Callable[..., Value], *arguments: Hashable) -> Value:
@@ -21,18 +16,14 @@ def computed_once(waiting: Waiting, function: Callable[..., Value], *arguments: 
 
     Nobody may change the value, and it must not come from a visitor's own recording.
     """
-    key = function, arguments
+    return results([shared_task(function, *arguments)], waiting, "Computing")[0]
 
-    def unless_done_meanwhile() -> Value:
-        with _under_way.setdefault(key, threading.Lock()):
-            value: Value | None = cache.get(_OWNER, key)
-            if value is None:
-                value = function(*arguments)
-                cache.put(_OWNER, key, value, len(pickle.dumps(value)))
-            return value
 
-    found: Value | None = cache.get(_OWNER, key)
-    if found is not None:
-        return found
-    with waiting.during("Computing"):
-        return pool.run(unless_done_meanwhile, on_wait=waiting.on_wait)
+def shared_task(function: Callable[..., Value], *arguments: Hashable) -> Task[Value]:
+    """The task behind `computed_once`."""
+    return Task(
+        cache.EVERYONE,
+        (function, arguments),
+        lambda _: function(*arguments),
+        lambda value: len(pickle.dumps(value)),
+    )

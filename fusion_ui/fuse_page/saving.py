@@ -11,7 +11,7 @@ from fusion_core.plot.page import Page
 from fusion_core.plot.sheet import PRINT_DPI, Sheet, Unit
 from fusion_core.results import between
 from fusion_core.runtime import pool
-from fusion_ui.computing.scenes import Subject
+from fusion_ui.computing.subject import Subject
 from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.labels import labels_of
 

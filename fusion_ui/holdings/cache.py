@@ -1,4 +1,7 @@
-"""One cache for all visitors, bounded in bytes. Each visitor sees only their own entries."""
+"""One cache for all visitors, bounded in bytes.
+
+An entry has an owner: a visitor, who alone sees it, or `EVERYONE`.
+"""
 
 import threading
 from collections import OrderedDict
@@ -7,7 +10,12 @@ from typing import Any
 
 from fusion_core import current_limits
 
+EVERYONE = "everyone"  # owns what comes from no visitor's recording: samples and lessons
+
+_BYTES_PER_ENTRY = 2000  # its key, and the objects around its arrays
+
 _entries: OrderedDict[tuple[str, Hashable], tuple[Any, int]] = OrderedDict()
+_held_bytes = 0
 _lock = threading.Lock()
 
 
@@ -19,23 +27,31 @@ def capacity() -> int:
 def get(owner: str, key: Hashable) -> Any:
     """The value that ``owner`` stored, or None."""
     with _lock:
-        if (owner, key) not in _entries:
+        if (entry := _entries.get((owner, key))) is None:
             return None
         _entries.move_to_end((owner, key))
-        return _entries[owner, key][0]
+        return entry[0]
 
 
 def put(owner: str, key: Hashable, value: Any, n_bytes: int) -> None:
     """Store a value, making room by dropping those unused for longest."""
+    global _held_bytes
+    most = capacity()
     with _lock:
-        _entries[owner, key] = value, n_bytes
-        excess = sum(size for _, size in _entries.values()) - capacity()
-        while excess > 0:
-            excess -= _entries.popitem(last=False)[1][1]
+        _drop((owner, key))
+        _entries[owner, key] = value, n_bytes + _BYTES_PER_ENTRY
+        _held_bytes += n_bytes + _BYTES_PER_ENTRY
+        while _held_bytes > most:
+            _drop(next(iter(_entries)))
 
 
 def forget(owner: str) -> None:
     """Drop all that ``owner`` stored."""
     with _lock:
         for key in [key for key in _entries if key[0] == owner]:
-            del _entries[key]
+            _drop(key)
+
+
+def _drop(key: tuple[str, Hashable]) -> None:
+    global _held_bytes
+    _held_bytes -= _entries.pop(key, (None, 0))[1]

@@ -7,12 +7,20 @@ import threading
 
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import add_script_run_ctx, get_script_run_ctx
+from streamlit.runtime.scriptrunner_utils.script_requests import ScriptRequestType
 
 
 def is_history_step() -> bool:
     """Whether the browser's Back or Forward button started this run."""
     context = get_script_run_ctx(suppress_warning=True)
     return bool(context and context.is_history_navigation)
+
+
+def has_newer_request() -> bool:
+    """Whether the browser waits for another run. One for a fragment does not end this by itself."""
+    context = get_script_run_ctx(suppress_warning=True)
+    requests = context and context.script_requests
+    return bool(requests and requests._state is ScriptRequestType.RERUN)
 
 
 class SessionFiles:

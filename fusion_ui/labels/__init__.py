@@ -7,7 +7,7 @@ from typing import Any
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.files import FORMATS
 from fusion_core.annotations.size import MOST_LABELS, MOST_MEGABYTES
-from fusion_ui.computing.scenes import Subject
+from fusion_ui.computing.subject import Subject
 from fusion_ui.holdings.sound import Sound
 from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.labels.errands import Errands, run_errand

@@ -17,7 +17,7 @@ from fusion_core.annotations.decoding import UnknownEncodingError
 from fusion_core.annotations.files import FORMATS, left_out, load_with_format, save_annotations
 from fusion_core.annotations.report import save_contours, save_measurements
 from fusion_core.text import number_text, printable
-from fusion_ui.computing.scenes import Subject
+from fusion_ui.computing.subject import Subject
 from fusion_ui.holdings.sound import Sound
 from fusion_ui.labels.measuring import Measurer
 from fusion_ui.labels.mirror import Mirror, record_of

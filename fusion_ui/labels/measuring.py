@@ -14,7 +14,7 @@ from fusion_core.annotations.survey import measure_annotations
 from fusion_core.results import join
 from fusion_core.runtime import pool
 from fusion_core.text import window_title
-from fusion_ui.computing.scenes import Subject
+from fusion_ui.computing.subject import Subject
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.viewer.scene import Scene
 

@@ -6,9 +6,12 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from fusion_ui.computing import ahead
+from fusion_ui.computing.for_everyone import shared_task
+from fusion_ui.computing.tasks import Task
 from fusion_ui.holdings.session import is_history_step
 from fusion_ui.holdings.visitor import Remark, Visitor
-from fusion_ui.learn_page import builder, convergence, costs, mel, moving, trade_off
+from fusion_ui.learn_page import builder, convergence, costs, mel, moving, trade_off, two_tones
 from fusion_ui.learn_page.lesson import Lesson
 from fusion_ui.parts.messages import Waiting, show_remarks
 from fusion_ui.parts.widgets import choice
@@ -31,6 +34,22 @@ STEPS = {
     "6": Step("Build a signal", builder.show),
 }
 
+# The slowest of the pictures that the steps' tasks lead to, in that order.
+_SLOW: list[Task[Any]] = [
+    shared_task(two_tones.goal),
+    shared_task(moving.solved),
+    shared_task(costs.fused_under, next(iter(costs.RULES))),
+    *(
+        task
+        for eta in (1, convergence.ETAS[0])
+        for task in (
+            shared_task(convergence.objective, eta),
+            shared_task(convergence.published, eta, convergence.ITERATIONS[-1]),
+            shared_task(two_tones.goal, eta, convergence.ITERATIONS[-1]),
+        )
+    ),
+]
+
 _TO_TOP = "document.querySelector('[data-testid=stMain]').scrollTo(0, 0)"
 
 
@@ -48,6 +67,7 @@ def current_step(visitor: Visitor, waiting: Waiting) -> None:
             _next_button(visitor.choices, step)
         with body:
             STEPS[step].show(Lesson(visitor, waiting, step, answer_place, way_on))
+    ahead.prepare(visitor.id, _SLOW)
 
 
 def _chosen_step(visitor: Visitor) -> str:

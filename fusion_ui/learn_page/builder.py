@@ -50,19 +50,23 @@ def show(lesson: Lesson) -> None:
         "little harm. So compare distances only among pictures of one sound.",
     )
     parts, chosen = part_editor(lesson.visitor.choices)
-    signal = build(parts, DURATION, _RATE)
-    if chosen is None or not signal.any():
+    recording = lesson.compute(_recording, parts)
+    if chosen is None or not recording.audio.samples.any():
         st.info("The sound is silent. Add a part, or make one longer.")
         return
-    recording = Recording.of_signal("built signal", signal / max(1, np.abs(signal).max()), _RATE)
-    # The same parts are the same sound, so the zoom and the playback carry on.
-    recording = replace(recording, id=repr(parts))
     truth, *others = lesson.compute(scored_pictures, parts)
     scene = Scene((parts, chosen), (replace(truth, outlines=(_around(chosen),)), *others))
     lesson.picture(recording, (0, TOP), scene, fc.Display(dynamic_range=35))
     if lesson.way_on.button("Open this sound on the main page", type="primary"):
         lesson.visitor.open_own(recording, _SETTINGS)
         st.switch_page(MAIN_PAGE)
+
+
+def _recording(parts: tuple[Part, ...]) -> Recording:
+    signal = build(parts, DURATION, _RATE)
+    recording = Recording.of_signal("built signal", signal / max(1, np.abs(signal).max()), _RATE)
+    # The same parts are the same sound, so the zoom and the playback carry on.
+    return replace(recording, id=repr(parts))
 
 
 def _around(part: Part) -> View:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
 
 import fusion_core as fc
@@ -64,8 +63,8 @@ def show(lesson: Lesson) -> None:
         scene = Scene((eta, iterations), panels)
         lesson.picture(two_tones.recording(), two_tones.BAND, scene, two_tones.DISPLAY)
     with curve:
-        figure = go.Figure(layout={"showlegend": False, "xaxis": {"type": "log", "dtick": 1}})
-        figure.add_scatter(x=np.arange(len(history)) + 1, y=history, line_color="#888")
-        now = {"color": ACCENT, "size": 14}
-        figure.add_scatter(x=[iterations], y=[history[iterations - 1]], marker=now)
-        chart(figure, "The paper's objective", "Iteration", "")
+        course = {"x": np.arange(len(history)) + 1, "y": history, "line": {"color": "#888"}}
+        marker = {"color": ACCENT, "size": 14}
+        now = {"x": [iterations], "y": [history[iterations - 1]], "marker": marker}
+        layout = {"showlegend": False, "xaxis": {"type": "log", "dtick": 1}}
+        chart([course, now], "The paper's objective", "Iteration", "", **layout)

@@ -1,7 +1,7 @@
 """What every step is made of: a task, a control, a picture and an answer."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -12,6 +12,7 @@ from fusion_core.plot.raster import View
 from fusion_core.text import number_text
 from fusion_ui import viewer
 from fusion_ui.computing.for_everyone import computed_once
+from fusion_ui.holdings import cache
 from fusion_ui.holdings.recording import Recording
 from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import Waiting
@@ -83,4 +84,13 @@ class Lesson:
     ) -> None:
         """Draw the scene in this step's viewer."""
         state = self.viewer(recording, band)
-        viewer.show(state, recording, scene, display, compact=True, clicks_seek=clicks_seek)
+        scene = replace(scene, key=(self.step, scene.key))  # several steps show one recording
+        viewer.show(
+            state,
+            recording,
+            scene,
+            display,
+            owner=cache.EVERYONE,
+            compact=True,
+            clicks_seek=clicks_seek,
+        )

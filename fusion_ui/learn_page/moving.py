@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
 
 import fusion_core as fc
@@ -79,21 +78,26 @@ def show(lesson: Lesson) -> None:
         if source.power[row, frame] < 1e-9 * source.power.max():
             st.info("This cell is silent, so it has nothing to send. Click a brighter one.")
         elif is_short:
-            chart(_bars(fused.freqs[rows], moves.data), "Where it went", "Hertz", "Share (%)")
+            chart([_bars(fused.freqs[rows], moves.data)], "Where it went", "Hertz", "Share (%)")
         else:
-            figure = _with_pause(_bars(fused.times[frames], moves.data), fused.times[frames])
-            chart(figure, "Where it went", "Seconds", "Share (%)")
+            times = fused.times[frames]
+            shares = _bars(times, moves.data)
+            chart([shares], "Where it went", "Seconds", "Share (%)", **_pause_among(times))
 
 
-def _bars(places: Axis, amounts: Axis) -> go.Figure:
-    return go.Figure(go.Bar(x=places, y=100 * amounts / amounts.sum(), marker_color=ACCENT))
+def _bars(places: Axis, amounts: Axis) -> dict[str, Any]:
+    shares = 100 * amounts / amounts.sum()
+    return {"type": "bar", "x": places, "y": shares, "marker": {"color": ACCENT}}
 
 
-def _with_pause(figure: go.Figure, times: Axis) -> go.Figure:
-    if times.min() < PAUSE[1] and times.max() > PAUSE[0]:
-        label = {"annotation_text": "pause", "annotation_position": "top left"}
-        figure.add_vrect(*PAUSE, fillcolor="#888", opacity=0.2, line_width=0, **label)
-    return figure
+def _pause_among(times: Axis) -> dict[str, Any]:
+    """The layout that shades the pause, if these times reach it."""
+    if times.min() >= PAUSE[1] or times.max() <= PAUSE[0]:
+        return {}
+    shade = {"type": "rect", "x0": PAUSE[0], "x1": PAUSE[1], "y0": 0, "y1": 1, "yref": "paper"}
+    shade |= {"fillcolor": "#888", "opacity": 0.2, "line": {"width": 0}}
+    label = {"text": "pause", "x": PAUSE[0], "y": 1, "yref": "paper", "showarrow": False}
+    return {"shapes": [shade], "annotations": [label | {"xanchor": "left", "yanchor": "top"}]}
 
 
 def _around(picture: fc.Spectrogram, rows: list[int], frames: list[int]) -> View:

@@ -9,6 +9,7 @@ import streamlit as st
 
 from fusion_core import FusionError
 from fusion_core.runtime import compiling
+from fusion_ui.holdings.session import has_newer_request
 from fusion_ui.holdings.visitor import Remark
 
 # The library's names in messages, with their controls' labels and sections.
@@ -68,11 +69,12 @@ class Waiting:
     """A progress bar for work on the pool.
 
     `on_wait` is also where Streamlit ends a run that a newer change has made stale, and that
-    abandons the work.
+    abandons the work. A fragment of the page has one of its own, which ``part`` names.
     """
 
-    def __init__(self) -> None:
-        self._place = st.container(key="progress").empty()
+    def __init__(self, part: str = "page") -> None:
+        self._place = st.container(key=f"progress_of_{part}").empty()
+        self._is_shown = False
         self._label, self._done, self._next_update = "", 0.0, 0.0
 
     @contextmanager
@@ -82,7 +84,9 @@ class Waiting:
         try:
             yield
         finally:
-            self._place.empty()
+            if self._is_shown:
+                self._is_shown = False
+                self._place.empty()
 
     def record(self, done: float) -> None:
         """Note the share that is done. Any thread may call this."""
@@ -96,6 +100,8 @@ class Waiting:
     def on_wait(self, jobs_ahead: int) -> None:
         """Show the state of the work, for `fusion_core.runtime.pool`."""
         st.session_state.get("visitor")  # any look at the state lets Streamlit end a stale run
+        if has_newer_request():
+            st.rerun()
         if time.monotonic() < self._next_update:
             return
         self._next_update = time.monotonic() + _UPDATE_SECONDS
@@ -105,4 +111,5 @@ class Waiting:
             text = compiling.NOTICE
         else:
             text = f"{self._label}… {self._done:.0%}"
+        self._is_shown = True
         self._place.progress(self._done, text)

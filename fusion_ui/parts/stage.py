@@ -9,7 +9,7 @@ from fusion_core import Display, FusionError
 from fusion_core.plot.display import ARRANGEMENTS
 from fusion_core.plot.raster import View
 from fusion_ui import viewer
-from fusion_ui.computing.scenes import Subject
+from fusion_ui.computing.subject import Subject
 from fusion_ui.holdings import links
 from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import show_error
@@ -53,6 +53,7 @@ def stage(
             subject.recording,
             scene,
             display,
+            owner=subject.owner,
             channel=subject.channel,
             layouts=[each for each in ARRANGEMENTS if n_pictures == 1 or each != "fused"],
             can_save=can_save,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from fusion_core import METHODS, FusionError
 from fusion_core.settings import GRIDS, MOST_BINS_PER_OCTAVE
@@ -28,8 +29,12 @@ _GRID_LINES = {
 }
 
 
-def sidebar(visitor: Visitor, without: str = "") -> None:
-    """Draw the controls, but for ``without``: "eta" or "method". They set ``visitor.choices``."""
+def sidebar(visitor: Visitor, without: str = "") -> DeltaGenerator:
+    """Draw the controls, but for ``without``: "eta" or "method". They set ``visitor.choices``.
+
+    Returns:
+        The place of `eta_control`.
+    """
     choices = visitor.choices
     with st.sidebar:
         _fit(visitor)
@@ -39,9 +44,10 @@ def sidebar(visitor: Visitor, without: str = "") -> None:
             window_controls(choices)
         with st.container():
             _grid(choices)
-        with st.container():
+        with (eta_place := st.container()):
             if without != "eta":
-                _eta(choices)
+                eta_control(choices)
+        with st.container():
             if without != "method":
                 _segments("Method", choices, "method", _METHODS)
                 st.caption(METHODS[choices["method"]])
@@ -54,6 +60,7 @@ def sidebar(visitor: Visitor, without: str = "") -> None:
         if visitor.sample is None:
             with st.expander("This recording"):
                 recording_controls(visitor)
+    return eta_place
 
 
 def _fit(visitor: Visitor) -> None:
@@ -87,7 +94,8 @@ def _preset(visitor: Visitor) -> None:
     )
 
 
-def _eta(choices: Choices) -> None:
+def eta_control(choices: Choices) -> None:
+    """Draw the slider of η."""
     choice(
         st.select_slider,
         "η (eta)",

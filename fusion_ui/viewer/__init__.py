@@ -4,13 +4,16 @@ A page calls `prepare`, makes a scene for ``state.view``, and calls `show`.
 """
 
 import hashlib
-from collections.abc import Sequence
+import pickle
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from fusion_core import Display, FusionError
 from fusion_core.plot.display import ARRANGEMENTS, Arrangement
 from fusion_core.plot.raster import View
+from fusion_ui.holdings import cache
 from fusion_ui.holdings.recording import Recording
 from fusion_ui.viewer import component, drawing, excerpt, playback, strips
 from fusion_ui.viewer.scene import Addon, Scene
@@ -42,6 +45,7 @@ def show(
     scene: Scene,
     display: Display,
     *,
+    owner: str,
     channel: int | None = None,
     compact: bool = False,
     clicks_seek: bool = True,
@@ -56,6 +60,7 @@ def show(
         recording: The sound to play.
         scene: The pictures, which cover ``state.view``.
         display: Their look.
+        owner: Who may see them, as in `cache`, which keeps what is drawn.
         channel: The channel on show, counted from 1, or None for all.
         compact: Leave room for a lesson: lower, with fewer tools, no strips and no selection.
         clicks_seek: If false, a click only sets ``state.point``, for the page to use, and brings
@@ -66,9 +71,11 @@ def show(
     """
     view, size, point = state.view, state.size, state.point
     key = _digest(scene.key, view, size, display, state.snaps)
+    kept = partial(_cached, owner, recording)
     if state.drawn[0] != key:
         # Light work, so it does not queue for the pool behind other visitors' fusions.
-        state.drawn = key, drawing.pictures(scene, view, size, display, with_peaks=state.snaps)
+        drawn = drawing.pictures(scene, view, size, display, with_peaks=state.snaps, kept=kept)
+        state.drawn = key, drawn
     pictures = state.drawn[1]
     top = state.top = pictures["scale"]["max"]
     state.sent = {
@@ -95,7 +102,7 @@ def show(
         "slices": slices(scene, view, point, display, top) if point and clicks_seek else None,
         "picturesKey": key,
         "pictures": pictures,
-        **({} if compact else _strips(state, recording, channel, scene)),
+        **({} if compact else _strips(state, recording, channel, scene, kept)),
     }
     script = addon and {"script": component.address_of(addon.script), "data": addon.data}
     _send(state, recording, channel, {**state.sent, "addon": script})
@@ -109,7 +116,11 @@ def show_again(state: ViewerState, recording: Recording, channel: int | None = N
 
 
 def _strips(
-    state: ViewerState, recording: Recording, channel: int | None, scene: Scene
+    state: ViewerState,
+    recording: Recording,
+    channel: int | None,
+    scene: Scene,
+    kept: drawing.Keeper,
 ) -> dict[str, Any]:
     view, width, bounds = state.view, state.size[0], state.bounds
     key = _digest(recording.id, channel, bounds, scene.grid)
@@ -120,8 +131,8 @@ def _strips(
             lambda: strips.waveform(recording, channel, view, width),
         ),
         "overviewKey": key,
-        "overview": state.kept(
-            "overview", key, lambda: strips.overview(recording, channel, bounds, scene.grid)
+        "overview": kept(
+            ("overview", key), lambda: strips.overview(recording, channel, bounds, scene.grid)
         ),
     }
 
@@ -147,8 +158,16 @@ def _send(
             }
         except FusionError as error:
             message["wav"] = {"refusal": str(error)}
-    component.mount(state.key, message)
+    component.mount(state.key, message, state.held)
     state.has, state.listen, state.wants_wav = None, None, False
+
+
+def _cached(owner: str, recording: Recording, key: Hashable, make: Callable[[], Any]) -> Any:
+    key = "drawn", recording.id, key
+    if (value := cache.get(owner, key)) is None:
+        value = make()
+        cache.put(owner, key, value, len(pickle.dumps(value)))
+    return value
 
 
 def _digest(*parts: object) -> str:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import struct
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -16,15 +17,24 @@ _LOADED = {
     "$STYLE": _ASSETS / "viewer.css",
     "$PLOTLY": Path(str(files("plotly") / "package_data" / "plotly.min.js")),
 }
+_HELD_SIZES = range(1000, 2_000_000)  # of the byte strings that the browser holds on to
+_MOST_HELD = 12  # half of what it holds, since it may have missed a message
 
 
-def mount(key: str, message: dict[str, Any]) -> None:
-    """Put the viewer on the page, and send it this message."""
-    loader = (_ASSETS / "loader.js").read_text(encoding="utf-8")
+def mount(key: str, message: dict[str, Any], held: dict[str, None]) -> None:
+    """Put the viewer on the page, and send it this message.
+
+    ``held`` has the digests of the byte strings that it has had, oldest first. This updates it.
+    """
+    place = key, st.context.url
+    if st.session_state.get("viewer_place") != place:  # so the browser makes a new viewer
+        st.session_state.viewer_place = place
+        held.clear()
+    loader = _loader()
     for name, file in _LOADED.items():
         loader = loader.replace(name, address_of(file))
     component = st.components.v2.component("fusion_viewer", js=loader, isolate_styles=False)
-    component(key=key, data=_packed(message), on_request_change=lambda: None)
+    component(key=key, data=_packed(message, held), on_request_change=lambda: None)
 
 
 def last_request(key: str) -> Any:
@@ -39,13 +49,27 @@ def address_of(file: Path) -> str:
     return f"component/{declare_component(name, path=file.parent).name}/{file.name}"
 
 
-def _packed(message: dict[str, Any]) -> bytes:
+@cache
+def _loader() -> str:
+    return (_ASSETS / "loader.js").read_text(encoding="utf-8")
+
+
+def _packed(message: dict[str, Any], held: dict[str, None]) -> bytes:
     """The length of the JSON, the JSON, and then the byte strings that it refers to."""
     blobs = bytearray()
 
-    def refer(blob: bytes) -> dict[str, list[int]]:
+    def refer(blob: bytes) -> dict[str, Any]:
+        reference: dict[str, Any] = {}
+        if len(blob) in _HELD_SIZES:
+            digest = reference["$digest"] = hashlib.sha256(blob).hexdigest()[:16]
+            is_held = digest in held
+            held[digest] = held.pop(digest, None)
+            if is_held:
+                return reference
         blobs.extend(blob)
-        return {"$bytes": [len(blobs) - len(blob), len(blobs)]}
+        return reference | {"$bytes": [len(blobs) - len(blob), len(blobs)]}
 
     text = json.dumps(message, default=refer, separators=(",", ":")).encode()
+    for digest in list(held)[:-_MOST_HELD]:
+        del held[digest]
     return struct.pack("<I", len(text)) + text + blobs

@@ -1,6 +1,7 @@
 """A scene as the numbers that the browser draws: levels and colours."""
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import asdict, replace
 from functools import cache, partial
 from typing import Any
@@ -11,6 +12,7 @@ from fusion_core import Display
 from fusion_core.plot.colours import ColourScale, colour_scale
 from fusion_core.plot.display import COLORS
 from fusion_core.plot.raster import Pieces, Raster, View, emphasis, rasterise
+from fusion_core.results import between
 from fusion_core.settings import Grid
 from fusion_ui.viewer.peaks import peaks
 from fusion_ui.viewer.scene import Panel, Scene
@@ -20,12 +22,26 @@ _DB_STEP = 0.5
 _DIFFERENCE_DB = 20
 
 
+# Returns what its function makes, or what one made earlier for an equal key.
+Keeper = Callable[[Hashable, Callable[[], Any]], Any]
+
+
 def pictures(
-    scene: Scene, view: View, size: tuple[int, int], display: Display, *, with_peaks: bool = False
+    scene: Scene,
+    view: View,
+    size: tuple[int, int],
+    display: Display,
+    *,
+    with_peaks: bool = False,
+    kept: Keeper = lambda _, make: make(),
 ) -> dict[str, Any]:
     """Every panel at a byte a cell, with the colour scale and, if asked for, its peaks."""
-    scale = colour_scale(
-        [each.pieces for each in scene.panels if each.minus is None], view, display
+    keys = [panel.key or (scene.key, index) for index, panel in enumerate(scene.panels)]
+    levels = {key: p.pieces for key, p in zip(keys, scene.panels, strict=True) if p.minus is None}
+    deciding = tuple(key for key, pieces in levels.items() if _decides_colours(pieces, view))
+    scale: ColourScale = kept(
+        (deciding or tuple(levels), view, display),
+        lambda: colour_scale(list(levels.values()), view, display),
     )
     # Hidden panels still feed the readout, so they are sent too, but smaller.
     hidden = len(scene.panels) - 1 if display.layout == "fused" else 0
@@ -34,19 +50,18 @@ def pictures(
     panels = []
     for index, (panel, share) in enumerate(zip(scene.panels, shares, strict=True)):
         width, height = (max(1, int(side * share * shrink)) for side in size)
-        raster = _raster(panel, view, (width, height), scene.grid, scale, display)
-        tilted = display.pre_emphasis and panel.minus is None
+        look = view, (width, height), scene.grid, scale, display
+        cells = kept((keys[index], look), partial(_cells, panel, *look))
         drawn = {
             "title": panel.title,
             "shown": index >= hidden,
             "isDifference": panel.minus is not None,
             "outlines": [asdict(outline) for outline in panel.outlines],
-            "gap": int(panel.shows_cells and max(raster.db.shape) * 4 < max(size)),
-            "tilt": emphasis(raster.freqs).round(1).tolist() if tilted else None,
-            **_coded(raster),
+            "gap": int(panel.shows_cells and max(cells["shape"]) * 4 < max(size)),
+            **cells,
         }
         if with_peaks and index >= hidden and panel.minus is None:
-            drawn["peaks"] = peaks(panel.pieces, view, size, scale, tilted=tilted)
+            drawn["peaks"] = peaks(panel.pieces, view, size, scale, tilted=display.pre_emphasis)
         panels.append(drawn)
     return {
         "panels": panels,
@@ -60,6 +75,25 @@ def pictures(
             "colors": _colors("berlin"),
         },
     }
+
+
+def _decides_colours(pieces: Pieces, view: View) -> bool:
+    """Whether this is a single window with a frame in view. Only those count, if there are any."""
+    frames = (between(piece.times, view.start, view.end) for piece in pieces)
+    return bool(pieces[0].window) and any(each.stop > each.start for each in frames)
+
+
+def _cells(
+    panel: Panel,
+    view: View,
+    size: tuple[int, int],
+    grid: Grid,
+    scale: ColourScale,
+    display: Display,
+) -> dict[str, Any]:
+    raster = _raster(panel, view, size, grid, scale, display)
+    tilted = display.pre_emphasis and panel.minus is None
+    return {"tilt": emphasis(raster.freqs).round(1).tolist() if tilted else None, **_coded(raster)}
 
 
 def _raster(

@@ -17,6 +17,8 @@ class Panel:
         minus: Show the difference from this picture, in dB.
         outlines: Rectangles to draw over it.
         shows_cells: Leave a gap between the cells, so that the grid can be seen.
+        key: Equal for panels of one recording with the same picture, which is then drawn once
+            for all their scenes. None leaves that to the scene's key.
     """
 
     title: str
@@ -24,6 +26,7 @@ class Panel:
     minus: Pieces | None = None
     outlines: tuple[View, ...] = ()
     shows_cells: bool = False
+    key: Hashable = None
 
 
 @dataclass(frozen=True, eq=False)

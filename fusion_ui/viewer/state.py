@@ -72,6 +72,7 @@ class ViewerState:
         addon_request: What the add-on sent with the last request, unchecked.
         has: The key of the pictures that the browser said it holds, with its last request.
         has_overview: The key of the overview that it last said it holds.
+        held: The digests of the byte strings that it has been sent lately, oldest first.
         top: The top of the colour scale in the last pictures, in dB.
         drawn: The key and content of the last pictures made.
         sent: The last message, to keep on show beside an error.
@@ -93,6 +94,7 @@ class ViewerState:
     addon_request: Any = None
     has: str | None = None
     has_overview: str | None = None
+    held: dict[str, None] = field(default_factory=dict)
     request_id: Any = None
     top: float | None = None
     drawn: tuple[str, Any] = ("", None)
@@ -150,6 +152,10 @@ class ViewerState:
         if not isinstance(request, dict) or request.get("id") == self.request_id:
             return
         self.request_id, self.addon_request = request.get("id"), request.get("addon")
+        if request.get("lost") is True:
+            self.held.clear()
+            if "epoch" not in request:  # from a new viewer, which knows nothing yet
+                return
         self.has, self.has_overview = str(request.get("has")), str(request.get("hasOverview"))
         self.snaps, self._wants_save = request.get("snaps") is True, request.get("save") is True
         self._looks = {

@@ -39,7 +39,7 @@ export class Viewer {
     this.lifetime = new AbortController();
     const { signal } = this.lifetime;
     this.stage = this.find(".sf-stage");
-    this.connection = new Connection(this.root, () => this.state());
+    this.connection = new Connection(this.root, () => this.message && this.state());
     this.marks = new Marks();
     this.panels = new Panels(this.stage, this.marks, (view) => this.navigator.moveTo(view));
     this.navigator = new Navigator(this);
@@ -87,6 +87,7 @@ export class Viewer {
   receive(component) {
     const wasWaitingForWav = this.connection.wishes.wav;
     const [message, previous] = [this.connection.receive(component), this.message];
+    if (!message) return;
     const isNewRecording = message.recording !== previous?.recording;
     const isNewEpoch = message.epoch !== previous?.epoch;
     this.message = message;

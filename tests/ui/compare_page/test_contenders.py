@@ -3,7 +3,7 @@ import pytest
 from fusion_core import Settings
 from fusion_core.settings import GRIDS, METHODS
 from fusion_ui.compare_page import contenders
-from fusion_ui.computing.scenes import Subject
+from fusion_ui.computing.subject import Subject
 from fusion_ui.holdings.recording import Recording
 from fusion_ui.holdings.visitor import Visitor
 from tests.sounds import RATE, tone
@@ -21,7 +21,6 @@ def test_every_picture_finds_a_tone_on_every_grid(grid):
     visitor.open_own(Recording.of_signal("tone", tone(440, 0.4), RATE), settings)
     subject = Subject(visitor, settings)
     for each in [*contenders.methods(settings.windows).values(), contenders.at_eta(3)]:
-        _, run = each.tasks(visitor, subject, subject.bounds)[0]
-        picture = run(lambda _: None)[-1]
+        (picture,) = each.tasks(visitor, subject, subject.bounds)[0].result().pictures
         row = picture.power.sum(axis=1).argmax()
         assert picture.freqs[row] == pytest.approx(440, abs=11), each.title

@@ -5,7 +5,7 @@ import pytest
 
 import fusion_core as fc
 from fusion_core.plot.raster import View
-from fusion_ui.computing.scenes import Subject
+from fusion_ui.computing.subject import Subject
 from fusion_ui.computing.suiting import expand_time, fit_to_view, use_suggestion
 from fusion_ui.holdings.presets import PRESETS
 from fusion_ui.holdings.samples import SAMPLES

@@ -1,0 +1,123 @@
+import time
+import weakref
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from unittest.mock import MagicMock
+
+import numpy as np
+import pytest
+
+import fusion_core as fc
+from fusion_core.plot.raster import View
+from fusion_core.results import join
+from fusion_core.settings import GRIDS
+from fusion_ui.computing import ahead
+from fusion_ui.computing.scenes import fusion_scene
+from fusion_ui.computing.subject import Subject
+from fusion_ui.holdings import cache
+from fusion_ui.holdings.recording import Recording
+from fusion_ui.holdings.visitor import Visitor
+
+RATE = 4000
+NOISE = np.random.default_rng(0).standard_normal(8 * RATE).astype(np.float32)
+SETTINGS = fc.Settings(method="adaptive")
+VIEW = View(3.1, 4.2, 500, 800)
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """How often each step of a fusion is taken, with nothing prepared ahead."""
+    counts = Counter()
+
+    def counted(step):
+        def call(*arguments, **options):
+            counts[step.__name__] += 1
+            return step(*arguments, **options)
+
+        return call
+
+    for name in ("inputs", "prepare", "fuse_prepared"):
+        monkeypatch.setattr(fc.Fuser, name, counted(getattr(fc.Fuser, name)))
+    monkeypatch.setattr(ahead, "prepare", lambda *_: None)
+    return counts
+
+
+def with_noise(recording=None):
+    visitor = Visitor()
+    visitor.open_own(recording or Recording.of_signal("noise", NOISE.copy(), RATE), SETTINGS)
+    return visitor
+
+
+def fused(visitor, view=VIEW, **changes):
+    subject = Subject(visitor, replace(SETTINGS, **changes))
+    return join(fusion_scene(visitor, MagicMock(), subject, view).panels[-1].pieces)
+
+
+@pytest.mark.parametrize("grid", GRIDS)
+@pytest.mark.parametrize("method", ["guided", "adaptive"])
+def test_little_more_than_the_view_is_fused_and_it_equals_the_whole(calls, grid, method):
+    visitor = with_noise()
+    fused(visitor, grid=grid, method=method)
+    part = fused(visitor, grid=grid, method=method, eta=5)
+    whole = fc.fuse(NOISE, RATE, grid=grid, method=method, eta=5).fused
+    assert part.power.size < whole.power.size / 5
+    assert part.times[0] < VIEW.start < VIEW.end < part.times[-1]
+    assert part.freqs[0] < VIEW.low < VIEW.high < part.freqs[-1]
+    same = whole.crop(*part.times[[0, -1]], *part.freqs[[0, -1]])
+    np.testing.assert_allclose(part.to_db(floor=-70), same.to_db(floor=-70), atol=0.1)
+
+
+def test_a_new_eta_only_solves_and_a_zoom_does_nothing(calls):
+    visitor = with_noise()
+    fused(visitor)
+    n_tiles = calls["prepare"]
+    calls.clear()
+    fused(visitor, eta=200)
+    fused(visitor, View(3.5, 3.6, 600, 650), eta=200)
+    assert calls == {"fuse_prepared": n_tiles}
+
+
+def test_the_chosen_point_is_fused_though_its_frequency_is_out_of_view(calls):
+    visitor = with_noise()
+    visitor.viewer().point = 3.5, 1500.0
+    assert fused(visitor).freqs[-1] > 1500
+
+
+def test_a_sample_is_fused_once_for_all_and_an_upload_for_each(calls):
+    view, visitors = View(0, 1, 0, 400), [Visitor() for _ in range(6)]
+    cache.forget(cache.EVERYONE)
+    with ThreadPoolExecutor(len(visitors)) as threads:
+        list(threads.map(lambda visitor: fused(visitor, view), visitors))
+    n_tiles = len(Subject(visitors[0], SETTINGS).tiles_in(view))
+    assert calls == dict.fromkeys(("inputs", "prepare", "fuse_prepared"), n_tiles)
+
+    recording = Recording.of_signal("noise", NOISE, RATE)
+    fused(with_noise(recording))
+    calls.clear()
+    fused(with_noise(recording))
+    assert calls.keys() == {"inputs", "prepare", "fuse_prepared"}
+
+
+def test_the_neighbours_are_prepared_and_go_with_their_visitor():
+    visitor = with_noise()
+    fused(visitor)
+    subject = Subject(visitor, SETTINGS)
+    views = [replace(VIEW, start=VIEW.start + by, end=VIEW.end + by) for by in (-1.1, 1.1)]
+    tasks = [t for view in views for t in subject.input_tasks(view) + subject.fusion_tasks(view)]
+    assert not all(task.cached() for task in tasks)
+    assert comes_true(lambda: all(task.cached() for task in tasks))
+
+    fused(visitor, View(0, 1, 0, 300))  # which leaves tasks waiting
+    samples = weakref.ref(visitor.recording.audio.samples)
+    del subject
+    tasks.clear()
+    visitor.erase()
+    assert comes_true(lambda: samples() is None)
+
+
+def comes_true(condition):
+    deadline = time.monotonic() + 30
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return condition()
