@@ -2,35 +2,45 @@
 
 import json
 import struct
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import numpy as np
 import requests
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from websockets.sync.client import ClientConnection
+from websockets.sync.client import ClientConnection, connect
 
+from benchmarks.server import Server
 from fusion_core.plot.raster import View
 
 # Uploads open whole, with the library's default settings, instead of as suggested.
 FIXED_LINK = "windows=100,20&min_freq=0&max_freq=auto&dynamic_range=60&start=0"
 
 _PATIENCE_SECONDS = 120
+_WIDGETS = ("slider", "button_group", "button", "checkbox", "menu_button", "file_uploader")
+
+
+class _Widget(NamedTuple):
+    id: str
+    fragment_id: str
 
 
 class Client:
-    """Drives the main page, which it opens with the parameters in ``link``.
+    """Drives a page, which it opens with the parameters in ``link``.
 
     Attributes:
         was_told_to_wait: Whether the page has said that the server is busy.
+        message: The last one to the viewer, with its byte strings in place.
     """
 
-    def __init__(self, url: str, socket: ClientConnection, link: str = "") -> None:
-        self._url, self._socket, self._link = url, socket, link
-        self._ids: dict[str, str] = {}
-        self._session = ""
-        self._picture = b""
+    def __init__(self, url: str, socket: ClientConnection, link: str = "", page: str = "") -> None:
+        self._url, self._socket, self._link, self._page = url, socket, link, page
+        self._widgets: dict[str, _Widget] = {}
+        self._held: dict[str, bytes] = {}
+        self._session, self._n_requests = "", 0
+        self.message: dict[str, Any] = {}
         self.was_told_to_wait = False
         self._run([])
 
@@ -51,35 +61,52 @@ class Client:
                 timeout=_PATIENCE_SECONDS,
             ).raise_for_status()
         info = {"name": name, "size": len(content), "file_id": urls.file_id, "file_urls": urls}
-        self._set("file_uploader", file_uploader_state_value={"uploaded_file_info": [info]})
+        self._set("Upload audio", file_uploader_state_value={"uploaded_file_info": [info]})
 
-    def set_eta(self, eta: float) -> None:
-        """Move the η slider, and wait for the picture."""
-        self._set("η (eta)", string_array_value={"data": [f"{eta:g}"]})
+    def choose(self, label: str, option: float | str) -> None:
+        """Set a slider or a row of buttons, and wait for the picture. So do the next four."""
+        text = option if isinstance(option, str) else f"{option:g}"
+        self._set(label, string_array_value={"data": [text]})
+
+    def switch_on(self, label: str) -> None:
+        """Turn a toggle on."""
+        self._set(label, bool_value=True)
+
+    def press(self, label: str) -> None:
+        """Press a button."""
+        self._set(label, trigger_value=True)
+
+    def pick(self, label: str, option: str) -> None:
+        """Pick from a button's menu."""
+        self._set(label, string_trigger_value={"data": option})
+
+    def ask_viewer(self, **request: Any) -> None:
+        """Send a request as the viewer does, such as for a panel's ``size`` or a ``point``."""
+        self._n_requests += 1
+        request |= {"id": self._n_requests, "epoch": self.message["epoch"]}
+        self._set("viewer", json_value=json.dumps({"request": request}))
 
     def fused_picture(self) -> tuple[View, np.ndarray]:
-        """The view that came last, and the decibels of its fused panel."""
-        (length,) = struct.unpack_from("<I", self._picture)
-        pictures = json.loads(self._picture[4 : 4 + length])["pictures"]
+        """The view that came last, and the decibels of its last panel."""
+        pictures = self.message["pictures"]
         panel = pictures["panels"][-1]
-        first, stop = panel["codes"]["$bytes"]
-        codes = np.frombuffer(self._picture[4 + length :][first:stop], np.uint8)
-        levels = panel["lowest"] + panel["step"] * codes.reshape(panel["shape"])
-        return View(**pictures["view"]), levels
+        codes = np.frombuffer(panel["codes"], np.uint8).reshape(panel["shape"])
+        return View(**pictures["view"]), panel["lowest"] + np.float32(panel["step"]) * codes
 
-    def _set(self, widget: str, **value: Any) -> None:
-        self._run([{"id": self._ids[widget], **value}])
+    def _set(self, label: str, **value: Any) -> None:
+        widget = self._widgets[label]
+        self._run([{"id": widget.id, **value}], widget.fragment_id)
 
     def _send(self, **message: Any) -> None:
         self._socket.send(BackMsg(**message).SerializeToString())
 
-    def _run(self, widgets: list[dict[str, Any]]) -> None:
-        self._picture = b""
-        self._send(rerun_script={"query_string": self._link, "widget_states": {"widgets": widgets}})
-        self._read_until(
-            lambda m: m.HasField("script_finished") and m.script_finished == m.FINISHED_SUCCESSFULLY
-        )
-        if not self._picture:
+    def _run(self, widgets: list[dict[str, Any]], fragment_id: str = "") -> None:
+        self.message = {}
+        state = {"query_string": self._link, "page_name": self._page, "fragment_id": fragment_id}
+        self._send(rerun_script={**state, "widget_states": {"widgets": widgets}})
+        ends = ForwardMsg.FINISHED_SUCCESSFULLY, ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY
+        self._read_until(lambda m: m.HasField("script_finished") and m.script_finished in ends)
+        if not self.message:
             raise RuntimeError("The page came without a picture.")
 
     def _read_until(self, is_awaited: Callable[[ForwardMsg], bool]) -> ForwardMsg:
@@ -88,20 +115,42 @@ class Client:
             self._session = message.new_session.initialize.session_id or self._session
             if message.HasField("page_info_changed"):
                 self._link = message.page_info_changed.query_string
-            element = message.delta.new_element
-            kind = element.WhichOneof("type")
-            if kind in ("exception", "alert"):
-                raise RuntimeError(f"The page shows {element}")
-            if (
-                kind == "bidi_component"
-                and "fusion_viewer" in element.bidi_component.component_name
-            ):
-                self._picture = element.bidi_component.bytes
-            elif kind == "file_uploader":
-                self._ids[kind] = element.file_uploader.id
-            elif kind == "slider":
-                self._ids[element.slider.label] = element.slider.id
-            elif kind == "progress" and "busy" in element.progress.text:
-                self.was_told_to_wait = True
+            if kind := message.delta.new_element.WhichOneof("type"):
+                self._take(
+                    kind, getattr(message.delta.new_element, kind), message.delta.fragment_id
+                )
             if is_awaited(message):
                 return message
+
+    def _take(self, kind: str, element: Any, fragment_id: str) -> None:
+        if kind in ("exception", "alert"):
+            raise RuntimeError(f"The page shows {element}")
+        if kind == "bidi_component" and "fusion_viewer" in element.component_name:
+            self._widgets["viewer"] = _Widget(element.id, fragment_id)
+            self.message = self._unpacked(element.bytes)
+        elif kind in _WIDGETS:
+            self._widgets[element.label] = _Widget(element.id, fragment_id)
+        elif kind == "progress" and "busy" in element.text:
+            self.was_told_to_wait = True
+
+    def _unpacked(self, data: bytes) -> dict[str, Any]:
+        start = 4 + struct.unpack_from("<I", data)[0]
+
+        def resolve(value: dict[str, Any]) -> Any:
+            if "$bytes" in value:
+                first, stop = value["$bytes"]
+                self._held[value.get("$digest", "")] = data[start + first : start + stop]
+            elif "$digest" not in value:
+                return value
+            return self._held[value.get("$digest", "")]
+
+        message: dict[str, Any] = json.loads(data[4:start], object_hook=resolve)
+        return message
+
+
+@contextmanager
+def visiting(server: Server, link: str = "", page: str = "") -> Iterator[Client]:
+    """A visitor of this server, who stays for as long as the block lasts."""
+    address = f"ws://127.0.0.1:{server.port}/_stcore/stream"
+    with connect(address, max_size=None, open_timeout=60, ping_interval=None, proxy=None) as socket:
+        yield Client(server.url, socket, link, page)

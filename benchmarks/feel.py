@@ -1,11 +1,15 @@
 """How the app feels in Chromium, on a warm server.
 
-python -m benchmarks.feel
+python -m benchmarks.feel [--against REVISION]
+
+With --against, that commit's app is driven in the same way, case by case.
 """
 
+import argparse
 import statistics
 import tempfile
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import soundfile
@@ -13,9 +17,11 @@ from playwright.sync_api import Browser, Page
 
 from benchmarks.client import FIXED_LINK
 from benchmarks.report import print_machine, print_table, speech
+from benchmarks.revision import unpacked
 from benchmarks.server import chromium, new_picture, running_app, settle, upload, visit
 
-Row = list[str]
+_CASES = [(16_000, (1366, 768)), (44_100, (1366, 768)), (44_100, (3840, 2160))]
+_OPENINGS = {"as suggested": "", "whole, defaults": f"?{FIXED_LINK}"}
 
 
 def _open(browser: Browser, url: str, size: tuple[int, int], messages: list[int]) -> Page:
@@ -25,8 +31,10 @@ def _open(browser: Browser, url: str, size: tuple[int, int], messages: list[int]
     return page
 
 
-def eta_changes(browser: Browser, url: str, clip: Path, size: tuple[int, int]) -> Row:
-    """Eight steps of the η slider, each to a value that is not cached."""
+def eta_changes(
+    browser: Browser, url: str, clip: Path, size: tuple[int, int]
+) -> tuple[float, float, float]:
+    """Eight steps of η to uncached values: the median and worst seconds, and the most MB sent."""
     messages: list[int] = []
     page = _open(browser, url, size, messages)
     upload(page, clip)
@@ -41,10 +49,10 @@ def eta_changes(browser: Browser, url: str, clip: Path, size: tuple[int, int]) -
         settle(page)
         megabytes.append(sum(messages) / 1e6)
     page.close()
-    return [f"{statistics.median(seconds):.2f}", f"{max(seconds):.2f}", f"{max(megabytes):.2f}"]
+    return statistics.median(seconds), max(seconds), max(megabytes)
 
 
-def first_picture(browser: Browser, url: str, recording: Path) -> Row:
+def first_picture(browser: Browser, url: str, recording: Path) -> list[str]:
     """From choosing the file until it has its settings, and from then to the first picture."""
     page = _open(browser, url, (1366, 768), [])
     with new_picture(page):
@@ -57,29 +65,53 @@ def first_picture(browser: Browser, url: str, recording: Path) -> Row:
     return [f"{decoded - started:.1f}", f"{shown - decoded:.1f}"]
 
 
+def print_eta_changes(browser: Browser, url: str, other_url: str | None, clip: Path) -> None:
+    """The first table. The other app is the one to measure against, as an upload opens there."""
+    rows = []
+    for rate, size in _CASES:
+        soundfile.write(clip, speech(6, rate), rate)
+        label = f"{rate / 1000:g} kHz, {size[0]}×{size[1]}"
+        other = eta_changes(browser, other_url, clip, size) if other_url else None
+        if other:
+            rows.append([label, "in the other commit", *(f"{each:.2f}" for each in other), ""])
+        for opening, link in _OPENINGS.items():
+            own = eta_changes(browser, url + link, clip, size)
+            ratio = f"{own[0] / other[0]:.2f}" if other else ""
+            rows.append([label, opening, *(f"{each:.2f}" for each in own), ratio])
+    header = ["6 s of speech", "opened", "median (s)", "worst (s)", "most sent (MB)", "ratio"]
+    print_table("From a change of η to the new picture", header, rows)
+
+
+def print_long_recordings(browser: Browser, url: str, clip: Path) -> None:
+    """The second table."""
+    rows = []
+    minute = speech(60, 48_000).repeat(2).reshape(-1, 2)
+    for minutes in (3, 60):
+        with soundfile.SoundFile(clip, "w", 48_000, 2) as file:
+            for _ in range(minutes):
+                file.write(minute)
+        rows.append([f"{minutes} min", *first_picture(browser, url, clip)])
+    header = ["48 kHz stereo WAV", "upload, decode and choose (s)", "then first picture (s)"]
+    print_table("Long recordings", header, rows)
+
+
 def main() -> None:
     """Print both tables."""
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("--against", metavar="REVISION")
+    revision = parser.parse_args().against
     print_machine()
-    with tempfile.TemporaryDirectory() as folder, running_app() as server, chromium() as browser:
-        clip = Path(folder, "clip.wav")
-        rows = []
-        for rate, size in [(16_000, (1366, 768)), (44_100, (1366, 768)), (44_100, (3840, 2160))]:
-            soundfile.write(clip, speech(6, rate), rate)
-            label = f"{rate / 1000:g} kHz, {size[0]}×{size[1]}"
-            for opening, link in [("as suggested", ""), ("whole, defaults", f"?{FIXED_LINK}")]:
-                rows.append([label, opening, *eta_changes(browser, server.url + link, clip, size)])
-        header = ["6 s of speech", "opened", "median (s)", "worst (s)", "most sent (MB)"]
-        print_table("From a change of η to the new picture", header, rows)
-
-        rows = []
-        minute = speech(60, 48_000).repeat(2).reshape(-1, 2)
-        for minutes in (3, 60):
-            with soundfile.SoundFile(clip, "w", 48_000, 2) as file:
-                for _ in range(minutes):
-                    file.write(minute)
-            rows.append([f"{minutes} min", *first_picture(browser, server.url, clip)])
-        header = ["48 kHz stereo WAV", "upload, decode and choose (s)", "then first picture (s)"]
-        print_table("Long recordings", header, rows)
+    with ExitStack() as stack:
+        clip = Path(stack.enter_context(tempfile.TemporaryDirectory()), "clip.wav")
+        url, other_url = stack.enter_context(running_app()).url, None
+        if revision:
+            root = stack.enter_context(unpacked(revision))
+            other_url = stack.enter_context(running_app(root=root)).url
+        browser = stack.enter_context(chromium())
+        print_eta_changes(browser, url, other_url, clip)
+        print_long_recordings(browser, url, clip)
 
 
 if __name__ == "__main__":

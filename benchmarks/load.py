@@ -1,31 +1,33 @@
-"""A class at once, against the real server on loopback.
+"""A class with uploads of their own, against the real server on loopback.
 
-    python -m benchmarks.load [--visitors 30] [--rounds 10] [--rate 16000] [--fixed]
+    python -m benchmarks.load [--visitors 30] [--rounds 3] [--rate 44100] [--fixed]
+                              [--against REVISION]
 
 In each round every visitor connects, uploads a clip of their own, changes η three times without
 a pause, and leaves. The clip opens with suggested settings and on a suggested span, or with
 --fixed whole and with the library's defaults. After the round, each picture is checked against
-the library's.
+the library's. With --against, that commit's own load benchmark then runs on the same clips.
 """
 
 import argparse
 import io
+import re
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
-import psutil
 import soundfile
-from websockets.sync.client import connect
 
 import fusion_core as fc
-from benchmarks.client import FIXED_LINK, Client
+from benchmarks.client import FIXED_LINK, visiting
+from benchmarks.crowd import all_at_once, differs, megabytes
 from benchmarks.report import print_machine, print_table, speech
+from benchmarks.revision import output_of, unpacked
 from benchmarks.server import Server, running_app
+from fusion_core.plot.display import span_to_draw
 from fusion_core.plot.raster import View, rasterise
 from fusion_ui.viewer.state import ViewerState
 
@@ -43,15 +45,13 @@ class Student:
     _expected: dict[tuple[float, View], np.ndarray] = field(default_factory=dict)
 
     def is_wrong(self, eta: float, view: View, levels: np.ndarray) -> bool:
-        """Whether these fused levels differ from the library's by more than their rounding."""
+        """Whether these fused levels differ from the library's, which fuses the whole band."""
         if (eta, view) not in self._expected:
-            fused = fc.fuse(
-                fc.load_audio(io.BytesIO(self.wav)), settings=self.settings, eta=eta
-            ).fused
+            audio = fc.load_audio(io.BytesIO(self.wav))
+            start, end = span_to_draw(self.settings, view.start, view.end)
+            fused = fc.fuse(audio, settings=self.settings, eta=eta, start=start, end=end).fused
             self._expected[eta, view] = rasterise([fused], view, ViewerState.size, "linear").db
-        expected = self._expected[eta, view]
-        visible = expected > expected.max() - 100
-        return levels.shape != expected.shape or np.abs(levels - expected)[visible].max() > 0.3
+        return differs(levels, self._expected[eta, view])
 
 
 @dataclass(frozen=True)
@@ -59,15 +59,15 @@ class Visit:
     """One visitor's round: the seconds that each change took, and the view and levels it gave."""
 
     who: Student
+    upload_seconds: float
     seconds: list[float]
     pictures: list[tuple[View, np.ndarray]]
-    was_told_to_wait: bool
 
     @property
     def wrong_pictures(self) -> int:
         """How many differ from the library's."""
         shown = zip(_ETAS, self.pictures, strict=True)
-        return sum(bool(self.who.is_wrong(eta, *picture)) for eta, picture in shown)
+        return sum(self.who.is_wrong(eta, *picture) for eta, picture in shown)
 
 
 def student(number: int, rate: int, *, is_fixed: bool = False) -> Student:
@@ -83,74 +83,65 @@ def student(number: int, rate: int, *, is_fixed: bool = False) -> Student:
 
 def attend(server: Server, together: threading.Barrier, who: Student) -> Visit:
     """One visit. All visitors start their changes at the same moment."""
-    address = f"ws://127.0.0.1:{server.port}/_stcore/stream"
-    with connect(address, max_size=None, open_timeout=60, ping_interval=None, proxy=None) as socket:
-        client = Client(server.url, socket, who.link)
+    with visiting(server, who.link) as client:
+        started = time.perf_counter()
         client.upload("clip.wav", who.wav)
+        upload_seconds = time.perf_counter() - started
         together.wait(300)
         seconds, pictures = [], []
         for eta in _ETAS:
             started = time.perf_counter()
-            client.set_eta(eta)
+            client.choose("η (eta)", eta)
             seconds.append(time.perf_counter() - started)
             pictures.append(client.fused_picture())
-        return Visit(who, seconds, pictures, client.was_told_to_wait)
+        return Visit(who, upload_seconds, seconds, pictures)
 
 
-def run_round(server: Server, students: list[Student]) -> tuple[list[Visit], int, float]:
-    """The visits that ended well, the number that did not, and the server's peak memory in MB."""
-    process, peak = psutil.Process(server.pid), 0
-    visit = partial(attend, server, threading.Barrier(len(students)))
-    with ThreadPoolExecutor(len(students)) as threads:
-        futures = [threads.submit(visit, each) for each in students]
-        while not all(future.done() for future in futures):
-            peak = max(peak, process.memory_info().rss)
-            time.sleep(0.05)
-    errors = [error for future in futures if (error := future.exception())]
-    for error in errors[:3]:
-        print(repr(error), file=sys.stderr)
-    return [f.result() for f in futures if not f.exception()], len(errors), peak / 1e6
+def print_rounds(students: list[Student], n_rounds: int) -> tuple[float, int]:
+    """Print a row for each round. Returns the updates' 95th percentile, and the faults."""
+    rows, faults, every_update = [], 0, []
+    with running_app() as server:
+        for number in range(1, n_rounds + 1):
+            visit = partial(attend, server, threading.Barrier(len(students)))
+            visits, strain = all_at_once(server, visit, students)
+            time.sleep(1)
+            after = megabytes(server)
+            seconds = [each for visit in visits for each in visit.seconds] or [np.nan]
+            uploads = [visit.upload_seconds for visit in visits] or [np.nan]
+            wrong = sum(visit.wrong_pictures for visit in visits)
+            every_update += seconds
+            faults += strain.errors + wrong
+            times = np.r_[np.percentile(uploads, 95), np.percentile(seconds, [50, 95])].round(1)
+            rows.append([number, strain.errors, wrong, *times, round(strain.peak), round(after)])
+    header = ["round", "errors", "wrong pictures", "95% of uploads (s)", "median (s)", "95% (s)"]
+    print_table("Load", [*header, "peak (MB)", "afterwards (MB)"], rows)
+    return float(np.percentile(every_update, 95)), faults
 
 
 def main() -> int:
-    """Print a row for each round. The status is 1 after any error or wrong picture."""
+    """The status is 1 after any error or wrong picture."""
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("--visitors", type=int, default=30)
-    parser.add_argument("--rounds", type=int, default=10)
-    parser.add_argument("--rate", type=int, default=16_000)
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rate", type=int, default=44_100)
     parser.add_argument("--fixed", action="store_true")
+    parser.add_argument("--against", metavar="REVISION")
     arguments = parser.parse_args()
     print_machine()
     students = [
         student(number, arguments.rate, is_fixed=arguments.fixed)
         for number in range(arguments.visitors)
     ]
-    rows, faults, every_update = [], 0, []
-    with running_app() as server:
-        for number in range(1, arguments.rounds + 1):
-            visits, errors, peak = run_round(server, students)
-            time.sleep(1)
-            after = psutil.Process(server.pid).memory_info().rss / 1e6
-            seconds = [each for visit in visits for each in visit.seconds] or [np.nan]
-            wrong = sum(visit.wrong_pictures for visit in visits)
-            every_update += seconds
-            faults += errors + wrong
-            rows.append(
-                [
-                    number,
-                    errors,
-                    wrong,
-                    sum(visit.was_told_to_wait for visit in visits),
-                    *np.percentile(seconds, [50, 95]).round(1),
-                    round(peak),
-                    round(after),
-                ]
-            )
-    header = ["round", "errors", "wrong pictures", "told to wait", "median (s)", "95% (s)"]
-    print_table("Load", [*header, "peak (MB)", "afterwards (MB)"], rows)
-    print(f"\n95% of all updates took at most {np.percentile(every_update, 95):.1f} s.")
+    slow, faults = print_rounds(students, arguments.rounds)
+    print(f"\n95% of all updates took at most {slow:.1f} s.")
+    if arguments.against:
+        same = [f"--{name}={getattr(arguments, name)}" for name in ("visitors", "rounds", "rate")]
+        with unpacked(arguments.against) as folder:
+            report = output_of(folder, "-m", "benchmarks.load", *same)
+        other = float(re.findall(r"took at most ([\d.]+) s", report)[0])
+        print(f"\n{arguments.against}: {report}\nThe ratio is {slow / other:.2f}.")
     return int(faults > 0)
 
 

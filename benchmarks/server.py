@@ -68,11 +68,13 @@ def serving(
 
 
 @contextmanager
-def running_app(*flags: str, environment: Mapping[str, str] | None = None) -> Iterator[Server]:
-    """``specfuse app`` from this checkout, on a free port."""
+def running_app(
+    *flags: str, environment: Mapping[str, str] | None = None, root: Path = _ROOT
+) -> Iterator[Server]:
+    """``specfuse app`` from the checkout in ``root``, on a free port."""
     port = free_port()
-    command = [sys.executable, "-m", "fusion_core", "app", "--no-browser", "--port", str(port)]
-    variables = {**os.environ, "PYTHONPATH": str(_ROOT), **(environment or {})}
+    command = [sys.executable, "-Pm", "fusion_core", "app", "--no-browser", "--port", str(port)]
+    variables = {**os.environ, "PYTHONPATH": str(root), **(environment or {})}
     with serving([*command, *flags], port, env=variables) as server:
         yield server
 
