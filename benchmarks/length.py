@@ -78,7 +78,7 @@ def streamed_hour() -> None:
 def main() -> None:
     """Print both tables."""
     print_machine()
-    rates, methods = [8000, 44_100, 44_100], ["guided", "guided", "sharp"]
+    rates, methods = [8000, 44_100, 44_100], ["guided", "guided", "adaptive"]
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
         rows = list(fresh.map(in_memory, rates, methods))
     header = ["fuse", "time for 120 s / for 12 s", "arrays returned (MB)", "peak beyond them (MB)"]

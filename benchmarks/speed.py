@@ -87,7 +87,8 @@ def inside_the_kernel() -> None:
     print(f"x86 vector arithmetic: {', '.join(map(' '.join, packed))}. Scalar: {len(scalar)}.")
 
 
-def _librosa_on_grid(signal: np.ndarray, rate: int) -> None:
+def librosa_on_grid(signal: np.ndarray, rate: int) -> None:
+    """librosa's reassigned spectrogram of one channel, summed onto the default grid."""
     grids = fc.Fuser(signal, rate).grids
     long, shape = grids.long, (len(grids.freqs), grids.n_frames)
     with warnings.catch_warnings(action="ignore"):
@@ -112,7 +113,7 @@ def against_real_time() -> None:
     for rate in (8000, 44_100):
         signal = speech(6, rate)
         tasks: list[Any] = [partial(fc.fuse, signal, rate, method=method) for method in fc.METHODS]
-        times = [best_time(task) for task in (*tasks, partial(_librosa_on_grid, signal, rate))]
+        times = [best_time(task) for task in (*tasks, partial(librosa_on_grid, signal, rate))]
         rows.append([f"{rate / 1000:g} kHz", *(f"{6 / each:.0f}×" for each in times)])
     header = ["6 s, full band", *fc.METHODS, "librosa's reassigned"]
     print_table("Times real time", header, rows)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,8 +23,8 @@ class Line:
         freq: Its frequency in hertz at each sample, or one for all.
     """
 
-    amplitude: NDArray[np.float64]
-    freq: NDArray[np.float64] | float
+    amplitude: NDArray[np.floating[Any]]
+    freq: NDArray[np.floating[Any]] | float
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ mends two faults of the classic method:
 """
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,14 @@ from numpy.typing import NDArray
 from fusion_core.audio.arrays import Signal
 from fusion_core.results import Power
 from fusion_core.runtime.compiling import compiled
-from fusion_core.transforms.reassignment import MAIN_LOBE, Canvas, bin_shares, scatter, tapers
+from fusion_core.transforms.reassignment import (
+    GUARD,
+    MAIN_LOBE,
+    Canvas,
+    bin_shares,
+    scatter,
+    tapers,
+)
 from fusion_core.transforms.stft import Framing
 
 Floats = NDArray[np.float32]
@@ -33,19 +41,27 @@ _STEADY_BETA = 100.0  # a line is half steady at this |β|
 _STEADY_HOLD = 0.7  # the share of a steady line's move in time that is left out
 _CLICK_VARIANCE = 1e-5  # a click has no spread in time, and so no β
 _CLEAN_MISFIT = 6e-4  # the variance left by the fit at which a line is half clean
-_MOMENTS = 9
+_STEEPNESS = (2 * math.pi / 30) ** 2  # a Hann window sees a line at this |β| as half level
+_MOMENTS, _FITS = 9, 5
+# The transform is as coarse as these allow. Each of its points is copied along the fitted line, to
+# stand for the points of the picture's grid around it.
+_LEAST_OVERLAP = 4.4
+_LEAST_PADDING = 3.0
+_MOST_COPIES = 3
+_GLIDE_LIMIT = 2.0  # the most points that a copy is shifted across, for each that it lies along
 _FAST = {"contract", "arcp", "nsz"}
 
 
 class _Geometry(NamedTuple):
-    """A framing and its canvas, as the kernel needs them. Bins are fitted in groups."""
+    """The transform that is reassigned, as the kernel needs it. Its bins are fitted in groups."""
 
     low: int
     high: int
-    first_bin: int
     group: int
     bins_per_unit: float
     frames_per_window: float
+    frame_copies: int  # how many of the picture's frames each of its own stands for
+    bin_copies: int
 
 
 class Fitted(NamedTuple):
@@ -62,29 +78,49 @@ class Fitted(NamedTuple):
     clean: Power
 
 
-def reassign_fitted(framing: Framing, signal: Signal, frames: range, rows: slice) -> Fitted:
-    """These frames and rows on the grid of ``framing``."""
-    bins_per_unit = framing.n_fft / framing.length
+def reassign_fitted(
+    framing: Framing, signal: Signal, frames: range, rows: slice, gain: float
+) -> Fitted:
+    """These frames and rows on the grid of ``framing``, with the power times ``gain``."""
+    frame_copies, bin_copies = _copies(framing)
+    coarse = replace(framing, hop=framing.hop * frame_copies, n_fft=framing.n_fft // bin_copies)
+    bins_per_unit = coarse.n_fft / coarse.length
     group = max(1, int(_FIT_WIDTH * bins_per_unit))
     spread = _FIT_WIDTH * bins_per_unit / group
     radius = math.ceil(2.5 * spread)
     weights = np.exp(-0.5 * (np.arange(-radius, radius + 1) / spread) ** 2)
     canvas = Canvas(
-        framing, signal, frames, rows, width=MAIN_LOBE + _LONGEST_PULL, context=(radius + 2) * group
+        framing,
+        signal,
+        frames,
+        rows,
+        width=MAIN_LOBE + _LONGEST_PULL,
+        context=(radius + 2) * group * bin_copies,
+        spare=math.ceil(_GLIDE_LIMIT * (frame_copies + bin_copies)),
     )
+    sources = range(
+        *(-(-end // frame_copies) for end in (canvas.sources.start, canvas.sources.stop))
+    )
+    low, high = (-(-end // bin_copies) for end in (canvas.low, canvas.high))
     geometry = _Geometry(
-        canvas.low,
-        canvas.high,
-        canvas.first_bin,
-        group,
-        bins_per_unit,
-        framing.length / framing.hop,
+        low, high, group, bins_per_unit, coarse.length / coarse.hop, frame_copies, bin_copies
     )
     unmoved = np.zeros((2, *canvas.energy.shape), np.float32)
-    for place, spectra in framing.transform(signal, canvas.sources, tapers(framing, signal)):
-        first = place.start + canvas.first_frame
-        _deposit(spectra.view(np.float32), geometry, weights, canvas.energy, unmoved, first)
+    first_bin = low * bin_copies - canvas.low + canvas.first_bin
+    scaled = tapers(coarse, signal) * math.sqrt(gain)
+    for place, spectra in coarse.transform(signal, sources, scaled, slice(low, high), GUARD):
+        first = sources[place.start] * frame_copies - canvas.sources.start + canvas.first_frame
+        _deposit(
+            spectra.view(np.float32), geometry, weights, canvas.energy, unmoved, first, first_bin
+        )
     return Fitted(*(canvas.wanted(each).copy("F") for each in (canvas.energy, *unmoved)))
+
+
+def _copies(framing: Framing) -> tuple[int, int]:
+    """How much coarser than ``framing`` a window's transform can be, in time and in frequency."""
+    frames = min(max(int(framing.length / framing.hop / _LEAST_OVERLAP), 1), _MOST_COPIES)
+    finest = min(max(int(framing.n_fft / framing.length / _LEAST_PADDING), 1), _MOST_COPIES)
+    return frames, next(each for each in range(finest, 0, -1) if framing.n_fft % each == 0)
 
 
 @compiled(fastmath=_FAST)
@@ -95,9 +131,10 @@ def _deposit(
     energy: Floats,
     unmoved: Floats,
     first_frame: int,
+    first_bin: int,
 ) -> None:
     """Add ``spectra[taper, frame, real and imaginary]`` to the moved and the unmoved pictures."""
-    low, high, first_bin, group = geometry[:4]
+    low, high, group, _, _, frame_copies, bin_copies = geometry
     count, width = high - low, energy.shape[1]
     # Groups are counted from 0 Hz, so that a band is fitted as it is in the whole.
     skipped = low % group
@@ -105,33 +142,48 @@ def _deposit(
     points = np.empty((5, count), np.float32)
     terms = np.zeros((_MOMENTS, n_groups * group))
     sums, fits = np.zeros(n_groups + len(weights) - 1), np.empty((_MOMENTS, n_groups))
-    by_bin = np.empty((3, n_groups * group), np.float32)
-    pull, hold, purity = by_bin[0, skipped:], by_bin[1, skipped:], by_bin[2, skipped:]
+    by_bin = np.empty((_FITS, n_groups * group), np.float32)
+    moves = np.empty((6, count), np.float32)
     places, shares = np.empty(count, np.uint32), np.empty((5, count), np.float32)
-    for frame in range(spectra.shape[1]):
-        _read(spectra, frame, geometry, points)
+    for index in range(spectra.shape[1]):
+        _read(spectra, index, geometry, points)
         _weigh(points, geometry, terms, skipped)
         for moment in range(_MOMENTS):
             _smooth(terms[moment], group, weights, sums, fits[moment])
         _solve(fits)
-        for index in range(3):
-            _spread(fits[index], group, by_bin[index])
-        origin = (first_frame + frame) * width + first_bin - 1
-        _aim(points, pull, hold, geometry, origin, width, places, shares)
-        scatter(energy.reshape(-1), width, places, shares)
-        plain = unmoved[0, first_frame + frame, first_bin:]
-        clean = unmoved[1, first_frame + frame, first_bin:]
-        for k in range(count):
-            plain[k] += points[0, k]
-            clean[k] += points[0, k] * purity[k]
+        for fit in range(_FITS):
+            _spread(fits[fit], group, by_bin[fit])
+        _find_moves(points, by_bin, skipped, geometry, moves)
+        frame, power, purity = first_frame + index * frame_copies, points[0], by_bin[2, skipped:]
+        origin = frame * width + first_bin - 1
+        for row in range(frame_copies):
+            for column in range(bin_copies):
+                later, higher = row - (frame_copies - 1) / 2, column - (bin_copies - 1) / 2
+                _aim(power, moves, later, higher, origin, bin_copies, width, places, shares)
+                scatter(energy.reshape(-1), width, places, shares)
+                corner = frame + row - frame_copies // 2, first_bin + column - bin_copies // 2
+                _add_unmoved(unmoved, corner, bin_copies, power, purity)
+
+
+@compiled(fastmath=_FAST)
+def _add_unmoved(
+    unmoved: Floats, corner: tuple[int, int], step: int, power: Floats, purity: Floats
+) -> None:
+    plain, clean = unmoved[0, corner[0], corner[1] :], unmoved[1, corner[0], corner[1] :]
+    if step == 1:  # apart, so that it is vectorised
+        for k in range(len(power)):
+            plain[k] += power[k]
+            clean[k] += power[k] * purity[k]
+        return
+    for k in range(len(power)):
+        plain[np.uint32(k * step)] += power[k]
+        clean[np.uint32(k * step)] += power[k] * purity[k]
 
 
 @compiled(fastmath=_FAST)
 def _read(spectra: NDArray[Any], frame: int, geometry: _Geometry, points: Floats) -> None:
     """Each bin's power, and the real and imaginary X_ramp / X and X_slope / X."""
-    plain = spectra[0, frame, 2 * geometry.low :]
-    slope = spectra[1, frame, 2 * geometry.low :]
-    ramp = spectra[2, frame, 2 * geometry.low :]
+    plain, slope, ramp = spectra[0, frame], spectra[1, frame], spectra[2, frame]
     to_windows = np.float32(1 / geometry.frames_per_window)
     to_units = np.float32(1 / geometry.bins_per_unit)
     for k in range(points.shape[1]):
@@ -169,8 +221,8 @@ def _smooth(terms: Doubles, group: int, weights: Doubles, sums: Doubles, result:
     """The weighted sum of the terms around each group of bins."""
     inner = sums[len(weights) // 2 :]
     for index in range(len(result)):
-        inner[index], result[index] = 0, 0
-    for member in range(group):
+        inner[index], result[index] = terms[np.uint32(index * group)], 0
+    for member in range(1, group):
         for index in range(len(result)):
             inner[index] += terms[np.uint32(index * group + member)]
     for tap in range(len(weights)):
@@ -181,7 +233,7 @@ def _smooth(terms: Doubles, group: int, weights: Doubles, sums: Doubles, result:
 
 @compiled(fastmath=_FAST)
 def _solve(fits: Doubles) -> None:
-    """Replace the first three moments: the pull toward the peak, the hold in time, the purity."""
+    """Replace the first moments by the pull, the hold, the purity, the levelness and the glide."""
     for k in range(fits.shape[1]):
         inverse = 1 / max(fits[0, k], 1e-200)
         a, b = fits[1, k] * inverse, fits[2, k] * inverse
@@ -196,12 +248,18 @@ def _solve(fits: Doubles) -> None:
         gliding = y_variance * (2 * math.pi / _STEADY_BETA) ** 2
         fits[1, k] = _STEADY_HOLD * x_variance / (x_variance + gliding + _CLICK_VARIANCE)
         fits[2, k] = _CLEAN_MISFIT / (_CLEAN_MISFIT + y_variance - explained)
+        extent = x_variance + _STEEPNESS * y_variance + _CLICK_VARIANCE
+        fits[3, k], fits[4, k] = x_variance / extent, imag / extent
 
 
 @compiled(fastmath=_FAST)
 def _spread(by_group: Doubles, group: int, by_bin: Floats) -> None:
     """Interpolate from the groups' centres to their bins."""
     last = len(by_group) - 1
+    if group == 1:  # apart, so that it is vectorised
+        for index in range(last + 1):
+            by_bin[index] = by_group[index]
+        return
     for member in range(group):
         offset = (member + 0.5) / group - 0.5
         side = 1 if offset > 0 else -1
@@ -211,31 +269,62 @@ def _spread(by_group: Doubles, group: int, by_bin: Floats) -> None:
 
 
 @compiled(fastmath=_FAST)
+def _find_moves(
+    points: Floats, by_bin: Floats, skipped: int, geometry: _Geometry, moves: Floats
+) -> None:
+    """Each bin's move up and later, in the picture's points, and its change by frame and bin."""
+    pull, hold = by_bin[0, skipped:], by_bin[1, skipped:]
+    level, glide = by_bin[3, skipped:], by_bin[4, skipped:]
+    half, one = np.float32(0.5), np.float32(1)
+    lobe, longest = np.float32(MAIN_LOBE), np.float32(_LONGEST_PULL)
+    to_bins = np.float32(geometry.bins_per_unit * geometry.bin_copies)
+    to_frames = np.float32(geometry.frames_per_window * geometry.frame_copies)
+    up, later, up_by_frame, later_by_frame = moves[0], moves[1], moves[2], moves[3]
+    up_by_bin, later_by_bin = moves[4], moves[5]
+    for k in range(len(up)):
+        pulled = min(max(pull[k] * points[2, k] / longest, -lobe * lobe), lobe * lobe)
+        pulled *= longest / (one + (pulled * pulled) * (pulled * pulled))
+        up[k] = (min(max(-points[4, k], -lobe), lobe) + pulled) * to_bins
+        later[k] = min(max(points[1, k], -half), half) * (one - hold[k]) * to_frames
+    limit, aspect = np.float32(_GLIDE_LIMIT), to_bins / to_frames
+    for k in range(len(up)):
+        up_by_frame[k] = min(max(glide[k] * aspect, -limit), limit)
+        later_by_frame[k] = hold[k] + (one - hold[k]) * level[k]
+    for k in range(len(up)):
+        up_by_bin[k] = one - level[k]
+        later_by_bin[k] = min(max(glide[k] * np.float32(_STEEPNESS) / aspect, -limit), limit)
+
+
+@compiled(fastmath=_FAST)
 def _aim(
-    points: Floats,
-    pull: Floats,
-    hold: Floats,
-    geometry: _Geometry,
+    power: Floats,
+    moves: Floats,
+    later: float,
+    higher: float,
     origin: int,
+    step: int,
     width: int,
     places: NDArray[np.uint32],
     shares: Floats,
 ) -> None:
-    """Where each bin's energy lands, for `scatter`."""
+    """Where each bin's copy, so much ``later`` and ``higher``, lands: for `scatter`."""
     half, one = np.float32(0.5), np.float32(1)
-    lobe, longest = np.float32(MAIN_LOBE), np.float32(_LONGEST_PULL)
-    to_bins, to_frames = np.float32(geometry.bins_per_unit), np.float32(geometry.frames_per_window)
+    by_frame, by_bin = np.float32(later), np.float32(higher)
     for k in range(len(places)):
-        pulled = min(max(pull[k] * points[2, k] / longest, -lobe * lobe), lobe * lobe)
-        pulled *= longest / (one + (pulled * pulled) * (pulled * pulled))
-        up = (min(max(-points[4, k], -lobe), lobe) + pulled) * to_bins
-        later = min(max(points[1, k], -half), half) * (one - hold[k]) * to_frames
-        bins, frames = np.floor(up + half), np.floor(later)
-        places[k] = origin + k + np.int32(frames) * width + np.int32(bins)
+        up = moves[0, k] + by_frame * moves[2, k] + by_bin * moves[4, k]
+        bins = np.floor(up + half)
+        places[k] = np.int32(origin) + np.int32(k) * np.int32(step) + np.int32(bins)
         below, middle, above = _thin_shares(up - bins)
-        power = points[0, k]
-        shares[0, k], shares[1, k], shares[2, k] = power * below, power * middle, power * above
-        shares[3, k], shares[4, k] = one - (later - frames), later - frames
+        shares[0, k], shares[1, k], shares[2, k] = (
+            power[k] * below,
+            power[k] * middle,
+            power[k] * above,
+        )
+    for k in range(len(places)):
+        onward = moves[1, k] + by_frame * moves[3, k] + by_bin * moves[5, k]
+        frames = np.floor(onward)
+        places[k] += np.uint32(np.int32(frames) * np.int32(width))
+        shares[3, k], shares[4, k] = one - (onward - frames), onward - frames
 
 
 @compiled(inline="always")

@@ -58,9 +58,10 @@ class Neighbourhoods:
         self.map_shape = len(frames), len(bins)
         self._counts = _blurred(np.outer(frames, bins), in_time.weights, in_freq.weights)
 
-    def mean(self, power: Power) -> Map:
-        """The weighted mean around each cell."""
-        sums = _cell_sums(np.ascontiguousarray(power.T), self._in_time.cell, self._in_freq.cell)
+    def mean(self, power: Power, roots: int = 0) -> Map:
+        """The weighted mean around each cell, after taking the square root so many times."""
+        cells = self._in_time.cell, self._in_freq.cell
+        sums = _cell_sums(np.ascontiguousarray(power.T), *cells, roots)
         return _blurred(sums, self._in_time.weights, self._in_freq.weights) / self._counts
 
     def at_points(self, cells: Map) -> Power:
@@ -101,17 +102,28 @@ def _blurred(values: NDArray[Any], down: NDArray[Any], across: NDArray[Any]) -> 
 
 
 @compiled
-def _cell_sums(power: Power, frames: int, bins: int) -> Map:
-    """The sums of ``power[frame, bin]`` over cells of this size."""
+def _cell_sums(power: Power, frames: int, bins: int, roots: int) -> Map:
+    """The sums of roots of ``power[frame, bin]``, over cells of this size."""
     n_frames, n_bins = power.shape
-    sums, by_bin = np.zeros((-(-n_frames // frames), -(-n_bins // bins))), np.empty(n_bins)
+    sums = np.zeros((-(-n_frames // frames), -(-n_bins // bins)))
+    by_bin, rooted = np.zeros(sums.shape[1] * bins, np.float32), np.empty(n_bins, np.float32)
     for cell in range(len(sums)):
         by_bin[:] = 0
-        for row in power[cell * frames : (cell + 1) * frames]:
+        for frame in range(cell * frames, min((cell + 1) * frames, n_frames)):
+            row = power[frame]
+            if roots:
+                for k in range(n_bins):
+                    rooted[k] = np.sqrt(row[k])
+                for _ in range(roots - 1):
+                    for k in range(n_bins):
+                        rooted[k] = np.sqrt(rooted[k])
+                row = rooted
             for k in range(n_bins):
                 by_bin[k] += row[k]
-        for column in range(sums.shape[1]):
-            sums[cell, column] = by_bin[column * bins : (column + 1) * bins].sum()
+        totals = sums[cell]
+        for member in range(bins):
+            for column in range(len(totals)):
+                totals[column] += by_bin[np.uint32(column * bins + member)]
     return sums
 
 
@@ -119,7 +131,7 @@ def _cell_sums(power: Power, frames: int, bins: int) -> Map:
 def _interpolated(cells: Map, frames: int, bins: int, n_bins: int, n_frames: int) -> Power:
     """``[frame, bin]``, linear between the centres of cells of this size."""
     points = np.empty((n_frames, n_bins), np.float32)
-    rows = np.empty((len(cells), n_bins))
+    rows = np.empty((len(cells), n_bins), np.float32)
     for k in range(n_bins):
         before, after, share = _between(k, bins, cells.shape[1])
         for cell in range(len(cells)):
@@ -127,8 +139,9 @@ def _interpolated(cells: Map, frames: int, bins: int, n_bins: int, n_frames: int
     for frame in range(n_frames):
         before, after, share = _between(frame, frames, len(cells))
         row, earlier, later = points[frame], rows[before], rows[after]
+        kept, added = np.float32(1 - share), np.float32(share)
         for k in range(n_bins):
-            row[k] = (1 - share) * earlier[k] + share * later[k]
+            row[k] = kept * earlier[k] + added * later[k]
     return points
 
 

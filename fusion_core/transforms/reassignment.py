@@ -15,13 +15,14 @@ from fusion_core.runtime.compiling import compiled
 from fusion_core.transforms.stft import Framing
 
 MAIN_LOBE = 4.0  # its width, in units of 1 / window
+GUARD = 36.0  # the slope's sidelobes fall more slowly than the window's own
 _HANN_NOISE_BANDWIDTH = 1.5
 
 
 class Canvas:
     """Where reassigned energy lands, for these ``frames`` and ``rows`` of a framing's grid.
 
-    A border as wide as the longest move spares the kernels all bounds checks.
+    Its border takes the longest move and ``spare`` more points, so kernels check no bounds.
 
     Attributes:
         frame_reach, bin_reach: The longest moves: half a window, and ``width`` / the window.
@@ -39,13 +40,14 @@ class Canvas:
         *,
         width: float = MAIN_LOBE,
         context: int = 0,
+        spare: int = 0,
     ) -> None:
         n_bins = framing.n_fft // 2 + 1
         first_row, stop_row, _ = rows.indices(n_bins)
         self.frame_reach = framing.length / 2 / framing.hop
         self.bin_reach = width * framing.n_fft / framing.length
-        self.first_frame = math.ceil(self.frame_reach) + 1
-        self.first_bin = math.ceil(self.bin_reach) + 2
+        self.first_frame = math.ceil(self.frame_reach) + 1 + spare
+        self.first_bin = math.ceil(self.bin_reach) + 2 + spare
         self.sources = range(
             max(frames.start - self.first_frame, 0),
             min(frames.stop + self.first_frame, framing.frame_count(signal.stop)),
@@ -77,11 +79,13 @@ def reassign(
     frequency, which keeps the result local.
     """
     canvas = Canvas(framing, signal, frames, rows)
-    for place, spectra in framing.transform(signal, canvas.sources, tapers(framing, signal)):
+    bins = slice(canvas.low, canvas.high)
+    for place, spectra in framing.transform(
+        signal, canvas.sources, tapers(framing, signal), bins, GUARD
+    ):
         _deposit(
             spectra.view(np.float32),
-            canvas.low,
-            canvas.high,
+            canvas.high - canvas.low,
             canvas.energy,
             place.start + canvas.first_frame,
             canvas.first_bin,
@@ -112,8 +116,7 @@ def tapers(framing: Framing, signal: Signal) -> NDArray[np.float32]:
 @compiled(fastmath={"contract", "arcp", "nsz"})
 def _deposit(
     spectra: NDArray[Any],
-    low: int,
-    high: int,
+    count: int,
     canvas: NDArray[np.float32],
     first_frame: int,
     first_bin: int,
@@ -121,17 +124,15 @@ def _deposit(
     bin_reach: float,
     smooth: bool,
 ) -> None:
-    """Add bins ``low`` to ``high`` of ``spectra[taper, frame, real and imaginary]`` to a canvas."""
-    count, width = high - low, canvas.shape[1]
+    """Add ``count`` bins of ``spectra[taper, frame, real and imaginary]`` to a canvas."""
+    width = canvas.shape[1]
     flat = canvas.reshape(-1)
     places = np.empty(count, np.uint32)
     shares = np.empty((5, count), np.float32)
     zero, half, one = np.float32(0), np.float32(0.5), np.float32(1)
     most_frames, most_bins = np.float32(frame_reach), np.float32(bin_reach)
     for frame in range(spectra.shape[1]):
-        plain = spectra[0, frame, 2 * low :]
-        slope = spectra[1, frame, 2 * low :]
-        ramp = spectra[2, frame, 2 * low :]
+        plain, slope, ramp = spectra[0, frame], spectra[1, frame], spectra[2, frame]
         origin = (first_frame + frame) * width + first_bin - 1
         # Two loops, because the first can be vectorised and the second cannot.
         for k in range(count):
@@ -158,10 +159,12 @@ def scatter(
 ) -> None:
     """Add each point's three shares by bin, times its two shares by frame, from its place on."""
     for k in range(len(places)):
+        # Read first, or the compiler reads them again after each write.
+        by_bin, by_frame = (shares[0, k], shares[1, k], shares[2, k]), (shares[3, k], shares[4, k])
+        corner = np.uint64(places[k])
         for row in range(2):
             for column in range(3):
-                place = places[k] + np.uint32(row * width + column)
-                flat[place] += shares[column, k] * shares[3 + row, k]
+                flat[corner + np.uint64(row * width + column)] += by_bin[column] * by_frame[row]
 
 
 @compiled(inline="always")

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 import scipy.fft
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from fusion_core import checks
@@ -79,24 +78,44 @@ class Framing:
         return np.arange(frames.start, frames.stop) * self.hop / self.sample_rate
 
     def transform(
-        self, signal: Signal, frames: range, tapers: NDArray[Any]
+        self, signal: Signal, frames: range, tapers: NDArray[Any], rows: slice, guard: float = 12
     ) -> Iterator[tuple[slice, NDArray[Any]]]:
-        """Yield spectra ``[taper, frame, bin]`` in batches, for one channel after another.
+        """Yield contiguous spectra ``[taper, frame, bin]`` in batches, for channel after channel.
 
-        Each comes with its place among ``frames``. The tapers' type sets the precision.
+        Each comes with its place among ``frames``, and starts at the first of ``rows``. It may go
+        on beyond them. The tapers' type sets the precision of a wide band. ``guard`` is how
+        far their sidelobes matter, in units of 1 / window.
         """
-        batch = max(4, _BATCH_POINTS // (len(tapers) * max(self.n_fft, self.hop)) // 4 * 4)
-        padded = np.zeros((len(tapers), min(batch, len(frames)), self.n_fft), tapers.dtype)
+        low, high, _ = rows.indices(self.n_fft // 2 + 1)
+        narrow = None
+        if 4 * (high - low) < self.n_fft:
+            from fusion_core.transforms.narrow_band import narrow_band  # loads the compiler
+
+            narrow = narrow_band(self.n_fft, self.length, low, high, guard)
+        points = len(tapers) * max(self.n_fft * 2 // (narrow.factor if narrow else 2), self.hop)
+        batch, length = max(4, _BATCH_POINTS // points // 4 * 4), self.length
+        shape = len(tapers), 0 if narrow else min(batch, len(frames)), self.n_fft
+        padded = np.zeros(shape, tapers.dtype)
         for channel in range(len(signal.channels)):
             for done in range(0, len(frames), batch):
                 stop_if_abandoned()
                 count = min(batch, len(frames) - done)
-                first = (frames.start + done) * self.hop - self.length // 2
-                size = (count - 1) * self.hop + self.length
-                samples = signal.excerpt(channel, first, size, tapers.dtype)
-                pieces = sliding_window_view(samples, self.length)[:: self.hop]
-                np.multiply(pieces, tapers[:, None], out=padded[:, :count, : self.length])
-                yield slice(done, done + count), scipy.fft.rfft(padded[:, :count])
+                first, place = (
+                    (frames.start + done) * self.hop - length // 2,
+                    slice(done, done + count),
+                )
+                if narrow:
+                    firsts = first + self.hop * np.arange(count)
+                    yield place, narrow.spectra(signal, channel, firsts, tapers)
+                    continue
+                samples = signal.excerpt(
+                    channel, first, (count - 1) * self.hop + length, tapers.dtype
+                )
+                strides = self.hop * samples.itemsize, samples.itemsize
+                pieces = np.ndarray((count, length), samples.dtype, samples, strides=strides)
+                np.multiply(pieces, tapers[:, None], out=padded[:, :count, :length])
+                spectra = scipy.fft.rfft(padded[:, :count])
+                yield place, np.ascontiguousarray(spectra[..., low:high]) if low else spectra
 
     def spectrogram(
         self, signal: Signal, frames: range, rows: slice, precision: type = np.float64
@@ -105,8 +124,10 @@ class Framing:
         freqs = self.freqs[rows]
         power = np.zeros((len(frames), len(freqs)), np.float32)
         taper = np.hanning(self.length) / math.sqrt(len(signal.channels))
-        for place, spectra in self.transform(signal, frames, taper[None].astype(precision)):
-            power[place] += np.square(np.abs(spectra[0, :, rows]))
+        for place, spectra in self.transform(signal, frames, taper[None].astype(precision), rows):
+            parts = spectra[0, :, : len(freqs)].view(spectra.real.dtype)
+            np.square(parts, out=parts)
+            power[place] += parts[:, ::2] + parts[:, 1::2]
         return Spectrogram(power.T, freqs, self.times(frames), self.window, self.full_scale)
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fusion_core.results import Power
+from fusion_core.runtime.compiling import compiled
 from fusion_core.transforms.fitted_reassignment import Fitted
 from fusion_core.transforms.neighbourhoods import Map, Neighbourhoods
 
@@ -32,12 +33,11 @@ class WindowMix:
 
     def add(self, pictures: Fitted, window: float, weight: float) -> None:
         """Mix in the pictures of a window. All windows must have been scaled to equal energy."""
-        near, roots = self._near, np.sqrt(pictures.plain)
-        energy = near.mean(pictures.plain) + _TINY
-        moved = pictures.moved
+        near, moved, plain = self._near, pictures.moved, pictures.plain
+        energy = near.mean(plain) + _TINY
         score = (
-            _PER_MOVED_SPARSITY * _sparsity(near.mean(moved), near.mean(np.sqrt(moved)))
-            + _PER_PLAIN_SPARSITY * _sparsity(energy, near.mean(roots))
+            _PER_MOVED_SPARSITY * _sparsity(near.mean(moved), near.mean(moved, roots=1))
+            + _PER_PLAIN_SPARSITY * _sparsity(energy, near.mean(plain, roots=1))
             # Cubed, since beats too are clean for much of the time.
             + _PER_CLEANNESS * (near.mean(pictures.clean) / energy) ** 3
             + _PER_LOG_LENGTH * math.log(window)
@@ -45,23 +45,42 @@ class WindowMix:
         )
         self._log_total = np.logaddexp(self._log_total, score)
         share = near.at_points(np.exp(score - self._log_total))
-        self._moved *= 1 - share
-        self._moved += np.multiply(moved, share, out=share)
+        _blend(self._moved.T, moved.T, share.T)
         # A mean of low order hardly feels the lines, and so finds the noise between them.
-        low_mean = near.mean(np.sqrt(np.sqrt(roots, out=roots), out=roots)) ** 8
+        low_mean = near.mean(plain, roots=3) ** 8
         self._floor = np.minimum(self._floor, low_mean / _NOISE_MEAN)
         self._energy = np.minimum(self._energy, energy)
 
     def power(self) -> Power:
-        """The mix. What does not stand out is blurred, since reassignment draws noise as a web."""
+        """The finished mix. What is faint is blurred, or noise would be a web of lines."""
         # Loud lines do lift the floor a little, so it counts for less where they are.
         threshold = _STANDS_OUT * self._floor * np.sqrt(self._floor / self._energy)
-        below = self._near.at_points(threshold)
-        below /= below + self._moved + np.finfo(np.float32).tiny
-        faint = self._moved * (below**2 / (below**2 + (1 - below) ** 2))
-        return self._moved - faint + self._near.softened(faint, _SOFTNESS)
+        faint = self._near.at_points(threshold)
+        _take_faint(self._moved.T, faint.T)
+        self._moved += self._near.softened(faint, _SOFTNESS)
+        return self._moved
 
 
 def _sparsity(mean: Map, mean_root: Map) -> Map:
     """log(sqrt(mean of X) / mean of sqrt(X)): 0 for an even picture, at any gain."""
     return np.log((mean + _TINY) / (mean_root**2 + _TINY)) / 2
+
+
+@compiled
+def _blend(mix: Power, other: Power, share: Power) -> None:
+    for frame in range(len(mix)):
+        row, new, part = mix[frame], other[frame], share[frame]
+        for k in range(len(row)):
+            row[k] = (np.float32(1) - part[k]) * row[k] + part[k] * new[k]
+
+
+@compiled
+def _take_faint(mix: Power, threshold: Power) -> None:
+    """Move the faint part of ``mix`` into ``threshold``: half of a point that lies at it."""
+    for frame in range(len(mix)):
+        row, level = mix[frame], threshold[frame]
+        for k in range(len(row)):
+            inverse = np.float32(1) / (row[k] + level[k] + np.float32(1e-37))
+            above, below = (row[k] * inverse) ** 2, (level[k] * inverse) ** 2
+            per_share = row[k] / max(above + below, np.float32(0.5))
+            row[k], level[k] = per_share * above, per_share * below

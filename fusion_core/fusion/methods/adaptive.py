@@ -16,10 +16,15 @@ from fusion_core.transforms.neighbourhoods import Blur, Neighbourhoods
 from fusion_core.transforms.reassignment import lobe_bins
 from fusion_core.transforms.window_mix import WindowMix
 
-# The mix is already in its place in time, so it needs hardly any reach. Reassigned from
+# The mix is already in its place in time, so it needs little reach. Reassigned from
 # frames more than a quarter window apart, a steep line would come out dotted.
 FOOTPRINT = Footprint(
-    replaces_long=True, long_reach=0.1, longest_hop=0.25, arrays=12, per_transform=100, per_cell=600
+    replaces_long=True,
+    long_reach=0.17,
+    longest_hop=0.25,
+    arrays=12,
+    per_transform=100,
+    per_cell=600,
 )
 
 _WIDEST_GAP = 2.5  # the ratio of two neighbouring windows, above which more are put between them
@@ -40,7 +45,7 @@ def problem(tile: Tile) -> Problem:
         Spectrogram(mix, canonical.freqs[bins], canonical.times(frames), canonical.window)
     )
     inputs = (long if each == grids.long else tile.plain(each) for each in grids.framings)
-    prior = (mix + _SHORT_IN_PRIOR * short) * (grids.short.hop / grids.long.hop)
+    prior = long.power + short * np.float32(_SHORT_IN_PRIOR * grids.short.hop / grids.long.hop)
     return tile.problem(inputs, prior)
 
 
@@ -53,9 +58,8 @@ def _mix_and_short(tile: Tile) -> tuple[Power, Power]:
     mix = WindowMix(Neighbourhoods(in_freq, in_time, (len(bins), len(frames))))
     for window, weight in _candidates(tile):
         framing = grids.canonical(window)
-        pictures = reassign_fitted(framing, tile.signal, frames, slice(bins.start, bins.stop))
-        for picture in pictures:
-            picture *= (grids.long.length - 1) / (framing.length - 1)
+        gain = (grids.long.length - 1) / (framing.length - 1)  # to equal energy
+        pictures = reassign_fitted(framing, tile.signal, frames, slice(bins.start, bins.stop), gain)
         mix.add(pictures, window, weight)
     own = cuts.within(own_bins, bins), cuts.within(own_frames, frames)
     return mix.power()[own], pictures.plain[own]  # the shortest window came last
