@@ -6,11 +6,12 @@ With --against, that commit's app is driven in the same way, case by case.
 """
 
 import argparse
-import statistics
 import tempfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import soundfile
 from playwright.sync_api import Browser, Page
@@ -18,10 +19,24 @@ from playwright.sync_api import Browser, Page
 from benchmarks.client import FIXED_LINK
 from benchmarks.report import print_machine, print_table, speech
 from benchmarks.revision import unpacked
-from benchmarks.server import chromium, new_picture, running_app, settle, upload, visit
+from benchmarks.server import chromium, new_picture, picture_key, running_app, settle, upload, visit
 
 _CASES = [(16_000, (1366, 768)), (44_100, (1366, 768)), (44_100, (3840, 2160))]
 _OPENINGS = {"as suggested": "", "whole, defaults": f"?{FIXED_LINK}"}
+# A viewer without a preview shows a picture only once Plotly has drawn it.
+_SHOWS_ANOTHER = """(old) => {
+    const { shown, drawn } = document.querySelector('.sf-viewer').dataset;
+    return (shown ?? drawn) !== old;
+}"""
+
+
+class Changes(NamedTuple):
+    """Seconds until the new picture is on screen, and until Plotly has it too; and the MB sent."""
+
+    median: float
+    worst: float
+    median_at_rest: float
+    most_sent: float
 
 
 def _open(browser: Browser, url: str, size: tuple[int, int], messages: list[int]) -> Page:
@@ -31,25 +46,26 @@ def _open(browser: Browser, url: str, size: tuple[int, int], messages: list[int]
     return page
 
 
-def eta_changes(
-    browser: Browser, url: str, clip: Path, size: tuple[int, int]
-) -> tuple[float, float, float]:
-    """Eight steps of η to uncached values: the median and worst seconds, and the most MB sent."""
+def eta_changes(browser: Browser, url: str, clip: Path, size: tuple[int, int]) -> Changes:
+    """Eight steps of η to values that are not cached."""
     messages: list[int] = []
     page = _open(browser, url, size, messages)
     upload(page, clip)
     page.get_by_role("slider", name="η (eta)").focus()
-    seconds, megabytes = [], []
+    seconds, at_rest, megabytes = [], [], []
     for _ in range(8):
         messages.clear()
+        old = picture_key(page)
         with new_picture(page):
             started = time.perf_counter()
             page.keyboard.press("ArrowRight")
-        seconds.append(time.perf_counter() - started)
+            page.wait_for_function(_SHOWS_ANOTHER, arg=old)
+            seconds.append(time.perf_counter() - started)
+        at_rest.append(time.perf_counter() - started)
         settle(page)
         megabytes.append(sum(messages) / 1e6)
     page.close()
-    return statistics.median(seconds), max(seconds), max(megabytes)
+    return Changes(median(seconds), max(seconds), median(at_rest), max(megabytes))
 
 
 def first_picture(browser: Browser, url: str, recording: Path) -> list[str]:
@@ -76,9 +92,10 @@ def print_eta_changes(browser: Browser, url: str, other_url: str | None, clip: P
             rows.append([label, "in the other commit", *(f"{each:.2f}" for each in other), ""])
         for opening, link in _OPENINGS.items():
             own = eta_changes(browser, url + link, clip, size)
-            ratio = f"{own[0] / other[0]:.2f}" if other else ""
+            ratio = f"{own.median / other.median:.2f}" if other else ""
             rows.append([label, opening, *(f"{each:.2f}" for each in own), ratio])
-    header = ["6 s of speech", "opened", "median (s)", "worst (s)", "most sent (MB)", "ratio"]
+    header = ["6 s of speech", "opened", "median (s)", "worst (s)", "at rest (s)"]
+    header += ["most sent (MB)", "ratio of medians"]
     print_table("From a change of η to the new picture", header, rows)
 
 

@@ -213,11 +213,25 @@ export class Viewer {
     if (size !== `${message.size}` && size !== `${this.askedSize}`) this.request();
     // While an answer is due, the preview does. Drawing twice would only delay that answer.
     const isAtRest = !this.gestures.press && !this.listening.isScrolling && (!this.connection.isBusy || picturesKey !== root.dataset.drawn);
-    const settled = isAtRest && panels.settle(this.view);
+    // A lesson's outlines and cell borders are Plotly's, so its preview would not be the whole picture.
+    if (isAtRest && picturesKey !== root.dataset.shown && !message.compact) this.previewFirst();
+    const settled = isAtRest && !this.awaitsFrame && panels.settle(this.view);
     this.paint();
-    if (!isAtRest) return;
+    if (isAtRest) root.dataset.shown = picturesKey; // these two are for whoever waits for a picture, such as a test
+    if (!settled) return;
     await settled;
-    root.dataset.drawn = picturesKey; // for whoever waits for a picture, such as a test
+    root.dataset.drawn = picturesKey;
+  }
+
+  // New pictures reach the screen as the preview, before Plotly holds everything up to draw them.
+  previewFirst() {
+    this.awaitsFrame = true;
+    requestAnimationFrame(() =>
+      setTimeout(() => {
+        this.awaitsFrame = false;
+        this.draw();
+      }),
+    );
   }
 
   paint() {

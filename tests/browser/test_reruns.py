@@ -1,0 +1,48 @@
+"""A change reruns, and sends, only what it alters."""
+
+import re
+
+from playwright.sync_api import expect
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
+from tests.browser.actions import change, fused_trace, open_with, tool, type_in, unfold
+from tests.sounds import busy
+
+
+def test_eta_and_zoom_rerun_only_the_pictures(page, app):
+    elements = []
+
+    def note(data):
+        if ForwardMsg.FromString(data).delta.HasField("new_element"):
+            elements.append(ForwardMsg.FromString(data).delta.new_element)
+
+    def step_eta(key):
+        """The kinds of elements that come, and the number of byte strings for the viewer."""
+        elements.clear()
+        change(page, lambda: page.get_by_role("slider", name="η (eta)").press(key))
+        last = [each.bidi_component.bytes for each in elements if each.bidi_component.bytes][-1]
+        return {each.WhichOneof("type") for each in elements}, last.count(b'"$bytes"')
+
+    page.on("websocket", lambda socket: socket.on("framereceived", note))
+    open_with(page, app, busy(4))
+    first = fused_trace(page)
+    kinds, with_new_fusion = step_eta("ArrowRight")
+    assert "slider" in kinds
+    assert not kinds & {"number_input", "selectbox", "file_uploader"}
+    assert "eta=2" in page.url
+    assert step_eta("ArrowLeft")[1] == with_new_fusion - 1
+    assert fused_trace(page) == first
+
+    # A viewer that lacks what the server takes it to hold asks for it.
+    page.evaluate("document.querySelector('.sf-viewer').viewer.connection.held.clear()")
+    assert step_eta("ArrowRight")[1] >= with_new_fusion + 2
+
+    # A zoom ends slow work, though Streamlit would have a fragment's run wait for it.
+    unfold(page, "Advanced")
+    type_in(page, "Iterations", "10000")
+    expect(page.get_by_test_id("stProgress")).to_contain_text(re.compile("Fusing… [1-4]"))
+    elements.clear()
+    tool(page, "Zoom in").click()
+    while not any(each.HasField("file_uploader") for each in elements):
+        assert not any(each.bidi_component.bytes for each in elements)
+        page.wait_for_timeout(50)
