@@ -23,6 +23,7 @@ from benchmarks.server import Server, running_app
 from fusion_core import Spectrogram
 from fusion_core.experiments.parts import Part
 from fusion_core.plot.raster import View, rasterise
+from fusion_core.settings import Grid
 from fusion_ui.learn_page import STEPS, builder, convergence, costs, mel, moving, two_tones
 from fusion_ui.learn_page.part_editor import FIRST_PARTS, NEW_PARTS
 from fusion_ui.learn_page.trade_off import WINDOWS_MS
@@ -124,7 +125,7 @@ def attend(server: Server, number: int) -> list[Update]:
 
 def is_wrong(update: Update) -> bool:
     """Whether its picture differs from the library's."""
-    grid = "mel" if update.expected[0] is _on_mel else "linear"
+    grid: Grid = "mel" if update.expected[0] is _on_mel else "linear"
     expected = rasterise([_picture(update.expected)], update.view, update.size, grid)
     return differs(update.levels, expected.db)
 

@@ -23,7 +23,7 @@ import soundfile
 
 import fusion_core as fc
 from benchmarks.client import FIXED_LINK, visiting
-from benchmarks.crowd import all_at_once, differs, megabytes
+from benchmarks.crowd import Strain, all_at_once, differs, megabytes
 from benchmarks.report import print_machine, print_table, speech
 from benchmarks.revision import output_of, unpacked
 from benchmarks.server import Server, running_app
@@ -97,13 +97,17 @@ def attend(server: Server, together: threading.Barrier, who: Student) -> Visit:
         return Visit(who, upload_seconds, seconds, pictures)
 
 
+def run_round(server: Server, students: list[Student]) -> tuple[list[Visit], Strain]:
+    """All students visit at once."""
+    return all_at_once(server, partial(attend, server, threading.Barrier(len(students))), students)
+
+
 def print_rounds(students: list[Student], n_rounds: int) -> tuple[float, int]:
     """Print a row for each round. Returns the updates' 95th percentile, and the faults."""
     rows, faults, every_update = [], 0, []
     with running_app() as server:
         for number in range(1, n_rounds + 1):
-            visit = partial(attend, server, threading.Barrier(len(students)))
-            visits, strain = all_at_once(server, visit, students)
+            visits, strain = run_round(server, students)
             time.sleep(1)
             after = megabytes(server)
             seconds = [each for visit in visits for each in visit.seconds] or [np.nan]

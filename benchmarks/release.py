@@ -11,6 +11,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -96,11 +97,16 @@ def _ctfr_on_grid(samples: np.ndarray, method: str) -> None:
     ctfr.ctfr_from_specs([each.power[:, : grids.n_frames] for each in pictures], method)
 
 
+def _librosa_on_grid(samples: np.ndarray) -> None:
+    for channel in samples:
+        librosa_on_grid(channel, _RATE)
+
+
 def beside_peers(samples: np.ndarray) -> None:
     """Print the times on the default grid."""
-    tasks = {
+    tasks: dict[str, Callable[[], object]] = {
         "adaptive": partial(fc.fuse, samples, _RATE, method="adaptive"),
-        "librosa's reassigned": lambda: [librosa_on_grid(channel, _RATE) for channel in samples],
+        "librosa's reassigned": partial(_librosa_on_grid, samples),
         **{f"ctfr {name}": partial(_ctfr_on_grid, samples, name) for name in ("swgm", "lt")},
     }
     times = [f"{best_time(task, 2):.2f}" for task in tasks.values()]

@@ -25,13 +25,13 @@ def test_eta_and_zoom_rerun_only_the_pictures(page, app):
 
     page.on("websocket", lambda socket: socket.on("framereceived", note))
     open_with(page, app, busy(4))
-    first = fused_trace(page)
+    first = fused_trace(page, "z.map((row) => Array.from(row))")
     kinds, with_new_fusion = step_eta("ArrowRight")
     assert "slider" in kinds
     assert not kinds & {"number_input", "selectbox", "file_uploader"}
     assert "eta=2" in page.url
     assert step_eta("ArrowLeft")[1] == with_new_fusion - 1
-    assert fused_trace(page) == first
+    assert fused_trace(page, "z.map((row) => Array.from(row))") == first
 
     # A viewer that lacks what the server takes it to hold asks for it.
     page.evaluate("document.querySelector('.sf-viewer').viewer.connection.held.clear()")
