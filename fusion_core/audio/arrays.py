@@ -49,7 +49,7 @@ class Signal:
         first -= self.first
         known = self.channels[channel, max(first, 0) : max(first + size, 0)]
         silence, full_scale = _PCM.get(known.dtype.str[1:], (0, 1))
-        known = np.ma.filled(known, silence)
+        known = np.ascontiguousarray(np.ma.filled(known, silence))  # or its checks are slow
         if full_scale != 1:
             known = (known.astype(np.float64) - silence) / full_scale
         if len(known) and not max(float(known.max()), -float(known.min())) <= _LOUDEST:

@@ -2,7 +2,7 @@
 
 from collections import deque
 from contextlib import suppress
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +11,9 @@ from fusion_core.geometry.costs import Band, count_moves
 from fusion_core.results import Power
 from fusion_core.runtime.pool import stop_if_abandoned, worker_count
 from fusion_core.solver import kernel
-from fusion_core.solver.kernel import PLAN, STAYS, Edges, Floats, Target
 from fusion_core.solver.problem import Problem
+from fusion_core.solver.records import FLOOR, PLAN, STAYS, STORED, EdgeTables, Floats, Target
+from fusion_core.solver.runs import runs_of
 from fusion_core.solver.simd import LANES
 
 # Powers are scaled to this peak and raised to this floor, so that their ratios fit in float32.
@@ -27,9 +28,12 @@ _spare_heaps: deque[Floats] = deque()
 
 
 class BandedSolver:
-    """The state of Algorithm 1 on one problem. As a context manager it hands its heap on."""
+    """The state of Algorithm 1 on one problem. As a context manager it hands its heap on.
 
-    def __init__(self, problem: Problem) -> None:
+    With ``stores_entries`` no plan is held as runs, so that `objective` can read them all.
+    """
+
+    def __init__(self, problem: Problem, *, stores_entries: bool = False) -> None:
         self.problem = problem
         self.iteration = -1  # seeding the plans makes it 0
         self.bands = [problem.bands(index) for index in range(len(problem.inputs))]
@@ -39,7 +43,8 @@ class BandedSolver:
         self.gain = 1.0 if self.is_silent else _PEAK / peak
         self._size = 0
         self._lag = 0
-        self._lay_out()
+        self._tables = EdgeTables(problem.eta)
+        self._lay_out(stores_entries=stores_entries)
         self._fill()
 
     def __enter__(self) -> Self:
@@ -55,18 +60,13 @@ class BandedSolver:
         depth = int(np.clip(_CACHE_BYTES / (block_bytes * max(self._lag, 1)), 4, 32))
         while self.iteration < iteration:
             stop_if_abandoned()
-            passes = min(depth, iteration - self.iteration)
+            passes = range(self.iteration + 1, min(self.iteration + depth, iteration) + 1)
             if not self.is_silent:
+                decay = self._tables.run_decay(passes)
                 kernel.advance(
-                    self.heap,
-                    self.plans,
-                    self.edges,
-                    self.target,
-                    self.iteration + 1,
-                    passes,
-                    self._lag,
+                    self.heap, self.plans, self.edges, self.target, passes.start, decay, self._lag
                 )
-            self.iteration += passes
+            self.iteration = passes[-1]
 
     @property
     def unit(self) -> float:
@@ -104,10 +104,9 @@ class BandedSolver:
         self._size += size
         return self._size - size
 
-    def _lay_out(self) -> None:
-        problem = self.problem
+    def _lay_out(self, *, stores_entries: bool) -> None:
+        problem, tables = self.problem, self._tables
         rows, frames = _padded(len(problem.freqs)), _padded(len(problem.times))
-        tables = _EdgeTables(problem.eta)
         for index, plan in enumerate(self.plans):
             source, reach = problem.inputs[index], problem.reaches[index]
             in_freq, in_time = self.bands[index]
@@ -117,15 +116,21 @@ class BandedSolver:
             for name in ("power", "scale", "sent"):
                 plan[name] = self._reserve(_padded(len(source.freqs)) * width)
             plan["received"] = self._reserve(rows * frames)
+            plan["runs"] = STORED
+            freq_vectors, time_vectors = len(in_freq.costs), len(in_time.costs)
+            if not stores_entries and (runs := runs_of(problem, reach, in_freq, in_time)):
+                cuts = [0, frames] if reach.freq is None else range(0, rows + 1, LANES)
+                plan["runs"], plan["run_decay"] = tables.add_runs(runs, cuts)
+                plan["run_vectors"] = freq_vectors = time_vectors = runs.vectors
             if reach.freq is not None:
                 plan["freq_band"] = tables.add_band(in_freq, rows)
-                plan["freq_entries"] = self._reserve(len(in_freq.costs) * width)
+                plan["freq_entries"] = self._reserve(freq_vectors * width)
                 finished, lag = _finished_rows(in_freq, len(source.freqs), rows // LANES)
                 plan["finished"] = tables.add_indices(finished)
                 self._lag = max(self._lag, lag)
             if reach.time is not None or reach.freq is None:
                 plan["time_band"] = tables.add_band(in_time, frames)
-                plan["time_entries"] = self._reserve(len(in_time.costs) * rows)
+                plan["time_entries"] = self._reserve(time_vectors * rows)
         step = max(frames, int(self.plans["width"].max())) * LANES
         self.target = Target(
             rows // LANES, frames, self._reserve(rows * frames), self._reserve(3 * step), step
@@ -139,6 +144,8 @@ class BandedSolver:
         for plan, source in zip(self.plans, self.problem.inputs, strict=True):
             self.heap[plan["scale"] : plan["sent"]] = 1
             self.heap[plan["sent"] : plan["received"]] = 0
+            if plan["runs"] != STORED:  # a point that no source reaches is in no run
+                self._blocks(plan["received"], self.target.frames)[:] = FLOOR
             power = self.heap[plan["power"] : plan["scale"]]
             power[:] = 0
             if plan["freq_band"] == STAYS:
@@ -168,7 +175,7 @@ class BandedSolver:
 
 
 def heap_bytes(problem: Problem) -> int:
-    """About how much memory a solver of this problem takes."""
+    """About how much memory a solver of this problem takes, if it stores every entry."""
     rows, frames = _padded(len(problem.freqs)), _padded(len(problem.times))
     floats = rows * frames
     for source, reach in zip(problem.inputs, problem.reaches, strict=True):
@@ -179,32 +186,6 @@ def heap_bytes(problem: Problem) -> int:
         if reach.time is not None or reach.freq is None:
             floats += count_moves(source.times, problem.times, reach.time) * (rows + _TABLE_FLOATS)
     return 4 * floats
-
-
-class _EdgeTables:
-    """Collects bands into the kernel's `Edges`."""
-
-    def __init__(self, eta: float) -> None:
-        self._eta = eta
-        self._starts: list[NDArray[Any]] = []
-        self._bands: list[Band] = []
-
-    def add_indices(self, indices: NDArray[Any]) -> int:
-        self._starts.append(indices)
-        return sum(map(len, self._starts[:-1]))
-
-    def add_band(self, band: Band, n_targets: int) -> int:
-        before = sum(len(other.costs) for other in self._bands)
-        self._bands.append(band)
-        return self.add_indices(before + np.searchsorted(band.targets, np.arange(n_targets + 1)))
-
-    def edges(self) -> Edges:
-        costs = np.concatenate([band.costs for band in self._bands])
-        return Edges(
-            np.concatenate(self._starts).astype(np.int32),
-            np.concatenate([band.sources for band in self._bands]).astype(np.int32),
-            np.exp(-costs / (2 * self._eta)).astype(np.float32),
-        )
 
 
 def _finished_rows(band: Band, n_sources: int, blocks: int) -> tuple[NDArray[np.intp], int]:

@@ -9,14 +9,15 @@ lanes lie along the other, so there are two layouts:
 
 A plan that moves along both axes is exactly the product of two 1-D bands: the share of each source
 frequency in a (target frequency, source frame) point, and a plan in time from those points.
+A plan that moves along one axis is held as `runs` where it can be.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fusion_core.runtime.compiling import compiled
+from fusion_core.solver.records import FLOOR, STAYS, STORED, Edges, Floats, Indices, Target
+from fusion_core.solver.run_kernel import runs_in_frequency, runs_in_time
 from fusion_core.solver.simd import (
     FLUSH_DENORMALS,
     LANES,
@@ -30,47 +31,6 @@ from fusion_core.solver.simd import (
     transpose8,
 )
 
-Floats = NDArray[np.float32]
-Indices = NDArray[np.int32]
-
-# No entry falls below this, so none is lost for good and no ratio overflows.
-FLOOR = 1e-22
-STAYS = -1  # in place of a band: the input does not move along that axis
-
-PLAN = np.dtype(
-    [
-        ("weight", np.float64),
-        ("width", np.int64),  # source frames, padded to whole vectors
-        ("power", np.int64),  # a
-        ("scale", np.int64),  # sqrt(a / T·1)
-        ("sent", np.int64),  # T·1, while it is being summed
-        ("received", np.int64),  # Tᵀ·1
-        ("time_band", np.int64),  # into Edges.starts
-        ("time_entries", np.int64),
-        ("freq_band", np.int64),
-        ("freq_entries", np.int64),
-        ("finished", np.int64),  # into Edges.starts: source rows that no later block touches
-    ]
-)
-
-
-class Edges(NamedTuple):
-    """Every band of a problem, end to end. Target point k has edges starts[k] to starts[k + 1]."""
-
-    starts: Indices
-    sources: Indices
-    decay: Floats  # exp(-cost / 2η)
-
-
-class Target(NamedTuple):
-    """The barycenter's padded size and its places in the heap."""
-
-    blocks: int
-    frames: int
-    barycenter: int
-    scratch: int  # three blocks of the widest input
-    scratch_step: int
-
 
 @compiled
 def advance(
@@ -79,26 +39,35 @@ def advance(
     edges: Edges,
     target: Target,
     first_pass: int,
-    passes: int,
+    run_decay: Floats,
     lag: int,
 ) -> None:
-    """Run ``passes`` passes. Pass 0 seeds the plans from the barycenter, pass k is iteration k.
+    """Run some passes. Pass 0 seeds the plans from the barycenter, pass k is iteration k.
 
+    ``run_decay`` has a row for each pass: exp(-k · cost / 2η) for every cost of the plans' runs.
     The passes climb the frequency axis together, each ``lag`` blocks behind the one before, so
     a block is still in cache when the next pass needs it.
     """
+    passes = len(run_decay)
     float_mode = swap_float_mode(-1, FLUSH_DENORMALS)
     for front in range(target.blocks + (passes - 1) * lag):
         for step in range(passes):
             block = front - step * lag
             if 0 <= block < target.blocks:
-                _update_block(heap, plans, edges, target, block, first_pass + step == 0)
+                seeding = first_pass + step == 0
+                _update_block(heap, plans, edges, target, block, run_decay[step], seeding)
     swap_float_mode(0, float_mode)
 
 
 @compiled
 def _update_block(
-    heap: Floats, plans: NDArray[np.void], edges: Edges, target: Target, block: int, seeding: bool
+    heap: Floats,
+    plans: NDArray[np.void],
+    edges: Edges,
+    target: Target,
+    block: int,
+    run_decay: Floats,
+    seeding: bool,
 ) -> None:
     size = target.frames * LANES
     goal = target.barycenter + block * size
@@ -109,14 +78,19 @@ def _update_block(
         if plan.freq_band == STAYS:
             source_size = plan.width * LANES
             own = block * source_size
-            _move_in_time(
-                heap, plan, edges, target, block, plan.scale + own, plan.sent + own, seeding
-            )
+            if plan.runs == STORED:
+                scale, sent = plan.scale + own, plan.sent + own
+                _move_in_time(heap, plan, edges, target, block, scale, sent, seeding)
+            else:
+                runs_in_time(heap, plan, edges, target, block, run_decay, seeding)
             _rescale(heap, plan, own, own + source_size)
             continue
         if plan.time_band == STAYS:
             _turn(heap, goal, by_row, target.frames, False)
-            _move_in_frequency(heap, plan, edges, block, by_row, seeding)
+            if plan.runs == STORED:
+                _move_in_frequency(heap, plan, edges, block, by_row, seeding)
+            else:
+                runs_in_frequency(heap, plan, edges, block, by_row, run_decay, seeding)
         else:
             _gather(heap, plan, edges, block, by_row, seeding)
             _turn(heap, arriving, by_row, plan.width, True)
@@ -184,7 +158,7 @@ def _move_in_time(
     sent: int,
     seeding: bool,
 ) -> None:
-    starts, sources, decay = edges
+    starts, sources, decay, _ = edges
     band = plan.time_band
     n_edges = starts[band + target.frames] - starts[band]
     entries = plan.time_entries + (block * n_edges - starts[band]) * LANES
@@ -213,7 +187,7 @@ def _move_in_time(
 def _move_in_frequency(
     heap: Floats, plan: np.record, edges: Edges, block: int, goal: int, seeding: bool
 ) -> None:
-    _, sources, decay = edges
+    sources, decay = edges.sources, edges.decay
     width, scale, sent = plan.width, plan.scale, plan.sent
     for lane in range(LANES):
         first, stop, entries = _row_entries(plan, edges, block * LANES + lane)
@@ -241,7 +215,7 @@ def _gather(
     heap: Floats, plan: np.record, edges: Edges, block: int, totals: int, seeding: bool
 ) -> None:
     """Rescale the source frequencies' shares. Their sum is the scale for the move in time."""
-    _, sources, decay = edges
+    sources, decay = edges.sources, edges.decay
     width, scale = plan.width, plan.scale
     floor = splat(FLOOR)
     for lane in range(LANES):

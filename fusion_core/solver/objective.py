@@ -1,4 +1,4 @@
-"""The paper's objective, read from a `BandedSolver`."""
+"""The paper's objective, read from a `BandedSolver` that stores its entries."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,8 +7,8 @@ from scipy.special import kl_div
 from fusion_core.geometry.costs import Band
 from fusion_core.results import Power
 from fusion_core.solver.banded import BandedSolver
-from fusion_core.solver.kernel import STAYS, Floats
 from fusion_core.solver.problem import points_within
+from fusion_core.solver.records import STAYS, Floats
 from fusion_core.solver.simd import LANES
 
 

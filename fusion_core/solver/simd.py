@@ -103,6 +103,18 @@ def sqrt(_: Any, value: Any) -> Any:
 
 
 @intrinsic
+def mul_add(_: Any, left: Any, right: Any, added: Any) -> Any:
+    """``left * right + added``, in one step where the processor has one."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
+        both = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f32")
+        return builder.call(both, args)
+
+    return vector(vector, vector, vector), emit
+
+
+@intrinsic
 def maximum(_: Any, left: Any, right: Any) -> Any:
     """The larger of each pair of lanes."""
 

@@ -57,7 +57,10 @@ def solve(
         part, own_rows = problem.part(padded, slice(None)), within(core, padded)
         size = heap_bytes(part)
         check_tile_memory(size)
-        with room_for(size, SMALLER_TILES), BandedSolver(part) as solver:
+        with (
+            room_for(size, SMALLER_TILES),
+            BandedSolver(part, stores_entries=with_objective) as solver,
+        ):
             stride = 1 if with_objective else _REPORT_EVERY
             for done in [*range(stride, problem.iterations, stride), problem.iterations]:
                 solver.advance_to(done)
