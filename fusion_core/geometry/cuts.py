@@ -11,7 +11,7 @@ import numpy as np
 
 from fusion_core.results import Axis, between
 
-TILE_FRAMES = 1200  # with margins; longer rows fall out of the cache
+TILE_FRAMES = 816  # with margins; longer rows fall out of the cache
 
 
 def margin_in_reaches(eta: float, iterations: int) -> float:

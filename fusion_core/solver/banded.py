@@ -20,7 +20,7 @@ from fusion_core.solver.simd import LANES
 _PEAK = 1e8
 _QUIETEST = 1e-14
 _CACHE_BYTES = 6e6  # what one core may expect to keep in the last-level cache
-_KEPT_HEAP_BYTES = 50e6
+_KEPT_HEAP_BYTES = 64e6
 _TABLE_FLOATS = 16  # the room that building one edge of a band takes
 
 # Heaps are reused, because fresh pages cost as much as several iterations.

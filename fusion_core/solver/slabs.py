@@ -21,7 +21,7 @@ SMALLER_TILES = (
     "Use windows closer in length, coarser steps, a narrower frequency range or fewer iterations."
 )
 _REPORT_EVERY = 128  # iterations
-_SLAB_BYTES = 36e6
+_SLAB_BYTES = 64e6
 
 
 def slabs_of(problem: Problem, rows: slice) -> list[tuple[slice, slice]]:

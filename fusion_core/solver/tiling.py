@@ -13,7 +13,7 @@ from fusion_core.runtime.memory import release_freed_memory
 
 Progress = Callable[[float], None]
 
-_TILES_BETWEEN_RELEASES = 3  # each of the pool's threads would keep a tile's worth otherwise
+_TILES_BETWEEN_RELEASES = 8  # each of the pool's threads would keep a tile's worth otherwise
 
 
 @dataclass(frozen=True, eq=False)

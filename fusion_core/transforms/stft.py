@@ -125,9 +125,8 @@ class Framing:
         power = np.zeros((len(frames), len(freqs)), np.float32)
         taper = np.hanning(self.length) / math.sqrt(len(signal.channels))
         for place, spectra in self.transform(signal, frames, taper[None].astype(precision), rows):
-            parts = spectra[0, :, : len(freqs)].view(spectra.real.dtype)
-            np.square(parts, out=parts)
-            power[place] += parts[:, ::2] + parts[:, 1::2]
+            magnitudes = np.abs(spectra[0, :, : len(freqs)])
+            power[place] += np.square(magnitudes, out=magnitudes)
         return Spectrogram(power.T, freqs, self.times(frames), self.window, self.full_scale)
 
 
