@@ -8,14 +8,15 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 import psutil
+from numpy.typing import ArrayLike, NDArray
 
 from benchmarks.server import Server
 
 Who = TypeVar("Who")
 Visit = TypeVar("Visit")
 
-_VISIBLE_DB = 100
 _ROUNDING_DB = 0.3
+_SIDELOBES_DB = -70  # a band that is fused alone lacks those of the sound outside it
 
 
 class Strain(NamedTuple):
@@ -47,8 +48,13 @@ def megabytes(server: Server) -> float:
 
 
 def differs(levels: np.ndarray, expected: np.ndarray) -> bool:
-    """Whether the decibels that were sent differ from the library's by more than their rounding."""
-    visible = expected > expected.max() - _VISIBLE_DB
-    return levels.shape != expected.shape or bool(
-        np.abs(levels - expected)[visible].max() > _ROUNDING_DB
-    )
+    """Whether the decibels that were sent differ from the library's by more than they may."""
+    if levels.shape != expected.shape:
+        return True
+    sent, wanted = _amplitude(levels), _amplitude(expected)
+    allowed = wanted * (_amplitude(_ROUNDING_DB) - 1) + wanted.max() * _amplitude(_SIDELOBES_DB)
+    return bool((np.abs(sent - wanted) > allowed).any())
+
+
+def _amplitude(decibels: ArrayLike) -> NDArray[np.float64]:
+    return 10 ** (np.asarray(decibels, float) / 20)

@@ -5,7 +5,6 @@
 The reassigned spectrogram needs librosa, from the ``benchmark`` extra.
 """
 
-import re
 import subprocess
 import sys
 import tempfile
@@ -15,7 +14,6 @@ from pathlib import Path
 from typing import Any
 
 import librosa
-import numba
 import numpy as np
 import soundfile
 
@@ -23,8 +21,8 @@ import fusion_core as fc
 from benchmarks import baseline
 from benchmarks.report import best_time, print_machine, print_table, speech
 from fusion_core.fusion.from_spectrograms import overlap_problem
-from fusion_core.solver import kernel
 from fusion_core.solver.banded import BandedSolver
+from fusion_core.solver.problem import Problem
 
 _ITERATIONS = 100
 _BASELINE_ITERATIONS = 10  # its iterations all cost the same, and a hundred would take minutes
@@ -34,6 +32,7 @@ def against_baseline() -> None:
     """The paper's method at equal iterations. Ours includes the STFTs; the baseline does not."""
     cases: dict[str, tuple[int, dict[str, Any]]] = {
         "two windows, 8 kHz": (8000, {}),
+        "the same at η = 2, as runs": (8000, {"eta": 2}),
         "mel, 300 bands, 22.05 kHz": (22_050, {"grid": "mel", "n_mels": 300}),
         "three windows, 8 kHz": (8000, {"windows": (0.1, 0.04, 0.02)}),
     }
@@ -45,7 +44,7 @@ def against_baseline() -> None:
         result = fuse()
         lists = baseline.edge_lists(result.inputs, result.fused.freqs, result.fused.times)
         weights, start = [1 / len(lists)] * len(lists), np.ones(result.fused.power.shape)
-        run = partial(baseline.barycenter, lists, start, weights, 1.0)
+        run = partial(baseline.barycenter, lists, start, weights, options.get("eta", 1.0))
         setup = best_time(partial(run, 0), 2)
         plain = (best_time(partial(run, _BASELINE_ITERATIONS), 2) - setup) / _BASELINE_ITERATIONS
         costs, ours = sum(len(edges.costs) for edges in lists), best_time(fuse, 15)
@@ -63,28 +62,22 @@ def against_baseline() -> None:
 
 
 def inside_the_kernel() -> None:
-    """One core without tiles or STFTs, by the tile's size."""
+    """One core without tiles or STFTs, by the tile's size and the way that plans are held."""
     rows = []
     for seconds in (0.5, 3.5):
         inputs = fc.fuse(speech(seconds, 8000), 8000).inputs
-        problem = overlap_problem(inputs, iterations=_ITERATIONS)
-        updates = fc.count_costs(inputs) * _ITERATIONS
+        problem = overlap_problem(inputs, iterations=30)
+        updates = fc.count_costs(inputs) * problem.iterations
+        times = [best_time(partial(_solve, problem, stores_entries=each)) for each in (True, False)]
+        rows.append([f"{seconds:g} s", *(f"{each / updates * 1e9:.3f}" for each in times)])
+    print_table(
+        "One core, per finite cost and iteration", ["tile", "stored (ns)", "runs (ns)"], rows
+    )
 
-        def stored(problem: Any = problem) -> None:
-            with BandedSolver(problem) as solver:
-                solver.advance_to(_ITERATIONS)
 
-        rows.append([f"{seconds:g} s", f"{best_time(stored) / updates * 1e9:.3f}"])
-    print_table("One core, per finite cost and iteration", ["tile", "ns"], rows)
-
-    with BandedSolver(problem) as solver:
-        arguments = solver.heap, solver.plans[0], solver.edges, solver.target, 0, 0, 0, False
-        signature = tuple(map(numba.typeof, arguments))
-    fresh = numba.njit([signature], error_model="numpy")(kernel._move_in_time.py_func)
-    assembly = fresh.inspect_asm(signature)  # cached code cannot be inspected
-    packed = sorted(set(re.findall(r"\b(v(?:mul|add|max|div|sqrt)ps)\s.*?([xyz]mm)", assembly)))
-    scalar = re.findall(r"\bv?(?:mul|add|max|div|sqrt)ss\b", assembly)
-    print(f"x86 vector arithmetic: {', '.join(map(' '.join, packed))}. Scalar: {len(scalar)}.")
+def _solve(problem: Problem, *, stores_entries: bool) -> None:
+    with BandedSolver(problem, stores_entries=stores_entries) as solver:
+        solver.advance_to(problem.iterations)
 
 
 def librosa_on_grid(signal: np.ndarray, rate: int) -> None:

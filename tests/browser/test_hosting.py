@@ -28,6 +28,9 @@ ROOT = Path(__file__).parents[2]
 def test_visitors_get_their_own_pictures_from_a_server_that_stays_on_loopback(app):
     visits, strain = load.run_round(app, [load.student(number, 8000) for number in range(4)])
     assert (strain.errors, [each.wrong_pictures for each in visits]) == (0, [0] * 4)
+    mine, other = visits[:2]
+    assert mine.who.is_wrong(2.0, *other.pictures[-1])
+    assert mine.who.is_wrong(5.0, *mine.pictures[-1])  # which is at η = 2
     connections = psutil.Process(app.pid).net_connections()
     assert {end.ip for each in connections for end in (each.laddr, each.raddr) if end} == {
         "127.0.0.1"
