@@ -49,7 +49,7 @@ def hearings(excerpts: Floats, band: Band) -> Iterator[Heard]:
         if rest.var() > 0.01 * excerpts.var() or not _has_pause(excerpts, length // 2):
             # Where the filter cut deep, what shows is likely the ripple of what it cut.
             yield Heard(rest, np.minimum(level, 30 * wanted), faintest)
-        if _is_rumble(level):
+        if _is_rumble(level, power):
             return
     yield Heard(_filtered(excerpts, band, np.ones(2)), None, faintest)
 
@@ -70,10 +70,13 @@ def _has_pause(excerpts: Floats, length: int) -> bool:
     return any(not on[on.argmax() : len(on) - on[::-1].argmax()].all() for on in is_on if on.any())
 
 
-def _is_rumble(level: Floats) -> bool:
+def _is_rumble(level: Floats, power: Floats) -> bool:
     """Whether a background is noise that is loudest at the very bottom, with no line in it."""
     has_line = (level > 30 * spectra.without_lines(level)).any()
-    return bool(level.argmax() < len(level) / 100 and not has_line)
+    # Close lines look like a broad hump. But noise swings by as much as its mean, and they do not.
+    loudest = power[:, power.mean(axis=0).argmax()]
+    is_steady = loudest.std() < 0.5 * loudest.mean()
+    return bool(level.argmax() < len(level) / 100 and not has_line and not is_steady)
 
 
 def _levels(power: Floats, bins: slice) -> tuple[Floats, Floats]:

@@ -42,6 +42,9 @@ class Sketch:
             noise = spectra.ABOVE_NOISE * spectra.without_lines(spectra.steady_level(power))
             left = _ABOVE_BACKGROUND * _resampled(heard.background, power.shape[1])
             threshold = np.maximum(threshold, np.maximum(noise, left))
+            threshold[:2] = (
+                power.max() + heard.faintest
+            )  # each excerpt keeps a little offset of its own
         return cls(length, power, spectra.ink(power, threshold))
 
     @property

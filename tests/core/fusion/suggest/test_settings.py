@@ -95,6 +95,16 @@ def test_two_steady_tones_get_a_window_that_parts_them(seconds):
     assert fc.suggest_settings(sound, RATE).windows[0] > 1.5 / 15
 
 
+@pytest.mark.parametrize("seconds", [3, 10])
+@pytest.mark.parametrize("freqs", [(100, 120), (200, 215), (65, 82, 98)])
+def test_close_low_tones_at_a_high_rate_are_not_taken_for_rumble(freqs, seconds):
+    sound = np.sin(2 * np.pi * np.outer(freqs, np.arange(seconds * 44_100) / 44_100)).sum(axis=0)
+    settings = fc.suggest_settings(sound, 44_100)
+    low, high = settings.band(44_100)
+    assert low < min(freqs) and max(freqs) < high < 1000
+    assert settings.windows[0] > 1.5 / np.diff(freqs).min()
+
+
 def test_a_vibrato_that_never_stops_is_neither_hum_nor_a_comb_of_lines():
     seconds = np.arange(10 * RATE) / RATE
     phase = 2 * np.pi * np.cumsum(350 + 14 * np.sin(2 * np.pi * 6 * seconds)) / RATE
