@@ -105,7 +105,10 @@ def eta_control(choices: Choices) -> None:
         format_func=number_text,
         help="How dearly the fusion pays for losing or making energy instead of moving it.",
     )
-    st.caption("Small holds energy in place, and is grainy. Large lets it move, and is smooth.")
+    if choices["method"] == "adaptive":
+        st.caption("Small leaves a halo around each line. Large gathers it onto the line.")
+    else:
+        st.caption("Small holds energy in place, and is grainy. Large lets it move, and is smooth.")
 
 
 def _segments(label: str, choices: Choices, name: str, options: Sequence[str]) -> None:

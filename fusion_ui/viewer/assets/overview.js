@@ -55,7 +55,7 @@ export class Overview {
     const seconds = (value) => Number(value.toPrecision(value < 100 ? 3 : 5));
     const isAll = end - start >= this.duration * 0.999;
     this.element.lastElementChild.textContent =
-      `${isAll ? "" : `${seconds(end - start)} s of `}${seconds(this.duration)} s`;
+      `${isAll ? "" : `${seconds(end - start)}\u00a0s of `}${seconds(this.duration)}\u00a0s`;
   }
 
   timeAt({ clientX }) {
