@@ -1,6 +1,6 @@
 """What the app needs of a session below Streamlit's public interface.
 
-This is the only module that reaches there, and why pyproject.toml allows one minor version of it.
+Only this and `server` reach there. They are why pyproject.toml allows one minor version of it.
 """
 
 import threading
