@@ -1,8 +1,9 @@
 """Widgets whose values live outside Streamlit's widget state, which a page change wipes."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -11,6 +12,19 @@ import streamlit as st
 @dataclass
 class _Connection:
     has_whole_page: bool = False
+
+
+@dataclass
+class _Renewals:
+    """How often each widget was replaced, and the keys of those in no finished page yet."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    unsent: set[str] = field(default_factory=set)
+
+
+def _renewals() -> _Renewals:
+    renewals: _Renewals = st.session_state.setdefault("renewals", _Renewals())
+    return renewals
 
 
 # Streamlit forgets a session's resources when its browser disconnects.
@@ -30,23 +44,40 @@ def drawing_a_page() -> Iterator[None]:
     st.session_state.has_whole_page = connection.has_whole_page
     yield
     connection.has_whole_page = True
+    _renewals().unsent.clear()
 
 
 def bound(
     widget: Callable[..., Any],
     label: str,
-    key: str,
+    name: str,
     value: Any,
     store: Callable[[Any], object],
     /,
     **options: Any,
 ) -> None:
-    """Draw a widget that shows ``value``, and calls ``store`` with each change."""
+    """Draw a widget that shows ``value``, and calls ``store`` with each change.
+
+    When the app changes the value, a new widget takes the old one's place. Otherwise a request that
+    is already on its way would bring the old value back, as if the visitor had chosen it.
+    Style sheets find the widget by ``[class*="st-key-NAME-"]``.
+    """
+    renewals = _renewals()
+    key = f"{name}-{renewals.counts[name]}"
+    if st.session_state.get(key, value) != value:
+        renewals.counts[name] += 1
+        key = f"{name}-{renewals.counts[name]}"
+        renewals.unsent.add(key)
     # A value that is sent again would replace what the visitor is typing.
     is_known = st.session_state.get("has_whole_page") and key in st.session_state
-    if not is_known or st.session_state[key] != value:
+    if not is_known or key in renewals.unsent:
         st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: store(st.session_state[key]), **options)
+
+    def take_change(count: int) -> None:
+        if count == renewals.counts[name]:  # or it comes from a widget that has been replaced
+            store(st.session_state[key])
+
+    widget(label, key=key, on_change=take_change, args=(renewals.counts[name],), **options)
 
 
 def choice(

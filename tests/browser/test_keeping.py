@@ -1,13 +1,16 @@
 """What becomes of uploads when the connection drops, or the page is reloaded."""
 
+import re
 import time
 
 import pytest
 from playwright.sync_api import expect
 
+import fusion_core as fc
 from benchmarks.server import running_app, settle, upload, visit
-from tests.browser.actions import as_file, change, loudest_hertz, ranges, titles, type_in
-from tests.sounds import tone, wav
+from fusion_core.text import window_title
+from tests.browser.actions import as_file, change, loudest_hertz, ranges, titles, tool, type_in
+from tests.sounds import RATE, tone, wav
 
 KEPT_SECONDS = 3
 NOTE_SOCKETS = """window.WebSocket = class extends WebSocket {
@@ -67,6 +70,44 @@ def test_a_connection_that_drops_during_a_run_resets_no_control(page, app):
     change(page, lambda: type_in(page, "Window 2 (ms)", "10"))
     assert page.url == app.url + "?sample=beats&windows=100%2C10&eta=5&method=paper"
     expect(page.get_by_role("radio", name="Linear")).to_be_checked()
+
+
+def test_clicks_that_come_before_the_servers_answer_mix_up_no_files(page, app, tmp_path):
+    held = None
+
+    def relay(socket):
+        socket.connect_to_server().on_message(
+            lambda data: socket.send(data) if held is None else held.append((socket, data))
+        )
+
+    def click_both_unanswered(first, second):
+        nonlocal held
+        held = []
+        for control in (first, second):
+            before = len(held)
+            control.click()
+            while len(held) == before:
+                page.wait_for_timeout(50)
+            page.wait_for_timeout(500)
+        late, held = held, None
+        change(page, lambda: [socket.send(data) for socket, data in late])
+
+    def assert_shows(name):
+        suggested = fc.suggest_settings(files[name], RATE)
+        expect(page.get_by_role("combobox", name="Sound")).to_have_value(re.compile(name))
+        expect(page.locator(".sf-title b").first).to_have_text(window_title(suggested.windows[0]))
+        window = float(page.get_by_role("spinbutton", name="Window 1 (ms)").input_value())
+        assert window == pytest.approx(1000 * suggested.windows[0])
+
+    page.route_web_socket("**/stream", relay)
+    visit(page, app.url)
+    files = {"a.wav": tone(300, 0.5), "b.wav": tone(900, 1), "c.wav": tone(1500, 2)}
+    change(page, lambda: drop_files(page, files, tmp_path))
+    forward, back = (page.get_by_role("button", name=f"{to} file") for to in ("Next", "Previous"))
+    click_both_unanswered(forward, forward)
+    assert_shows("c.wav")
+    click_both_unanswered(back, tool(page, "Zoom in"))
+    assert_shows("b.wav")
 
 
 def test_several_files_keep_their_own_state_through_a_reload_of_their_tab_only(page, app, tmp_path):
