@@ -58,7 +58,7 @@ def _write(axes: Axes, marks: Sequence[Annotation], view: View) -> None:
     panel = Bbox(axes.bbox.get_points() * per_pixel)
     tiers = list(dict.fromkeys(mark.tier for mark in marks if mark.low is None))
     rows = int(panel.height // _ROW)
-    taken_until = [panel.x0] * rows  # marks come in order of time, so each row fills rightwards
+    taken_until = [-np.inf] * rows  # marks come in order of time, so each row fills rightwards
     corners = [
         (min(max(time, view.start), view.end), _band(mark, view)[1])
         for mark in marks

@@ -199,6 +199,13 @@ def test_labels_stand_at_their_places_and_stay_text(result):
     assert corners == {(0.2, 500), (0.2, 1500), (0.6, 500), (0.6, 1500)}
 
 
+@pytest.mark.parametrize("start", [0.114, 0.2, 0.37, 0.41, 0.53])
+def test_a_label_that_begins_before_the_view_keeps_its_text_on_every_panel(result, start):
+    marks = [fc.Annotation(0.05, 0.8, 500, 1500, "call")]
+    svg = saved(result, fc.Display(), labels=marks, span=(start, 0.9), format="svg")
+    assert list(ElementTree.fromstring(svg).itertext()).count("call") == 3
+
+
 def test_crowded_labels_keep_the_text_that_has_room(result, monkeypatch):
     marks = [fc.Annotation(n / 5000, (n + 1) / 5000, label=f"call {n}") for n in range(5000)]
     figure = result.plot(fc.Display("fused"), labels=marks, size=(700, 300))
