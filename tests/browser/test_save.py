@@ -74,8 +74,9 @@ def test_each_download_holds_the_view(page, app, tmp_path):
     times = fc.load_result(download(page, "NPZ", tmp_path)[0]).fused.times
     assert times[[0, -1]] == pytest.approx([start, end], abs=times[1] - times[0])
 
-    page.get_by_role("dialog").get_by_role("button", name="Close").click()
+    page.keyboard.press("Escape")  # a download has left the focus outside the dialog
     change(page, page.get_by_role("radio", name="Paper").click)
+    expect(page.get_by_label("Label text")).to_be_visible()
     expect(page.get_by_role("dialog")).to_have_count(0)
 
 

@@ -37,6 +37,12 @@ export class Keyboard {
     if (event.key === "Tab") this.usesTab = true;
     if (event.altKey || !viewer.isDrawn || !viewer.root.clientWidth) return;
     if (event.target.closest(`${TAKES_TEXT}, dialog, [role=dialog]`)) return;
+    const pageDialog = document.querySelector("[data-testid=stDialog]");
+    if (pageDialog) {
+      // A download drops the focus out of Streamlit's dialog, which then hears no keys.
+      if (event.key === "Escape") pageDialog.querySelector("[aria-label=Close]")?.click();
+      return;
+    }
     const name = nameOf(event);
     const command = this.offered.find(({ keys }) => keys.includes(name));
     if (!command || !this.isOurs(name, event.target)) return;
