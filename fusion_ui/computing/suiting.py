@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from fusion_core import Fuser, FusionError, Settings
 from fusion_core.fusion.suggest import suggest_opening, suggest_settings
@@ -59,19 +59,18 @@ def use_suggestion(visitor: Visitor) -> None:
 
 
 def fit_to_view(visitor: Visitor) -> None:
-    """Choose the windows and the frequency range again, for what is on screen."""
+    """Choose the windows again for what is on screen, and the range too if all of it is."""
     state, recording = visitor.viewer(), visitor.recording
     if state.recording_id != recording.id:  # nothing of it could be drawn yet
         view = bounds = View(0.0, recording.audio.duration, 0.0, math.inf)
     else:
         view, bounds = state.view, state.bounds
-    # An edge of the band stays where the visitor has put it, by typing or by zooming.
-    edges = picked(visitor.own_choices(), tuple(_WHOLE_BAND))
-    if view.low > bounds.low:
-        edges["min_freq"] = _rounded(view.low, view.high - view.low)
-    if view.high < bounds.high:
-        edges["max_freq"] = _rounded(view.high, view.high - view.low)
     samples, rate = recording.samples(visitor.choices["channel"]), recording.audio.sample_rate
+    is_zoomed = view.low > bounds.low or view.high < bounds.high
+    edges = picked(visitor.own_choices(), tuple(_WHOLE_BAND))  # an edge that was typed stays
+    if is_zoomed:
+        width = view.high - view.low
+        edges = {"min_freq": _rounded(view.low, width), "max_freq": _rounded(view.high, width)}
 
     def suggest(band: Choices) -> Settings:
         return suggest_settings(samples, rate, start=view.start, end=view.end, **band)
@@ -80,6 +79,11 @@ def fit_to_view(visitor: Visitor) -> None:
         settings = pool.run(lambda: suggest(edges))
     except FusionError:  # the typed band is impossible, and this is the way out of it
         settings = pool.run(lambda: suggest({}))
+    if is_zoomed:
+        # The range stays if these windows allow, or labels outside the zoom would measure nothing.
+        with suppress(FusionError):
+            in_range = replace(settings, **picked(visitor.choices, tuple(_WHOLE_BAND)))
+            settings = Fuser(samples, rate, in_range).settings
     visitor.sound.suggestion = Suggestion(settings, "the view")
     use_suggestion(visitor)
 

@@ -76,7 +76,7 @@ def _fit(visitor: Visitor) -> None:
         on_click=fit,
         disabled=bool(visitor.absence),
         width="stretch",
-        help="Chooses the windows and the frequency range for what is on screen.",
+        help="Chooses windows for what is on screen, and a frequency range if you see all of it.",
     )
 
 

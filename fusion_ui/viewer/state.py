@@ -215,9 +215,9 @@ def _chunk(sent: Any) -> Chunk | None:
 
 
 def _is_same_band(one: View, other: View) -> bool:
-    """A log grid starts a little above 0 Hz, and that is no reason to lose the zoom."""
-    lower, higher = sorted((one.low, other.low))
-    return one.high == other.high and (lower == higher or (lower == 0 and higher < one.high / 10))
+    """A log grid starts a little above 0 Hz, by its windows. That is no reason to lose the zoom."""
+    is_low = max(one.low, other.low) < one.high / 10
+    return one.high == other.high and (one.low == other.low or is_low)
 
 
 def _inside(view: View, bounds: View) -> View:

@@ -55,6 +55,7 @@ def test_an_upload_opens_on_its_sound_with_settings_chosen_from_it(page, app):
     change(page, page.get_by_role("button", name="Fit to this view").click)
     expect(page.get_by_text("Chosen from the view")).to_be_visible()
     assert ranges(page)[0] == pytest.approx(zoomed, rel=0.01)
+    expect(page.locator(".sf-frequency-title").first).to_contain_text("part of")
 
     unfold(page, "This recording")
     change(page, lambda: type_in(page, "Time expansion", "10"))

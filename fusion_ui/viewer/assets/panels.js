@@ -6,7 +6,7 @@ import { Projection } from "./geometry.js";
 import { Heatmaps } from "./heatmaps.js";
 import { arrange } from "./layout.js";
 import { Picture, cssColor } from "./picture.js";
-import { frequencyAxis, labelWidth, timeTicks } from "./ticks.js";
+import { frequencyAxis, labelWidth, partOfBand, timeTicks } from "./ticks.js";
 import { drawWaveform } from "./waveform.js";
 
 const PANEL = `<div class="sf-title"><b></b><span class="sf-level"></span></div>
@@ -19,6 +19,7 @@ const PANEL = `<div class="sf-title"><b></b><span class="sf-level"></span></div>
   <i class="sf-playhead" hidden></i><i class="sf-chosen" hidden></i>`;
 const KEPT_SHEETS = 4;
 const LOWEST_WITH_TITLE = 105; // a lower panel's axis names only its unit
+const LOWEST_WITH_BAND = 300;
 const TITLE_WIDTH = 17;
 
 export class Panels {
@@ -69,7 +70,7 @@ export class Panels {
     return this.heatmaps.draw(this.newest, view, this.layout);
   }
 
-  paint(view) {
+  paint(view, bounds) {
     const [width, height] = this.layout.size;
     const projection = (this.projection = new Projection(view, this.newest.grid, width, height));
     const marks = this.marks.paint(projection);
@@ -79,6 +80,7 @@ export class Panels {
     const frequencies = frequencyAxis(view, projection.grid, height, height > 200 ? 32 : 20);
     const isCrowded = frequencies.ticks.some(({ text }) => labelWidth(text) > this.layout.margin - TITLE_WIDTH);
     this.stage.classList.toggle("sf-crowded", isCrowded);
+    const title = frequencies.title + (height < LOWEST_WITH_BAND ? "" : partOfBand(view, bounds));
     this.elements.forEach((panel, index) => {
       const context = freshContext(panel.querySelector(".sf-canvas"), width, height);
       if (isPreview) this.paintPreview(context, index);
@@ -88,7 +90,7 @@ export class Panels {
       const across = times.map(({ value, text }) => tick(text, { left: projection.x(value) }));
       panel.querySelector(".sf-frequencies").replaceChildren(...down);
       panel.querySelector(".sf-times").replaceChildren(...(isLastInColumn ? across : []));
-      panel.querySelector(".sf-frequency-title").textContent = isCrowded || height < LOWEST_WITH_TITLE ? frequencies.unit : frequencies.title;
+      panel.querySelector(".sf-frequency-title").textContent = isCrowded || height < LOWEST_WITH_TITLE ? frequencies.unit : title;
       if (isLastInColumn && this.layout.waveform) this.paintWaveform(panel.querySelector(".sf-waveform canvas"));
     });
   }

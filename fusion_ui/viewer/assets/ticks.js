@@ -1,7 +1,7 @@
 // Ticks as {value, text}, placed so that their labels never touch.
 
 import { Projection, duration } from "./geometry.js";
-import { AUDIBLE, hertzOfNote, noteName, noteOf, rounded } from "./text.js";
+import { AUDIBLE, hertzOfNote, hertzText, noteName, noteOf, rounded } from "./text.js";
 
 const DIGIT_WIDTH = 7; // at least that of any digit in the axes' font
 const LABEL_GAP = 12;
@@ -55,6 +55,12 @@ export function frequencyAxis(view, grid, pixels, gap) {
     unit,
     title: grid === "linear" ? `Frequency (${unit})` : `${unit} (${grid} scale)`,
   };
+}
+
+// What to add to the axis's title when there are more frequencies than the view shows.
+export function partOfBand(view, bounds) {
+  const isPart = view.high - view.low < 0.99 * (bounds.high - bounds.low);
+  return isPart ? `, part of ${hertzText(bounds.low)} to ${hertzText(bounds.high)}` : "";
 }
 
 function roundFrequencies(projection, gap) {

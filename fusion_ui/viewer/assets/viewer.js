@@ -236,7 +236,7 @@ export class Viewer {
 
   paint() {
     if (!this.panels.layout) return;
-    this.panels.paint(this.view);
+    this.panels.paint(this.view, this.message.bounds);
     this.overlay.paint();
     if (!this.message.compact) this.overview.showView(this.view);
     this.showControls();
@@ -257,7 +257,7 @@ export class Viewer {
   }
 
   showControls() {
-    this.toolbar.showState();
+    if (this.message) this.toolbar.showState(); // a viewer may be closed before it has had one
   }
 
   // What the first screen has left for the panels, however far the page is scrolled.

@@ -54,7 +54,7 @@ def test_an_upload_opens_on_a_short_span_with_sound():
     assert view.end - view.start < 6
 
 
-def test_fitting_judges_what_is_on_screen_and_keeps_a_zoomed_band():
+def test_fitting_judges_what_is_on_screen_and_a_zoom_does_not_narrow_the_range():
     visitor = Visitor()
     upload(visitor, np.r_[tone(200, 2) + tone(215, 2), tone(3000, 2)])
     visitor.choices |= {"windows": (0.3, 0.1, 0.03), "weights": (1, 2, 1), "eta": 2.0}
@@ -63,9 +63,12 @@ def test_fitting_judges_what_is_on_screen_and_keeps_a_zoomed_band():
     fit_to_view(visitor)
     assert visitor.settings == replace(suggested(visitor, start=0, end=1.5), eta=2)
     assert visitor.settings.max_freq < 3000
-    visitor.viewer().bounds, visitor.viewer().view = bounds, View(0, 1.5, 152.04, 263.3)
+    visitor.accept({"min_freq": 0.0, "max_freq": 3500.0})
+    visitor.viewer().bounds, visitor.viewer().view = bounds, View(0, 1.5, 190.04, 225.3)
     fit_to_view(visitor)
-    assert (visitor.settings.min_freq, visitor.settings.max_freq) == (152, 263)
+    in_band = suggested(visitor, start=0, end=1.5, min_freq=190, max_freq=225.3)
+    assert in_band.windows != suggested(visitor, start=0, end=1.5).windows
+    assert visitor.settings == replace(in_band, eta=2, min_freq=0, max_freq=3500)
 
 
 def test_time_expansion_rescales_a_sound_and_can_be_taken_back():
