@@ -97,7 +97,13 @@ def type_in(page, label, text):
 
 
 def unfold(page, title):
-    page.locator("summary").filter(has_text=title).click()
+    heading = page.locator("summary").filter(has_text=title)
+    heading.click()
+    # A click misses what is still sliding into place.
+    page.wait_for_function(
+        "(section) => section.open && !section.style.height && !section.getAnimations().length",
+        arg=heading.evaluate_handle("(heading) => heading.parentElement"),
+    )
 
 
 def pick(page, label, option):

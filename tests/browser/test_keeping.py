@@ -9,7 +9,16 @@ from playwright.sync_api import expect
 import fusion_core as fc
 from benchmarks.server import running_app, settle, upload, visit
 from fusion_core.text import window_title
-from tests.browser.actions import as_file, change, loudest_hertz, ranges, titles, tool, type_in
+from tests.browser.actions import (
+    as_file,
+    change,
+    loudest_hertz,
+    ranges,
+    titles,
+    tool,
+    type_in,
+    unfold,
+)
 from tests.sounds import RATE, tone, wav
 
 KEPT_SECONDS = 3
@@ -139,6 +148,6 @@ def test_several_files_keep_their_own_state_through_a_reload_of_their_tab_only(p
 
     step("Previous")
     assert (titles(page), ranges(page)) == first
-    page.locator("summary").filter(has_text="This recording").click()
+    unfold(page, "This recording")
     change(page, page.get_by_role("button", name="Remove").click)
     expect(page.get_by_role("combobox", name="Sound")).to_have_value("Yours: call 10.wav")
