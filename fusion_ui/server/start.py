@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager
 import streamlit as st
 from starlette.middleware import Middleware
 
-from fusion_ui.server import addresses
+from fusion_ui.server import addresses, fragments
 from fusion_ui.server.intake import Intake
 from fusion_ui.server.tickets import Tickets
 
@@ -22,6 +22,7 @@ def middleware() -> list[Middleware]:
 async def lifespan(_app: st.App) -> AsyncIterator[None]:
     """Before the first request: say where the app is, and on a desktop open it."""
     addresses.forbid_look_ups()
+    fragments.keep_unsent_output()
     here, *elsewhere = addresses.app_urls()
     print(f"Spectrogram Fusion is at {here}", flush=True)
     for url in elsewhere:

@@ -3,7 +3,9 @@
 import re
 
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
 
 from tests.browser.actions import change, fused_trace, open_with, tool, type_in, unfold
 from tests.sounds import busy
@@ -46,3 +48,44 @@ def test_eta_and_zoom_rerun_only_the_pictures(page, app):
     while not any(each.HasField("file_uploader") for each in elements):
         assert not any(each.bidi_component.bytes for each in elements)
         page.wait_for_timeout(50)
+
+
+def test_a_page_comes_with_its_viewer_though_the_viewer_asks_again_at_once(app):
+    """The browser removes what a finished page lacks, and with it a running playback or save."""
+
+    def ask(fragment_id=""):
+        socket.send(BackMsg(rerun_script={"fragment_id": fragment_id}).SerializeToString())
+
+    def read_until(field):
+        while True:
+            messages.append(ForwardMsg.FromString(socket.recv(60)))
+            if messages[-1].HasField(field):
+                return
+
+    def is_viewer(message):
+        return "viewer" in message.delta.new_element.bidi_component.component_name
+
+    messages = []
+    address = f"ws://127.0.0.1:{app.port}/_stcore/stream"
+    with connect(address, max_size=None, max_queue=None, proxy=None) as socket:
+        ask()
+        while not any(map(is_viewer, messages)):
+            read_until("script_finished")
+        fragment_id = next(filter(is_viewer, messages)).delta.fragment_id
+        for _ in range(15):
+            ask()
+            while messages[-1].metadata.run.fragment_ids or not messages[-1].HasField(
+                "new_session"
+            ):
+                read_until("new_session")
+            ask(fragment_id)
+            read_until("script_finished")
+
+    pages, has_viewer = [], False
+    for message in messages:
+        has_viewer = is_viewer(message) or (has_viewer and not message.HasField("new_session"))
+        is_end = message.HasField("script_finished")
+        if is_end and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
+            pages.append(has_viewer)
+    assert len(pages) > 5
+    assert all(pages)
