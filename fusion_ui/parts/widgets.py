@@ -67,15 +67,19 @@ def bound(
     if st.session_state.get(key, value) != value:
         renewals.counts[name] += 1
         key = f"{name}-{renewals.counts[name]}"
+    if key not in st.session_state:
         renewals.unsent.add(key)
-    # A value that is sent again would replace what the visitor is typing.
-    is_known = st.session_state.get("has_whole_page") and key in st.session_state
-    if not is_known or key in renewals.unsent:
+    # A value that is sent again would replace what the visitor is typing. But a run that was cut
+    # short may not have reached the browser, which would then show and report the default.
+    if key in renewals.unsent or not st.session_state.get("has_whole_page"):
         st.session_state[key] = value
 
     def take_change(count: int) -> None:
-        if count == renewals.counts[name]:  # or it comes from a widget that has been replaced
-            store(st.session_state[key])
+        if count != renewals.counts[name]:  # from a widget that has been replaced
+            return
+        new = st.session_state[key]
+        if new is not None or not options.get("required"):  # no visitor can empty such a widget
+            store(new)
 
     widget(label, key=key, on_change=take_change, args=(renewals.counts[name],), **options)
 

@@ -89,3 +89,29 @@ def test_a_page_comes_with_its_viewer_though_the_viewer_asks_again_at_once(app):
             pages.append(has_viewer)
     assert len(pages) > 5
     assert all(pages)
+
+
+def test_a_control_gets_its_value_though_its_first_run_is_cut_short(app):
+    def ask(**request):
+        socket.send(BackMsg(rerun_script=request).SerializeToString())
+
+    def read_until(is_awaited):
+        while not is_awaited(message := ForwardMsg.FromString(socket.recv(60))):
+            pass
+        return message
+
+    def has_windows(message):
+        return message.delta.new_element.number_input.label == "Window 1 (ms)"
+
+    def is_whole(message):
+        is_end = message.HasField("script_finished")
+        return is_end and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
+
+    address = f"ws://127.0.0.1:{app.port}/_stcore/stream"
+    with connect(address, max_size=None, max_queue=None, proxy=None) as socket:
+        ask(page_name="learn")
+        read_until(is_whole)
+        for _ in range(2):
+            ask(query_string="sample=drums&iterations=10000")
+            read_until(lambda message: message.HasField("new_session"))
+            assert read_until(has_windows).delta.new_element.number_input.set_value
