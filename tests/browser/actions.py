@@ -129,8 +129,12 @@ def fused_trace(page, expression):
 
 
 def loudest_hertz(page):
-    peaks = fused_trace(page, "z.map((row) => row[row.length >> 1])")
-    return fused_trace(page, "y0") + fused_trace(page, "dy") * peaks.index(max(peaks))
+    # In one step, since the picture may be drawn again between two.
+    return page.evaluate("""() => {
+        const { z, y0, dy } = document.querySelector('.sf-plot').data.at(-1);
+        const middle = z.map((row) => row[row.length >> 1]);
+        return y0 + dy * middle.indexOf(Math.max(...middle));
+    }""")
 
 
 def titles(page):

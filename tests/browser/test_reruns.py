@@ -92,7 +92,8 @@ def test_a_page_comes_with_its_viewer_though_the_viewer_asks_again_at_once(app):
 
 
 def test_a_control_gets_its_value_though_its_first_run_is_cut_short(app):
-    def ask(**request):
+    def ask(page):
+        request = {"page_name": page, "query_string": "sample=drums&iterations=10000"}
         socket.send(BackMsg(rerun_script=request).SerializeToString())
 
     def read_until(is_awaited):
@@ -109,9 +110,10 @@ def test_a_control_gets_its_value_though_its_first_run_is_cut_short(app):
 
     address = f"ws://127.0.0.1:{app.port}/_stcore/stream"
     with connect(address, max_size=None, max_queue=None, proxy=None) as socket:
-        ask(page_name="learn")
+        ask("learn")
         read_until(is_whole)
         for _ in range(2):
-            ask(query_string="sample=drums&iterations=10000")
+            ask("")
             read_until(lambda message: message.HasField("new_session"))
             assert read_until(has_windows).delta.new_element.number_input.set_value
+            read_until(lambda message: "Fusing" in message.delta.new_element.progress.text)
