@@ -21,7 +21,7 @@ _BAND = (100.0, 500.0)
 def example(visitor: Visitor, waiting: Waiting, protocol: experiments.Protocol) -> None:
     """Draw a few pictures of the experiment's first signal, each with its error."""
     st.caption(
-        f"**An example:** the first signal, in four pictures. "
+        "**An example:** the first signal, in four pictures. "
         "Each box is a packet's true place, give or take "
         f"{_TOLERANCE} Hz, and each title has the share outside the boxes. **Run** scores many."
     )

@@ -13,6 +13,7 @@ def keep_unsent_output() -> None:
     """
 
     def clear_queue(session: AppSession, fragment_ids_this_run: list[str] | None = None) -> None:
+        # None clears everything, and a list only the output of the fragments in it.
         _clear_queue(session, [] if fragment_ids_this_run else fragment_ids_this_run)
 
     AppSession._clear_queue = clear_queue  # type: ignore[assignment]

@@ -42,9 +42,8 @@ class Sketch:
             noise = spectra.ABOVE_NOISE * spectra.without_lines(spectra.steady_level(power))
             left = _ABOVE_BACKGROUND * _resampled(heard.background, power.shape[1])
             threshold = np.maximum(threshold, np.maximum(noise, left))
-            threshold[:2] = (
-                power.max() + heard.faintest
-            )  # each excerpt keeps a little offset of its own
+            # Each excerpt keeps a little offset of its own, so the lowest bins get no ink.
+            threshold[:2] = power.max() + heard.faintest
         return cls(length, power, spectra.ink(power, threshold))
 
     @property
