@@ -7,10 +7,10 @@ from pathlib import Path
 import streamlit as st
 
 from fusion_ui import APP_FOLDER
-from fusion_ui.holdings.tab import current_visitor
-from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import Waiting, shown_errors
 from fusion_ui.parts.widgets import drawing_a_page
+from fusion_ui.state.tab import current_visitor
+from fusion_ui.state.visitor import Visitor
 
 MAIN_PAGE = APP_FOLDER / "pages" / "fuse.py"
 

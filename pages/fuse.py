@@ -2,10 +2,10 @@
 
 from fusion_ui import shell
 from fusion_ui.fuse_page.pictures import pictures
-from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.parts.sound_picker import sound_picker
 from fusion_ui.sidebar.controls import sidebar
+from fusion_ui.state.visitor import Visitor
 
 
 def main(visitor: Visitor, waiting: Waiting) -> None:

@@ -47,7 +47,7 @@ def test_released_flags_keep_their_defaults():
 
 
 def test_released_link_parameters_remain():
-    from fusion_ui.holdings.samples import SAMPLES
+    from fusion_ui.state.samples import SAMPLES
 
     assert set(RELEASED["options"]) <= set(OPTIONS)
     assert {"drums", "beats", "bass", "speech", "trill", "bats"} <= set(SAMPLES)

@@ -13,12 +13,12 @@ from fusion_ui.compare_page import contenders
 from fusion_ui.compare_page.contenders import ORDINARY, Contender
 from fusion_ui.computing.scenes import compute, is_too_wide, unfused_scene
 from fusion_ui.computing.subject import Subject
-from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.charts import duration_text
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.parts.stage import stage
 from fusion_ui.parts.widgets import bound, choice
 from fusion_ui.sidebar.controls import ETAS
+from fusion_ui.state.visitor import Visitor
 from fusion_ui.viewer.scene import Panel, Scene
 
 _MODES = ("Methods", "Sweep of η")

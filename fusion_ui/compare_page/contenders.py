@@ -11,7 +11,7 @@ from fusion_core.plot.raster import View
 from fusion_core.text import window_title
 from fusion_ui.computing.subject import Computed, Subject
 from fusion_ui.computing.tasks import Task
-from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.state.visitor import Visitor
 
 ORDINARY = "Ordinary"
 # For a reader who has not met the methods.

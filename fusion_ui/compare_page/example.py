@@ -6,10 +6,10 @@ from fusion_core import Display, experiments, measures
 from fusion_core.plot.raster import View
 from fusion_ui import viewer
 from fusion_ui.computing.for_everyone import computed_once
-from fusion_ui.holdings import cache
-from fusion_ui.holdings.recording import Recording
-from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import Waiting
+from fusion_ui.state import cache
+from fusion_ui.state.recording import Recording
+from fusion_ui.state.visitor import Visitor
 from fusion_ui.viewer.scene import Panel, Scene
 
 _PICTURES = ("long", "short", "paper", "adaptive")

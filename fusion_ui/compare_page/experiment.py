@@ -8,10 +8,10 @@ import streamlit as st
 from fusion_core import experiments
 from fusion_core.experiments import Curve
 from fusion_ui.compare_page.example import example
-from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.charts import chart
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.parts.widgets import choice
+from fusion_ui.state.visitor import Visitor
 
 _PROTOCOLS = {"Single packets": experiments.SINGLE, "Mixtures": experiments.MIXTURES}
 _FIRST_CHOICES = {

@@ -14,7 +14,7 @@ from typing import Any
 from fusion_core import FusionError
 from fusion_core.runtime import pool
 from fusion_ui.computing.tasks import Task, run_unless_under_way
-from fusion_ui.holdings import cache
+from fusion_ui.state import cache
 
 _KEY = "ahead"
 

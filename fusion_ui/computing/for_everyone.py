@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable
 from typing import TypeVar
 
 from fusion_ui.computing.tasks import Task, results
-from fusion_ui.holdings import cache
 from fusion_ui.parts.messages import Waiting
+from fusion_ui.state import cache
 
 Value = TypeVar("Value")
 

@@ -10,12 +10,12 @@ from fusion_core.runtime.limits import check_limit
 from fusion_core.text import printable
 from fusion_ui import labels
 from fusion_ui.computing.suiting import suited_sound
-from fusion_ui.holdings import links
-from fusion_ui.holdings.recording import Recording
-from fusion_ui.holdings.sound import Sound
-from fusion_ui.holdings.visitor import Arrivals, Remark, Visitor
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.server.uploads import Upload
+from fusion_ui.state import links
+from fusion_ui.state.recording import Recording
+from fusion_ui.state.sound import Sound
+from fusion_ui.state.visitor import Arrivals, Remark, Visitor
 
 _LABEL_SUFFIXES = (".textgrid", ".txt", ".csv", ".tsv")
 _UNEXPECTED = "Something unexpected went wrong in reading this file. Export it again, as WAV."

@@ -16,8 +16,8 @@ from fusion_core.transforms.stft import Framing
 from fusion_ui.computing import ahead
 from fusion_ui.computing.subject import Computed, Subject
 from fusion_ui.computing.tasks import Task, results
-from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import Waiting
+from fusion_ui.state.visitor import Visitor
 from fusion_ui.viewer.scene import Panel, Scene
 
 _UNFUSED_PIECE_POINTS = 8e6

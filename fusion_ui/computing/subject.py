@@ -13,8 +13,8 @@ from fusion_core.plot.raster import View, covering
 from fusion_core.runtime import pool
 from fusion_core.solver.tiling import Progress
 from fusion_ui.computing.tasks import Task, timed
-from fusion_ui.holdings import cache
-from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.state import cache
+from fusion_ui.state.visitor import Visitor
 
 _VIEW_WORK = 4e10  # in units of `Cost.work`: a few seconds on two cores
 _OPENING_FRAMES = 4000  # 20 s at the default windows

@@ -8,8 +8,8 @@ from fusion_core import Fuser, FusionError, Settings
 from fusion_core.fusion.suggest import suggest_opening, suggest_settings
 from fusion_core.plot.raster import View
 from fusion_core.runtime import pool
-from fusion_ui.holdings.recording import Recording
-from fusion_ui.holdings.sound import (
+from fusion_ui.state.recording import Recording
+from fusion_ui.state.sound import (
     LEVELS,
     SETTINGS,
     Choices,
@@ -18,7 +18,7 @@ from fusion_ui.holdings.sound import (
     picked,
     sound_choices,
 )
-from fusion_ui.holdings.visitor import Remark, Visitor
+from fusion_ui.state.visitor import Remark, Visitor
 
 _WHOLE_BAND = {"min_freq": 0.0, "max_freq": None}
 # What goes with certain windows, and would spoil others.

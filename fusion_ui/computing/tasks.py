@@ -10,8 +10,8 @@ from typing import Generic, TypeVar
 
 from fusion_core.runtime import pool
 from fusion_core.solver.tiling import Progress
-from fusion_ui.holdings import cache
 from fusion_ui.parts.messages import Waiting
+from fusion_ui.state import cache
 
 Value = TypeVar("Value")
 

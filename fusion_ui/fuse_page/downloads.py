@@ -15,10 +15,10 @@ from fusion_core.plot.sheet import DPIS
 from fusion_ui import APP_FOLDER
 from fusion_ui.fuse_page import reproduce
 from fusion_ui.fuse_page.saving import SaveState, Saving
-from fusion_ui.holdings import links
-from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import show_error
 from fusion_ui.parts.widgets import bound, choice
+from fusion_ui.state import links
+from fusion_ui.state.visitor import Visitor
 
 _MIME_TYPES = {
     "png": "image/png",

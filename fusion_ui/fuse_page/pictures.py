@@ -9,10 +9,10 @@ from fusion_ui import labels
 from fusion_ui.computing.scenes import fusion_scene
 from fusion_ui.computing.subject import Subject
 from fusion_ui.fuse_page.downloads import downloads
-from fusion_ui.holdings.visitor import Remark, Visitor
 from fusion_ui.parts.messages import Waiting, shown_errors
 from fusion_ui.parts.stage import stage
 from fusion_ui.sidebar.controls import eta_control
+from fusion_ui.state.visitor import Remark, Visitor
 from fusion_ui.viewer.scene import Addon, Scene
 
 _Elsewhere = tuple[tuple[Remark, ...], bool]

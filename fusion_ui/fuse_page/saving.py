@@ -12,8 +12,8 @@ from fusion_core.plot.sheet import PRINT_DPI, Sheet, Unit
 from fusion_core.results import between
 from fusion_core.runtime import pool
 from fusion_ui.computing.subject import Subject
-from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.labels import labels_of
+from fusion_ui.state.visitor import Visitor
 
 # Each unit keeps its own size. On paper, the usual one is a journal's full width.
 USUAL_SIZES: dict[Unit, tuple[float, float]] = {

@@ -8,12 +8,12 @@ from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.files import FORMATS
 from fusion_core.annotations.size import MOST_LABELS, MOST_MEGABYTES
 from fusion_ui.computing.subject import Subject
-from fusion_ui.holdings.sound import Sound
-from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.labels.errands import Errands, run_errand
 from fusion_ui.labels.measuring import Measurer, drawn_contour, numbers_of
 from fusion_ui.labels.mirror import Mirror
 from fusion_ui.parts.messages import Waiting
+from fusion_ui.state.sound import Sound
+from fusion_ui.state.visitor import Visitor
 from fusion_ui.viewer.scene import Addon, Scene
 
 _SCRIPT = Path(__file__).with_name("assets") / "labels.js"

@@ -18,10 +18,10 @@ from fusion_core.annotations.files import FORMATS, left_out, load_with_format, s
 from fusion_core.annotations.report import save_contours, save_measurements
 from fusion_core.text import number_text, printable
 from fusion_ui.computing.subject import Subject
-from fusion_ui.holdings.sound import Sound
 from fusion_ui.labels.measuring import Measurer
 from fusion_ui.labels.mirror import Mirror, record_of
 from fusion_ui.parts.messages import Waiting
+from fusion_ui.state.sound import Sound
 
 Reply = dict[str, Any]
 

@@ -9,12 +9,12 @@ import streamlit as st
 from fusion_ui.computing import ahead
 from fusion_ui.computing.for_everyone import shared_task
 from fusion_ui.computing.tasks import Task
-from fusion_ui.holdings.session import is_history_step
-from fusion_ui.holdings.visitor import Remark, Visitor
 from fusion_ui.learn_page import builder, convergence, costs, mel, moving, trade_off, two_tones
 from fusion_ui.learn_page.lesson import Lesson
 from fusion_ui.parts.messages import Waiting, show_remarks
 from fusion_ui.parts.widgets import choice
+from fusion_ui.state.session import is_history_step
+from fusion_ui.state.visitor import Remark, Visitor
 
 
 class Step(NamedTuple):

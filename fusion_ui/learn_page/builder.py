@@ -8,10 +8,10 @@ import streamlit as st
 import fusion_core as fc
 from fusion_core.experiments.parts import Part, build, ideal
 from fusion_core.plot.raster import View
-from fusion_ui.holdings.recording import Recording
 from fusion_ui.learn_page.lesson import Lesson
 from fusion_ui.learn_page.part_editor import DURATION, TOP, part_editor
 from fusion_ui.shell import MAIN_PAGE
+from fusion_ui.state.recording import Recording
 from fusion_ui.viewer.scene import Panel, Scene
 
 _RATE = 4000

@@ -9,8 +9,8 @@ import numpy as np
 import streamlit as st
 
 import fusion_core as fc
-from fusion_ui.holdings.recording import Recording
 from fusion_ui.learn_page.lesson import Lesson
+from fusion_ui.state.recording import Recording
 from fusion_ui.viewer.scene import Panel, Scene
 
 _RATE = 500

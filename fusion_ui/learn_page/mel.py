@@ -3,8 +3,8 @@
 import streamlit as st
 
 import fusion_core as fc
-from fusion_ui.holdings.samples import sample_recording
 from fusion_ui.learn_page.lesson import Lesson
+from fusion_ui.state.samples import sample_recording
 from fusion_ui.viewer.scene import Panel, Scene
 
 BANDS = (32, 64, 128, 192, 256, 384, 512)

@@ -11,7 +11,7 @@ import numpy as np
 
 import fusion_core as fc
 from fusion_core.results import Axis
-from fusion_ui.holdings.recording import Recording
+from fusion_ui.state.recording import Recording
 
 TONES = (440.0, 460.0)
 PAUSE = (0.305, 0.325)

@@ -9,8 +9,8 @@ import streamlit as st
 
 from fusion_core import FusionError
 from fusion_core.runtime import compiling
-from fusion_ui.holdings.session import has_newer_request
-from fusion_ui.holdings.visitor import Remark
+from fusion_ui.state.session import has_newer_request
+from fusion_ui.state.visitor import Remark
 
 # The library's names in messages, with their controls' labels and sections.
 _CONTROLS = {

@@ -12,12 +12,12 @@ from fusion_core.fusion.suggest import describe_settings
 from fusion_core.text import printable
 from fusion_ui.computing.reading import read_arrivals
 from fusion_ui.computing.suiting import use_suggestion
-from fusion_ui.holdings.samples import SAMPLES
-from fusion_ui.holdings.sound import SUGGESTED, picked
-from fusion_ui.holdings.visitor import Arrivals, Remark, Visitor
 from fusion_ui.parts.messages import Waiting, plain, show_remarks
 from fusion_ui.parts.widgets import bound
 from fusion_ui.server.uploads import claim
+from fusion_ui.state.samples import SAMPLES
+from fusion_ui.state.sound import SUGGESTED, picked
+from fusion_ui.state.visitor import Arrivals, Remark, Visitor
 
 _TAKE_DROPS = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 

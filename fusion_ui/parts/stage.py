@@ -10,9 +10,9 @@ from fusion_core.plot.display import ARRANGEMENTS
 from fusion_core.plot.raster import View
 from fusion_ui import viewer
 from fusion_ui.computing.subject import Subject
-from fusion_ui.holdings import links
-from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.messages import show_error
+from fusion_ui.state import links
+from fusion_ui.state.visitor import Visitor
 from fusion_ui.viewer.scene import Addon, Scene
 
 

@@ -9,15 +9,15 @@ from fusion_core import METHODS, FusionError
 from fusion_core.settings import GRIDS, MOST_BINS_PER_OCTAVE
 from fusion_core.text import number_text
 from fusion_ui.computing.suiting import fit_to_view
-from fusion_ui.holdings.presets import PRESETS, matching_preset
-from fusion_ui.holdings.samples import OPENING_METHOD
-from fusion_ui.holdings.sound import Choices
-from fusion_ui.holdings.visitor import Remark, Visitor
 from fusion_ui.parts.messages import in_our_words
 from fusion_ui.parts.widgets import bound, choice
 from fusion_ui.sidebar.display import display_controls
 from fusion_ui.sidebar.recording import recording_controls
 from fusion_ui.sidebar.windows import advanced_controls, window_controls
+from fusion_ui.state.presets import PRESETS, matching_preset
+from fusion_ui.state.samples import OPENING_METHOD
+from fusion_ui.state.sound import Choices
+from fusion_ui.state.visitor import Remark, Visitor
 
 ETAS = (*(float(f"{digit}e{power}") for power in range(-2, 3) for digit in (1, 2, 5)), 1000.0)
 

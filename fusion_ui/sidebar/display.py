@@ -3,8 +3,8 @@
 import streamlit as st
 
 from fusion_core.plot.display import COLORS, DYNAMIC_RANGES, TOPS
-from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.parts.widgets import bound, choice
+from fusion_ui.state.visitor import Visitor
 
 
 def display_controls(visitor: Visitor) -> None:

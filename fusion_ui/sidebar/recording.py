@@ -4,10 +4,10 @@ import streamlit as st
 
 from fusion_core import Audio, FusionError
 from fusion_ui.computing.suiting import expand_time
-from fusion_ui.holdings.sound import Sound
-from fusion_ui.holdings.visitor import Remark, Visitor
 from fusion_ui.parts.messages import in_our_words
 from fusion_ui.parts.widgets import bound
+from fusion_ui.state.sound import Sound
+from fusion_ui.state.visitor import Remark, Visitor
 
 
 def recording_controls(visitor: Visitor) -> None:

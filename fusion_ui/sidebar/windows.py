@@ -8,8 +8,8 @@ import streamlit as st
 from fusion_core import Settings, current_limits
 from fusion_core.settings import DEFAULT_ITERATIONS
 from fusion_core.text import number_text
-from fusion_ui.holdings.sound import Choices
 from fusion_ui.parts.widgets import bound, choice
+from fusion_ui.state.sound import Choices
 
 
 def window_controls(choices: Choices) -> None:

@@ -13,8 +13,8 @@ from typing import Any
 from fusion_core import Display, FusionError
 from fusion_core.plot.display import ARRANGEMENTS, Arrangement
 from fusion_core.plot.raster import View
-from fusion_ui.holdings import cache
-from fusion_ui.holdings.recording import Recording
+from fusion_ui.state import cache
+from fusion_ui.state.recording import Recording
 from fusion_ui.viewer import component, drawing, excerpt, playback, strips
 from fusion_ui.viewer.scene import Addon, Scene
 from fusion_ui.viewer.slices import slices

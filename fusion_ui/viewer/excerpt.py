@@ -8,7 +8,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from fusion_core.errors import LimitError
-from fusion_ui.holdings.recording import Recording
+from fusion_ui.state.recording import Recording
 from fusion_ui.viewer.state import Selection
 
 _MOST_SAMPLES = 16_000_000  # at most 64 MB, which travels in one message

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from fusion_core.audio.arrays import Signal
 from fusion_core.plot.raster import View
-from fusion_ui.holdings.recording import Recording
+from fusion_ui.state.recording import Recording
 from fusion_ui.viewer.state import SPEEDS
 
 PLAYBACK_RATE = 48_000

@@ -11,7 +11,7 @@ from fusion_core import Spectrogram
 from fusion_core.plot.raster import View, rasterise
 from fusion_core.settings import Grid
 from fusion_core.transforms.scales import height_of, hertz_at
-from fusion_ui.holdings.recording import Recording
+from fusion_ui.state.recording import Recording
 
 _OVERVIEW_SIZE = (600, 40)  # columns and rows
 _OVERVIEW_SAMPLES = 2**21  # the most that are read for it, however long the recording is

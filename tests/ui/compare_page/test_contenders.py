@@ -4,8 +4,8 @@ from fusion_core import Settings
 from fusion_core.settings import GRIDS, METHODS
 from fusion_ui.compare_page import contenders
 from fusion_ui.computing.subject import Subject
-from fusion_ui.holdings.recording import Recording
-from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.state.recording import Recording
+from fusion_ui.state.visitor import Visitor
 from tests.sounds import RATE, tone
 
 

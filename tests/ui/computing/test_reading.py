@@ -2,10 +2,10 @@ import pytest
 
 import fusion_core as fc
 from fusion_ui.computing import reading
-from fusion_ui.holdings.visitor import Visitor
 from fusion_ui.labels.errands import Errands
+from fusion_ui.state.visitor import Visitor
 from tests.sounds import busy, wav
-from tests.ui.holdings.visitors import send
+from tests.ui.state.visitors import send
 
 
 def test_an_unexpected_error_costs_only_its_file(monkeypatch):

@@ -15,9 +15,9 @@ from fusion_core.settings import GRIDS
 from fusion_ui.computing import ahead
 from fusion_ui.computing.scenes import fusion_scene
 from fusion_ui.computing.subject import Subject
-from fusion_ui.holdings import cache
-from fusion_ui.holdings.recording import Recording
-from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.state import cache
+from fusion_ui.state.recording import Recording
+from fusion_ui.state.visitor import Visitor
 
 RATE = 4000
 NOISE = np.random.default_rng(0).standard_normal(8 * RATE).astype(np.float32)

@@ -7,11 +7,11 @@ import fusion_core as fc
 from fusion_core.plot.raster import View
 from fusion_ui.computing.subject import Subject
 from fusion_ui.computing.suiting import expand_time, fit_to_view, use_suggestion
-from fusion_ui.holdings.presets import PRESETS
-from fusion_ui.holdings.samples import SAMPLES
-from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.state.presets import PRESETS
+from fusion_ui.state.samples import SAMPLES
+from fusion_ui.state.visitor import Visitor
 from tests.sounds import RATE, busy, tone
-from tests.ui.holdings.visitors import arriving_by, upload
+from tests.ui.state.visitors import arriving_by, upload
 
 
 def suggested(visitor, **where):

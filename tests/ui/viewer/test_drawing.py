@@ -9,7 +9,7 @@ import pytest
 import fusion_core as fc
 from fusion_core.plot.raster import View
 from fusion_core.transforms.scales import height_of
-from fusion_ui.holdings.recording import Recording
+from fusion_ui.state.recording import Recording
 from fusion_ui.viewer import drawing, strips
 from fusion_ui.viewer.scene import Panel, Scene
 from fusion_ui.viewer.slices import slices

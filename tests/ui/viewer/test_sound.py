@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 import fusion_core as fc
-from fusion_ui.holdings.recording import Recording
+from fusion_ui.state.recording import Recording
 from fusion_ui.viewer import excerpt, playback
 from fusion_ui.viewer.state import Selection
 from tests.sounds import RATE, busy, tone

@@ -8,7 +8,7 @@ import threading
 import time
 from dataclasses import dataclass
 
-from fusion_ui.holdings.visitor import Visitor, keep_seconds
+from fusion_ui.state.visitor import Visitor, keep_seconds
 
 _LOOK_SECONDS = 0.5
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from fusion_core import Display, Settings, load_audio
 from fusion_ui import APP_FOLDER
-from fusion_ui.holdings.recording import Recording
-from fusion_ui.holdings.sound import Choices, sound_choices
+from fusion_ui.state.recording import Recording
+from fusion_ui.state.sound import Choices, sound_choices
 
 OPENING_METHOD = "adaptive"
 

@@ -3,10 +3,10 @@
 import io
 
 from fusion_ui.computing.reading import read_arrivals
-from fusion_ui.holdings import links
-from fusion_ui.holdings.visitor import Arrivals, Visitor
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.server.uploads import Upload
+from fusion_ui.state import links
+from fusion_ui.state.visitor import Arrivals, Visitor
 from tests.sounds import RATE, busy, wav
 
 

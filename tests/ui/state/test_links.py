@@ -4,11 +4,11 @@ import pytest
 
 import fusion_core as fc
 from fusion_core.plot.raster import View
-from fusion_ui.holdings import links
-from fusion_ui.holdings.samples import OPENING_METHOD, SAMPLES
-from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.state import links
+from fusion_ui.state.samples import OPENING_METHOD, SAMPLES
+from fusion_ui.state.visitor import Visitor
 from tests.sounds import RATE, busy, tone
-from tests.ui.holdings.visitors import arriving_by, upload
+from tests.ui.state.visitors import arriving_by, upload
 
 # What the first release showed for a link with nothing but the sample.
 RELEASED = {

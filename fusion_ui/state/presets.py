@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fusion_ui.holdings.sound import Choices
+from fusion_ui.state.sound import Choices
 
 
 def _preset(windows: tuple[float, float], band: tuple[float, float | None]) -> Choices:

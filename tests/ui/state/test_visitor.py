@@ -3,10 +3,10 @@ import weakref
 import pytest
 
 import fusion_core as fc
-from fusion_ui.holdings.recording import Recording
-from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.state.recording import Recording
+from fusion_ui.state.visitor import Visitor
 from tests.sounds import RATE, busy, tone, wav
-from tests.ui.holdings.visitors import send, upload
+from tests.ui.state.visitors import send, upload
 
 
 def test_each_file_keeps_its_settings_channel_and_attached_objects():

@@ -1,9 +1,9 @@
 import pytest
 
 import fusion_core as fc
-from fusion_ui.holdings.presets import PRESETS, matching_preset
-from fusion_ui.holdings.samples import SAMPLES
-from fusion_ui.holdings.visitor import Visitor
+from fusion_ui.state.presets import PRESETS, matching_preset
+from fusion_ui.state.samples import SAMPLES
+from fusion_ui.state.visitor import Visitor
 
 
 @pytest.mark.parametrize("key", SAMPLES)

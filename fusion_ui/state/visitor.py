@@ -11,12 +11,12 @@ import streamlit as st
 from fusion_core import Display, Settings
 from fusion_core.runtime.limits import check_limit
 from fusion_core.runtime.memory import release_freed_memory
-from fusion_ui.holdings import cache
-from fusion_ui.holdings.recording import Recording
-from fusion_ui.holdings.samples import FIRST_SAMPLE, SAMPLES, sample_recording
-from fusion_ui.holdings.session import SessionFiles
-from fusion_ui.holdings.sound import LEVELS, SETTINGS, Choices, Sound, picked, sound_choices
 from fusion_ui.server.uploads import Upload
+from fusion_ui.state import cache
+from fusion_ui.state.recording import Recording
+from fusion_ui.state.samples import FIRST_SAMPLE, SAMPLES, sample_recording
+from fusion_ui.state.session import SessionFiles
+from fusion_ui.state.sound import LEVELS, SETTINGS, Choices, Sound, picked, sound_choices
 from fusion_ui.viewer.state import ViewerState
 
 _MAKE_ROOM = "Remove one under “This recording” in the sidebar."

@@ -12,8 +12,8 @@ from typing import Any
 
 import streamlit as st
 
-from fusion_ui.holdings import links, presence
-from fusion_ui.holdings.visitor import Remark, Visitor, expiry_notice
+from fusion_ui.state import links, presence
+from fusion_ui.state.visitor import Remark, Visitor, expiry_notice
 
 _KEY = "tab_secret"
 

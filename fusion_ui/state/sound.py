@@ -8,7 +8,7 @@ import numpy as np
 
 from fusion_core import Audio, Display, Settings
 from fusion_core.plot.raster import View
-from fusion_ui.holdings.recording import Recording
+from fusion_ui.state.recording import Recording
 
 Attached = TypeVar("Attached")
 Choices = dict[str, Any]

@@ -10,10 +10,10 @@ import streamlit as st
 from fusion_core import Display, Fuser, FusionError, Settings, checks, options
 from fusion_core.plot.raster import View
 from fusion_core.text import number_text
-from fusion_ui.holdings.samples import FIRST_SAMPLE, SAMPLES
-from fusion_ui.holdings.session import is_history_step
-from fusion_ui.holdings.sound import LEVELS, SETTINGS, Choices, picked, sound_choices
-from fusion_ui.holdings.visitor import Remark, Visitor
+from fusion_ui.state.samples import FIRST_SAMPLE, SAMPLES
+from fusion_ui.state.session import is_history_step
+from fusion_ui.state.sound import LEVELS, SETTINGS, Choices, picked, sound_choices
+from fusion_ui.state.visitor import Remark, Visitor
 
 OWN = "own"  # in place of a sample's key
 ZOOM = ("start", "end", "show_freqs")

@@ -1,4 +1,4 @@
-from fusion_ui.holdings import cache
+from fusion_ui.state import cache
 
 
 def test_the_cache_is_private_and_bounded(monkeypatch):
