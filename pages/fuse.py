@@ -10,7 +10,7 @@ from fusion_ui.state.visitor import Visitor
 
 def main(visitor: Visitor, waiting: Waiting) -> None:
     # η is drawn with the pictures, unless there will be none.
-    eta_place = sidebar(visitor, without="" if visitor.absence else "eta")
+    eta_place = sidebar(visitor, without="" if visitor.missing_sound_notice else "eta")
     sound_picker(visitor, waiting)
     pictures(visitor, eta_place)
 

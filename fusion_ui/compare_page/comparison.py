@@ -11,8 +11,8 @@ from fusion_core.text import number_text
 from fusion_ui import labels
 from fusion_ui.compare_page import contenders
 from fusion_ui.compare_page.contenders import ORDINARY, Contender
+from fusion_ui.computing.analysis import Analysis
 from fusion_ui.computing.scenes import compute, is_too_wide, unfused_scene
-from fusion_ui.computing.subject import Subject
 from fusion_ui.parts.charts import duration_text
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.parts.stage import stage
@@ -63,11 +63,11 @@ def comparison(visitor: Visitor, waiting: Waiting) -> None:
     lines = [f"**{each.title}:** {each.description}" for each in chosen]
     st.caption("  \n".join(lines) if mode == _MODES[0] else _ABOUT_ETA)
 
-    def make_scene(subject: Subject, view: View) -> Scene:
-        widest = subject.widest_span(len(chosen))
+    def make_scene(analysis: Analysis, view: View) -> Scene:
+        widest = analysis.widest_span(len(chosen))
         if is_too_wide(view, widest):
-            return unfused_scene(visitor, subject, view, widest, waiting)
-        groups = [each.tasks(visitor, subject, view) for each in chosen]
+            return unfused_scene(visitor, analysis, view, widest, waiting)
+        groups = [each.tasks(visitor, analysis, view) for each in chosen]
         done = compute(groups, waiting, "Computing")
         pieces, panels = {}, []
         for each, tiles in zip(chosen, done, strict=True):
@@ -76,8 +76,8 @@ def comparison(visitor: Visitor, waiting: Waiting) -> None:
             panels.append(Panel(f"{each.title}, took {took}", pieces[each.title]))
         if pair:
             panels.append(Panel(" minus ".join(pair), pieces[pair[0]], minus=pieces[pair[1]]))
-        key = subject.key, tuple(panel.title for panel in panels)
-        return Scene(key, tuple(panels), subject.fuser.settings.grid)
+        key = analysis.key, tuple(panel.title for panel in panels)
+        return Scene(key, tuple(panels), analysis.fuser.settings.grid)
 
     display = visitor.display
     if display.layout == "fused":  # one picture alone compares nothing

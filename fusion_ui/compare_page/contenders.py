@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import fusion_core as fc
 from fusion_core.plot.raster import View
 from fusion_core.text import window_title
-from fusion_ui.computing.subject import Computed, Subject
+from fusion_ui.computing.analysis import Analysis, Computed
 from fusion_ui.computing.tasks import Task
 from fusion_ui.state.visitor import Visitor
 
@@ -26,7 +26,7 @@ FUSIONS = {
 class TaskMaker(Protocol):
     """How a contender is computed."""
 
-    def __call__(self, visitor: Visitor, subject: Subject, view: View) -> list[Task[Computed]]:
+    def __call__(self, visitor: Visitor, analysis: Analysis, view: View) -> list[Task[Computed]]:
         """A task for each tile of the view. Its picture is the one to show."""
 
 
@@ -84,15 +84,15 @@ def at_eta(eta: float) -> Contender:
 
 
 def _fusion_tasks(
-    changes: dict[str, Any], visitor: Visitor, subject: Subject, view: View
+    changes: dict[str, Any], visitor: Visitor, analysis: Analysis, view: View
 ) -> list[Task[Computed]]:
-    return Subject(visitor, replace(subject.fuser.settings, **changes)).fusion_tasks(view)
+    return Analysis(visitor, replace(analysis.fuser.settings, **changes)).fusion_tasks(view)
 
 
 def _plain_tasks(
-    window: float, visitor: Visitor, subject: Subject, view: View
+    window: float, visitor: Visitor, analysis: Analysis, view: View
 ) -> list[Task[Computed]]:
-    fuser, grids = subject.fuser, subject.fuser.grids
+    fuser, grids = analysis.fuser, analysis.fuser.grids
     # Any window but an input's is sampled as finely as the fusion, so that the contest is fair.
     framing = next((f for f in grids.framings if f.window == window), grids.canonical(window))
 
@@ -100,13 +100,13 @@ def _plain_tasks(
         frames = grids.source_frames(framing, tile)
         return framing.spectrogram(fuser.signal, frames, grids.shown_rows(framing))
 
-    return _tile_tasks(subject, view, framing, picture)
+    return _tile_tasks(analysis, view, framing, picture)
 
 
 def _baseline_tasks(
-    baseline: Callable[..., fc.Spectrogram], visitor: Visitor, subject: Subject, view: View
+    baseline: Callable[..., fc.Spectrogram], visitor: Visitor, analysis: Analysis, view: View
 ) -> list[Task[Computed]]:
-    fuser, grids = subject.fuser, subject.fuser.grids
+    fuser, grids = analysis.fuser, analysis.fuser.grids
 
     def picture(tile: range) -> fc.Spectrogram:
         start, end = grids.times(tile)[[0, -1]]
@@ -114,14 +114,14 @@ def _baseline_tasks(
             fuser.signal, grids.sample_rate, fuser.settings, start=start, end=end or None
         )
 
-    return _tile_tasks(subject, view, baseline, picture)
+    return _tile_tasks(analysis, view, baseline, picture)
 
 
 def _tile_tasks(
-    subject: Subject, view: View, kind: Hashable, picture: Callable[[range], fc.Spectrogram]
+    analysis: Analysis, view: View, kind: Hashable, picture: Callable[[range], fc.Spectrogram]
 ) -> list[Task[Computed]]:
     def draw(tile: range) -> Sequence[fc.Spectrogram]:
         return [picture(tile)]
 
-    key = subject.inputs_key, kind
-    return [subject.task((key, tile), partial(draw, tile)) for tile in subject.tiles_in(view)]
+    key = analysis.inputs_key, kind
+    return [analysis.task((key, tile), partial(draw, tile)) for tile in analysis.tiles_in(view)]

@@ -9,7 +9,7 @@ from fusion_core.runtime import pool
 from fusion_core.runtime.limits import check_limit
 from fusion_core.text import printable
 from fusion_ui import labels
-from fusion_ui.computing.suiting import suited_sound
+from fusion_ui.computing.auto_settings import sound_with_auto_settings
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.server.uploads import Upload
 from fusion_ui.state import links
@@ -53,7 +53,7 @@ def _read_audio(visitor: Visitor, arrivals: Arrivals, upload: Upload, waiting: W
 
     def decode() -> tuple[Sound, list[Remark]]:
         audio = load_audio(upload.open(), on_disk=True, progress=waiting.record)
-        return suited_sound(Recording.of(upload.name, audio), own)
+        return sound_with_auto_settings(Recording.of(upload.name, audio), own)
 
     size = upload.size / 2**20
     check_limit("max_upload_mb", size, "The file's size in MB", "Compress or cut it.")
@@ -85,7 +85,7 @@ def _labelled_sound(visitor: Visitor, arrivals: Arrivals, name: str) -> Sound:
         return stems[max(named, key=len)]
     candidates = set(arrivals.opened) or {visitor.sound}
     has_refusal = any(remark.file_name for remark in arrivals.remarks)
-    if len(candidates) > 1 or has_refusal or (visitor.absence and not arrivals.opened):
+    if len(candidates) > 1 or has_refusal or (visitor.missing_sound_notice and not arrivals.opened):
         raise FileError(
             "It is not clear which recording these labels belong to. "
             "Show that recording, and then upload them alone."

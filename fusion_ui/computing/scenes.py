@@ -14,7 +14,7 @@ from fusion_core.plot.raster import View, condense
 from fusion_core.text import window_title
 from fusion_core.transforms.stft import Framing
 from fusion_ui.computing import ahead
-from fusion_ui.computing.subject import Computed, Subject
+from fusion_ui.computing.analysis import Analysis, Computed
 from fusion_ui.computing.tasks import Task, results
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.state.visitor import Visitor
@@ -31,25 +31,25 @@ def compute(
     return [list(islice(done, len(group))) for group in groups]
 
 
-def fusion_scene(visitor: Visitor, waiting: Waiting, subject: Subject, view: View) -> Scene:
+def fusion_scene(visitor: Visitor, waiting: Waiting, analysis: Analysis, view: View) -> Scene:
     """The inputs and their fusion. The tiles beside the view follow when the server is idle."""
-    settings, widest = subject.fuser.settings, subject.widest_span()
+    settings, widest = analysis.fuser.settings, analysis.widest_span()
     if is_too_wide(view, widest):
-        return unfused_scene(visitor, subject, view, widest, waiting)
-    groups = subject.fusion_tasks(view), subject.input_tasks(view)
+        return unfused_scene(visitor, analysis, view, widest, waiting)
+    groups = analysis.fusion_tasks(view), analysis.input_tasks(view)
     fused, inputs = compute(groups, waiting, "Fusing")
-    ahead.prepare(visitor.id, subject.tasks_beside(view))
+    ahead.prepare(visitor.id, analysis.tasks_beside(view))
     panels = [
-        Panel(window_title(pieces[0].window), pieces, key=(subject.inputs_key, index))
+        Panel(window_title(pieces[0].window), pieces, key=(analysis.inputs_key, index))
         for index, pieces in enumerate(zip(*(tile.pictures for tile in inputs), strict=True))
     ]
     panels.append(Panel(window_title(None), [tile.pictures[0] for tile in fused]))
     notice = ""
     if not any(piece.power.any() for piece in panels[-1].pieces):
         notice = "There is only silence here."
-    elif subject.bounds.end < max(settings.windows):
+    elif analysis.bounds.end < max(settings.windows):
         notice = "This clip is shorter than the longest window. Shorter windows would show more."
-    return Scene(subject.key, tuple(panels), settings.grid, notice)
+    return Scene(analysis.key, tuple(panels), settings.grid, notice)
 
 
 def is_too_wide(view: View, widest: float) -> bool:
@@ -58,10 +58,10 @@ def is_too_wide(view: View, widest: float) -> bool:
 
 
 def unfused_scene(
-    visitor: Visitor, subject: Subject, view: View, widest: float, waiting: Waiting
+    visitor: Visitor, analysis: Analysis, view: View, widest: float, waiting: Waiting
 ) -> Scene:
     """Plain spectrograms of a view that is too wide to fuse, reduced as they are computed."""
-    fuser, width = subject.fuser, visitor.viewer().size[0]
+    fuser, width = analysis.fuser, visitor.viewer().size[0]
     settings, rate = fuser.settings, fuser.grids.sample_rate
 
     def piece(framing: Framing, frames: range) -> Sequence[Spectrogram]:
@@ -74,8 +74,8 @@ def unfused_scene(
         framing = Framing.of(rate, window, window / 2)
         frames = range(int(view.start * rate / framing.hop), int(view.end * rate / framing.hop) + 2)
         spans = cuts.split(frames, math.ceil(len(frames) * framing.n_fft / _UNFUSED_PIECE_POINTS))
-        key = subject.key[:2], framing, subject.bounds, view.start, view.end, width
-        groups.append([subject.task((key, part), partial(piece, framing, part)) for part in spans])
+        key = analysis.key[:2], framing, analysis.bounds, view.start, view.end, width
+        groups.append([analysis.task((key, part), partial(piece, framing, part)) for part in spans])
     done = compute(groups, waiting, "Drawing")
     panels = [
         Panel(window_title(window), [part.pictures[0] for part in parts])
@@ -84,4 +84,4 @@ def unfused_scene(
     longest = panels[settings.windows.index(max(settings.windows))]
     stand_in = replace(longest, title=f"Not fused: {longest.title}")
     notice = f"Too wide to fuse, so these are plain spectrograms. Zoom in to {widest:g} s or less."
-    return Scene((subject.key, "unfused"), (*panels, stand_in), settings.grid, notice, widest)
+    return Scene((analysis.key, "unfused"), (*panels, stand_in), settings.grid, notice, widest)

@@ -6,8 +6,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from fusion_ui import labels
+from fusion_ui.computing.analysis import Analysis
 from fusion_ui.computing.scenes import fusion_scene
-from fusion_ui.computing.subject import Subject
 from fusion_ui.fuse_page.downloads import downloads
 from fusion_ui.parts.messages import Waiting, shown_errors
 from fusion_ui.parts.stage import stage
@@ -25,8 +25,8 @@ def pictures(visitor: Visitor, eta_place: DeltaGenerator) -> None:
 
 @st.fragment
 def _fragment(visitor: Visitor, eta_place: DeltaGenerator, elsewhere: _Elsewhere) -> None:
-    def addon(subject: Subject, scene: Scene) -> Addon:
-        made = labels.addon(visitor, waiting, subject, scene)
+    def addon(analysis: Analysis, scene: Scene) -> Addon:
+        made = labels.addon(visitor, waiting, analysis, scene)
         # By now the request has changed all that it will, and nothing has been answered yet.
         if _shown_elsewhere(visitor) != elsewhere:
             st.rerun()

@@ -11,7 +11,7 @@ from fusion_core.plot.page import Page
 from fusion_core.plot.sheet import PRINT_DPI, Sheet, Unit
 from fusion_core.results import between
 from fusion_core.runtime import pool
-from fusion_ui.computing.subject import Subject
+from fusion_ui.computing.analysis import Analysis
 from fusion_ui.labels import labels_of
 from fusion_ui.state.visitor import Visitor
 
@@ -47,18 +47,18 @@ class Saving:
         choices, sound = visitor.choices, visitor.sound
         for name, usual in _USUAL_CHOICES.items():
             choices.setdefault(name, usual)
-        self.subject = subject = Subject(visitor, visitor.settings)
-        self.name = subject.recording.name
+        self.analysis = analysis = Analysis(visitor, visitor.settings)
+        self.name = analysis.recording.name
         self.view = view = visitor.viewer().view
         self.labels: list[Annotation] = labels_of(sound)
         band = float(view.low), float(view.high)
-        is_whole_band = band == (subject.bounds.low, subject.bounds.high)
+        is_whole_band = band == (analysis.bounds.low, analysis.bounds.high)
         unit = choices["figure_unit"]
         self.recipe = Recipe(
-            subject.fuser.settings,
+            analysis.fuser.settings,
             replace(visitor.display, show_freqs=None if is_whole_band else band),
             (choices[f"figure_width_{unit}"], choices[f"figure_height_{unit}"]),
-            subject.channel,
+            analysis.channel,
             float(view.start),
             float(view.end),
             time_expansion=sound.time_expansion,
@@ -84,7 +84,7 @@ class Saving:
     @property
     def n_freqs(self) -> int:
         """How many fused frequencies are in view."""
-        rows = between(self.subject.fuser.grids.freqs, self.view.low, self.view.high)
+        rows = between(self.analysis.fuser.grids.freqs, self.view.low, self.view.high)
         return int(rows.stop - rows.start)
 
     def csv_obstacle(self) -> str | None:
@@ -92,7 +92,7 @@ class Saving:
         if not self.n_freqs:
             return "No fused frequency is in view, so there is no CSV. Zoom out."
         if (
-            self.n_freqs * len(self.subject.fuser.frames_between(self.view.start, self.view.end))
+            self.n_freqs * len(self.analysis.fuser.frames_between(self.view.start, self.view.end))
             > _MOST_CSV_CELLS
         ):
             return "This view is too large for a CSV here. Zoom in, or use the command."
@@ -100,7 +100,7 @@ class Saving:
 
     def content(self, format: str) -> bytes:
         """The view as a file. Its notices are on the page already."""
-        file, fuser = io.BytesIO(), self.subject.fuser
+        file, fuser = io.BytesIO(), self.analysis.fuser
         pool.run(
             lambda: write_fusion(fuser, self.recipe, file, format, self.name, warn=lambda _: None)
         )

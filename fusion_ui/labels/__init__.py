@@ -7,7 +7,7 @@ from typing import Any
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.files import FORMATS
 from fusion_core.annotations.size import MOST_LABELS, MOST_MEGABYTES
-from fusion_ui.computing.subject import Subject
+from fusion_ui.computing.analysis import Analysis
 from fusion_ui.labels.errands import Errands, run_errand
 from fusion_ui.labels.measuring import Measurer, drawn_contour, numbers_of
 from fusion_ui.labels.mirror import Mirror
@@ -29,19 +29,19 @@ def open_label_file(sound: Sound, name: str, content: bytes) -> None:
     sound.attached(Errands).deliver(name, content)
 
 
-def addon(visitor: Visitor, waiting: Waiting, subject: Subject, scene: Scene) -> Addon:
+def addon(visitor: Visitor, waiting: Waiting, analysis: Analysis, scene: Scene) -> Addon:
     """Take the browser's changes and errand, and measure what it shows. For `stage`."""
-    sound, state, recording = visitor.sound, visitor.viewer(), subject.recording
+    sound, state, recording = visitor.sound, visitor.viewer(), analysis.recording
     mirror, errands = sound.attached(Mirror), sound.attached(Errands)
-    measurer = sound.attached(Measurer).turned_to(subject.key)
+    measurer = sound.attached(Measurer).turned_to(analysis.key)
     # A request may still be about the sound that was on show before.
     request: Any = state.addon_request
     if not isinstance(request, dict) or request.get("recording") != recording.id:
         request = {}
     mirror.take(request.get("changes"))
-    measurer.measure_selected(request.get("selection"), subject, scene, waiting)
+    measurer.measure_selected(request.get("selection"), analysis, scene, waiting)
     selected = measurer.selected
-    run = partial(run_errand, sound, subject, waiting)
+    run = partial(run_errand, sound, analysis, waiting)
     data = {
         "recording": recording.id,
         "shelf": f"{recording.digest}/{recording.name}",
@@ -52,7 +52,7 @@ def addon(visitor: Visitor, waiting: Waiting, subject: Subject, scene: Scene) ->
         "mirror": mirror.summary(with_labels=request.get("wantsLabels") is True),
         "selected": selected and numbers_of(selected),
         "contour": selected and drawn_contour(selected.contour),
-        "rows": measurer.rows(mirror.find(request.get("rows")), subject, waiting),
+        "rows": measurer.rows(mirror.find(request.get("rows")), analysis, waiting),
         "reply": errands.reply(request.get("errand"), run),
         "delivery": errands.next_delivery(request.get("delivered")),
     }

@@ -17,7 +17,7 @@ from fusion_core.annotations.decoding import UnknownEncodingError
 from fusion_core.annotations.files import FORMATS, left_out, load_with_format, save_annotations
 from fusion_core.annotations.report import save_contours, save_measurements
 from fusion_core.text import number_text, printable
-from fusion_ui.computing.subject import Subject
+from fusion_ui.computing.analysis import Analysis
 from fusion_ui.labels.measuring import Measurer
 from fusion_ui.labels.mirror import Mirror, record_of
 from fusion_ui.parts.messages import Waiting
@@ -78,7 +78,7 @@ class Errands:
         return next(iter(self._deliveries), None)
 
 
-def run_errand(sound: Sound, subject: Subject, waiting: Waiting, errand: dict[str, Any]) -> Reply:
+def run_errand(sound: Sound, analysis: Analysis, waiting: Waiting, errand: dict[str, Any]) -> Reply:
     """A file's labels, a file to download, or the ``progress`` towards one."""
     mirror, measurer = sound.attached(Mirror), sound.attached(Measurer)
     file, kind = io.BytesIO(), errand["kind"]
@@ -88,18 +88,20 @@ def run_errand(sound: Sound, subject: Subject, waiting: Waiting, errand: dict[st
         if measurer.selected is None or measurer.selected.is_empty:
             raise FusionError("There is no contour. Select some sound first.")
         save_contours([measurer.selected], file)
-        return _download(file, subject, "-contour.csv")
+        return _download(file, analysis, "-contour.csv")
     if mirror.problem:
         raise FusionError(mirror.problem)
     labels = mirror.annotations()
     if kind == "measurements":
-        if (done := measurer.advance(labels, subject, waiting)) < 1:
+        if (done := measurer.advance(labels, analysis, waiting)) < 1:
             return {"progress": done}
         save_measurements(filter(None, map(measurer.known, labels)), file)
-        return _download(file, subject, "-measurements.csv") | {"command": _command(subject, sound)}
-    audio, ending = subject.recording.audio, FORMATS[kind].ending
+        return _download(file, analysis, "-measurements.csv") | {
+            "command": _command(analysis, sound)
+        }
+    audio, ending = analysis.recording.audio, FORMATS[kind].ending
     save_annotations(labels, file, kind, duration=audio.duration, max_freq=audio.sample_rate / 2)
-    return _download(file, subject, ending) | {"leftOut": left_out(labels, kind)}
+    return _download(file, analysis, ending) | {"leftOut": left_out(labels, kind)}
 
 
 def _opened(content: bytes, encoding: str | None) -> Reply:
@@ -126,12 +128,12 @@ def _readings(content: bytes) -> list[dict[str, str]]:
     return readings
 
 
-def _command(subject: Subject, sound: Sound) -> str:
+def _command(analysis: Analysis, sound: Sound) -> str:
     """The command that measures alike. The app's settings are seldom the command's defaults."""
-    name = subject.recording.name
+    name = analysis.recording.name
     words = ["specfuse", "measure", f"./{name}" if name.startswith("-") else name, "LABELS"]
-    texts = options.write(subject.fuser.settings, Settings())
-    for field, number in (("channel", subject.channel), ("time_expansion", sound.time_expansion)):
+    texts = options.write(analysis.fuser.settings, Settings())
+    for field, number in (("channel", analysis.channel), ("time_expansion", sound.time_expansion)):
         if number is not None:
             texts[field] = number_text(number)
     for field, text in texts.items():
@@ -140,7 +142,7 @@ def _command(subject: Subject, sound: Sound) -> str:
     return shlex.join([*words, "-o", "table.csv"])
 
 
-def _download(file: io.BytesIO, subject: Subject, ending: str) -> Reply:
+def _download(file: io.BytesIO, analysis: Analysis, ending: str) -> Reply:
     # The browser itself replaces what its file system would refuse.
-    name = subject.recording.name
+    name = analysis.recording.name
     return {"name": (name.rpartition(".")[0] or name)[:80] + ending, "content": file.getvalue()}

@@ -14,7 +14,7 @@ from fusion_core.annotations.survey import measure_annotations
 from fusion_core.results import join
 from fusion_core.runtime import pool
 from fusion_core.text import window_title
-from fusion_ui.computing.subject import Subject
+from fusion_ui.computing.analysis import Analysis
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.viewer.scene import Scene
 
@@ -37,13 +37,13 @@ class Measurer:
         self.selected: Measurement | None = None
 
     def turned_to(self, key: Hashable) -> "Measurer":
-        """This object, which has forgotten its numbers if they were for another subject."""
+        """This object, which has forgotten its numbers if they were for another analysis."""
         if key != self._key or len(self._known) > 2 * MOST_LABELS:
             self._key, self._known, self.selected = key, {}, None
         return self
 
     def measure_selected(
-        self, edges: Any, subject: Subject, scene: Scene, waiting: Waiting
+        self, edges: Any, analysis: Analysis, scene: Scene, waiting: Waiting
     ) -> None:
         """Bring `selected` up to date with the edges that the browser has sent, if any."""
         try:
@@ -53,18 +53,18 @@ class Measurer:
             return
         if self.selected and self.selected.annotation == mark:
             return
-        if picture := _picture_holding(mark, subject, scene):
+        if picture := _picture_holding(mark, analysis, scene):
             self.selected = measure_selection(picture, mark)
-        elif mark.duration > subject.widest_span():
+        elif mark.duration > analysis.widest_span():
             self.selected = Measurement(mark, note=_TOO_LONG)
         else:
-            (self.selected,) = _measured([mark], subject, waiting)
+            (self.selected,) = _measured([mark], analysis, waiting)
 
-    def advance(self, marks: Sequence[Annotation], subject: Subject, waiting: Waiting) -> float:
+    def advance(self, marks: Sequence[Annotation], analysis: Analysis, waiting: Waiting) -> float:
         """Measure a batch of those that are still unknown, and return the share that is known."""
         missing = {_edges(mark): mark for mark in marks if _edges(mark) not in self._known}
-        if batch := _batch(missing.values(), subject):
-            for found in _measured(batch, subject, waiting):
+        if batch := _batch(missing.values(), analysis):
+            for found in _measured(batch, analysis, waiting):
                 self._known[_edges(found.annotation)] = replace(found, contour=Contour())
         return sum(_edges(mark) in self._known for mark in marks) / len(marks) if marks else 1.0
 
@@ -74,14 +74,14 @@ class Measurer:
         return found and replace(found, annotation=mark)
 
     def rows(
-        self, labels: dict[int, Annotation], subject: Subject, waiting: Waiting
+        self, labels: dict[int, Annotation], analysis: Analysis, waiting: Waiting
     ) -> dict[int, dict[str, Any]]:
         """The numbers for the table's rows, by id. Some may have to wait for the next run."""
         if not labels:
             return {}
-        widest = subject.widest_span()
+        widest = analysis.widest_span()
         self.advance(
-            [mark for mark in labels.values() if mark.duration <= widest], subject, waiting
+            [mark for mark in labels.values() if mark.duration <= widest], analysis, waiting
         )
         found = {
             id: self.known(mark) or (mark.duration > widest and Measurement(mark, note=_TOO_LONG))
@@ -124,8 +124,8 @@ def _edges(mark: Annotation) -> Edges:
     return mark.start, mark.end, mark.low, mark.high
 
 
-def _measured(marks: list[Annotation], subject: Subject, waiting: Waiting) -> list[Measurement]:
-    fuser = subject.fuser
+def _measured(marks: list[Annotation], analysis: Analysis, waiting: Waiting) -> list[Measurement]:
+    fuser = analysis.fuser
 
     def measure() -> list[Measurement]:
         rate, settings = fuser.grids.sample_rate, fuser.settings
@@ -137,11 +137,11 @@ def _measured(marks: list[Annotation], subject: Subject, waiting: Waiting) -> li
         return pool.run(measure, on_wait=waiting.on_wait)
 
 
-def _batch(marks: Iterable[Annotation], subject: Subject) -> list[Annotation]:
+def _batch(marks: Iterable[Annotation], analysis: Analysis) -> list[Annotation]:
     """The earliest labels, as many as can be measured without a long wait."""
-    grids, batch = subject.fuser.grids, []
+    grids, batch = analysis.fuser.grids, []
     margins = 2 * grids.margin_frames * grids.step / grids.sample_rate
-    seconds, reached = subject.widest_span() / _BATCHES_PER_VIEW, -np.inf
+    seconds, reached = analysis.widest_span() / _BATCHES_PER_VIEW, -np.inf
     for mark in sorted(marks, key=lambda mark: mark.start)[:_MOST_IN_BATCH]:
         batch.append(mark)
         seconds -= min(mark.duration + margins, max(mark.end - reached, 0))
@@ -151,9 +151,9 @@ def _batch(marks: Iterable[Annotation], subject: Subject) -> list[Annotation]:
     return batch
 
 
-def _picture_holding(mark: Annotation, subject: Subject, scene: Scene) -> Spectrogram | None:
+def _picture_holding(mark: Annotation, analysis: Analysis, scene: Scene) -> Spectrogram | None:
     """The part of the fused picture on show that is around the selection, if it has all of it."""
-    panel, grids = scene.panels[-1], subject.fuser.grids
+    panel, grids = scene.panels[-1], analysis.fuser.grids
     if panel.title != window_title(None) or panel.minus or not panel.pieces:
         return None
     step, freqs = grids.step / grids.sample_rate, grids.freqs

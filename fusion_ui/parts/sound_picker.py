@@ -10,8 +10,8 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from fusion_core import FusionError, current_limits
 from fusion_core.fusion.suggest import describe_settings
 from fusion_core.text import printable
+from fusion_ui.computing.auto_settings import use_suggestion
 from fusion_ui.computing.reading import read_arrivals
-from fusion_ui.computing.suiting import use_suggestion
 from fusion_ui.parts.messages import Waiting, plain, show_remarks
 from fusion_ui.parts.widgets import bound
 from fusion_ui.server.uploads import claim
@@ -36,7 +36,7 @@ def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) 
         with st.container(key="take_drops"):
             st.html(f"<script>{_TAKE_DROPS}</script>", unsafe_allow_javascript=True)
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="hint"):
-            if with_hint and not visitor.absence:
+            if with_hint and not visitor.missing_sound_notice:
                 _hint(visitor)
     if files:
         _receive(visitor, files)
@@ -46,8 +46,8 @@ def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) 
         st.rerun()
     with st.container(key="remarks"):
         show_remarks(visitor.remarks())
-        if visitor.absence:
-            st.warning(visitor.absence)
+        if visitor.missing_sound_notice:
+            st.warning(visitor.missing_sound_notice)
             st.stop()
         if warnings := visitor.recording.audio.warnings:
             st.warning(plain(" ".join(warnings)))
@@ -71,7 +71,7 @@ def _menu(visitor: Visitor) -> None:
         st.selectbox,
         "Sound",
         f"sound_of_{len(own)}",  # the browser knows an option by its title, which has this count
-        None if visitor.absence else visitor.sample or visitor.recording.id,
+        None if visitor.missing_sound_notice else visitor.sample or visitor.recording.id,
         store,
         options=list(titles),
         format_func=titles.get,

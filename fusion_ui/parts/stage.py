@@ -9,7 +9,7 @@ from fusion_core import Display, FusionError
 from fusion_core.plot.display import ARRANGEMENTS
 from fusion_core.plot.raster import View
 from fusion_ui import viewer
-from fusion_ui.computing.subject import Subject
+from fusion_ui.computing.analysis import Analysis
 from fusion_ui.parts.messages import show_error
 from fusion_ui.state import links
 from fusion_ui.state.visitor import Visitor
@@ -18,13 +18,13 @@ from fusion_ui.viewer.scene import Addon, Scene
 
 def stage(
     visitor: Visitor,
-    make_scene: Callable[[Subject, View], Scene],
+    make_scene: Callable[[Analysis, View], Scene],
     display: Display,
     n_pictures: int = 1,
     *,
     can_save: bool = False,
-    addon: Callable[[Subject, Scene], Addon] | None = None,
-) -> tuple[Subject, Scene] | None:
+    addon: Callable[[Analysis, Scene], Addon] | None = None,
+) -> tuple[Analysis, Scene] | None:
     """Show the scene for the current view. After an error, say so above the last picture.
 
     Args:
@@ -44,24 +44,26 @@ def stage(
     visitor.choices |= looks
     display = replace(display, **looks)
     try:
-        subject = Subject(visitor, visitor.settings)
+        analysis = Analysis(visitor, visitor.settings)
         links.keep_in_address(visitor)
-        viewer.prepare(state, subject.recording, subject.bounds, subject.opening_view(n_pictures))
-        scene = make_scene(subject, state.view)
+        viewer.prepare(
+            state, analysis.recording, analysis.bounds, analysis.opening_view(n_pictures)
+        )
+        scene = make_scene(analysis, state.view)
         viewer.show(
             state,
-            subject.recording,
+            analysis.recording,
             scene,
             display,
-            owner=subject.owner,
-            channel=subject.channel,
+            owner=analysis.owner,
+            channel=analysis.channel,
             layouts=[each for each in ARRANGEMENTS if n_pictures == 1 or each != "fused"],
             can_save=can_save,
-            addon=addon(subject, scene) if addon else None,
+            addon=addon(analysis, scene) if addon else None,
         )
     except FusionError as error:
         with problems:
             show_error(error)
         viewer.show_again(state, visitor.recording, visitor.choices["channel"])
         return None
-    return subject, scene
+    return analysis, scene

@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from fusion_core import METHODS, FusionError
 from fusion_core.settings import GRIDS, MOST_BINS_PER_OCTAVE
 from fusion_core.text import number_text
-from fusion_ui.computing.suiting import fit_to_view
+from fusion_ui.computing.auto_settings import fit_to_view
 from fusion_ui.parts.messages import in_our_words
 from fusion_ui.parts.widgets import bound, choice
 from fusion_ui.sidebar.display import display_controls
@@ -74,7 +74,7 @@ def _fit(visitor: Visitor) -> None:
         "Fit to this view",
         icon=":material/auto_fix_high:",
         on_click=fit,
-        disabled=bool(visitor.absence),
+        disabled=bool(visitor.missing_sound_notice),
         width="stretch",
         help="Chooses windows for what is on screen, and a frequency range if you see all of it.",
     )

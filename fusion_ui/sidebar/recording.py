@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fusion_core import Audio, FusionError
-from fusion_ui.computing.suiting import expand_time
+from fusion_ui.computing.auto_settings import expand_time
 from fusion_ui.parts.messages import in_our_words
 from fusion_ui.parts.widgets import bound
 from fusion_ui.state.sound import Sound

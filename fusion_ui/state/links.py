@@ -38,7 +38,7 @@ def apply(visitor: Visitor, parameters: Mapping[str, str]) -> list[str]:
         if parameters.get("sample", OWN) not in (*SAMPLES, OWN):
             refused.append("sample")
         refused += _take_choices(visitor, parameters, _open(visitor, parameters))
-        if not visitor.absence:
+        if not visitor.missing_sound_notice:
             refused += take_zoom(visitor, parameters)
         if parameters.get("sample", OWN) == OWN and visitor.sample:
             visitor.linked_zoom = picked(parameters, ZOOM)
@@ -122,7 +122,7 @@ def _open(visitor: Visitor, parameters: Mapping[str, str]) -> Choices:
         return sound.base
     visitor.open_sample(key if key in SAMPLES else FIRST_SAMPLE)
     if key == OWN:
-        visitor.absence = _NOT_HELD
+        visitor.missing_sound_notice = _NOT_HELD
     has_settings = bool(picked(parameters, SETTINGS))
     if key == OWN and not has_settings:
         return sound_choices(Settings(method=visitor.choices["method"]))
@@ -140,7 +140,7 @@ def _take_choices(visitor: Visitor, parameters: Mapping[str, str], base: Choices
 
     def attempt(texts: Mapping[str, str], start: options.Group) -> options.Group:
         result = options.read(texts, start)
-        if isinstance(result, Settings) and not visitor.absence:
+        if isinstance(result, Settings) and not visitor.missing_sound_notice:
             Fuser(audio.samples, audio.sample_rate, result)
         return result
 

@@ -67,8 +67,8 @@ def current_visitor() -> Visitor:
     if must_wait:
         st.stop()
     links.follow(visitor)
-    if tab.has_expired and visitor.absence:
-        visitor.absence = expiry_notice()
+    if tab.has_expired and visitor.missing_sound_notice:
+        visitor.missing_sound_notice = expiry_notice()
     elif tab.has_expired:
         visitor.remark(*visitor.remarks(), Remark(expiry_notice()))
     tab.has_expired = False

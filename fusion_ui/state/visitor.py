@@ -45,7 +45,7 @@ class Visitor:
     Attributes:
         sound: The sound on show.
         own_sounds: Their uploads, recordings and built signals, in the order of arrival.
-        absence: Why the sound that they ask for cannot be shown. Empty if it can.
+        missing_sound_notice: Why the sound that they ask for cannot be shown. Empty if it can.
         choices: The controls' values by field name. They may be impossible until corrected.
         linked_zoom: The zoom parameters of a link that is meant for their own sounds.
         experiment: Their last run of the paper's experiments.
@@ -56,7 +56,7 @@ class Visitor:
         self.id = secrets.token_hex(16)
         self.own_sounds: list[Sound] = []
         self.arrivals: Arrivals | None = None
-        self.absence = ""
+        self.missing_sound_notice = ""
         self.linked_zoom: dict[str, str] = {}
         self.viewers: dict[str, ViewerState] = {}
         self.experiment: Any = None
@@ -125,7 +125,7 @@ class Visitor:
     def show(self, sound: Sound) -> None:
         """Show one of the visitor's sounds, as they left it."""
         self.sound.choices |= picked(self.choices, (*self._of_each_sound(), "channel"))
-        self.sound, self.absence = sound, ""
+        self.sound, self.missing_sound_notice = sound, ""
         self.take_up(sound.choices)
         self.choices["channel"] = sound.choices.get("channel")
 
@@ -206,7 +206,7 @@ class Visitor:
             own = self.own_choices()
             self.open_sample(FIRST_SAMPLE)
             self.choose(own)
-            self.absence = expiry_notice()
+            self.missing_sound_notice = expiry_notice()
         for sound in self.own_sounds:
             sound.empty()
         self.own_sounds, self.arrivals, self.viewers = [], None, {}

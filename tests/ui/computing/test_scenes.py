@@ -13,8 +13,8 @@ from fusion_core.plot.raster import View
 from fusion_core.results import join
 from fusion_core.settings import GRIDS
 from fusion_ui.computing import ahead
+from fusion_ui.computing.analysis import Analysis
 from fusion_ui.computing.scenes import fusion_scene
-from fusion_ui.computing.subject import Subject
 from fusion_ui.state import cache
 from fusion_ui.state.recording import Recording
 from fusion_ui.state.visitor import Visitor
@@ -50,8 +50,8 @@ def with_noise(recording=None):
 
 
 def fused(visitor, view=VIEW, **changes):
-    subject = Subject(visitor, replace(SETTINGS, **changes))
-    return join(fusion_scene(visitor, MagicMock(), subject, view).panels[-1].pieces)
+    analysis = Analysis(visitor, replace(SETTINGS, **changes))
+    return join(fusion_scene(visitor, MagicMock(), analysis, view).panels[-1].pieces)
 
 
 @pytest.mark.parametrize("grid", GRIDS)
@@ -89,7 +89,7 @@ def test_a_sample_is_fused_once_for_all_and_an_upload_for_each(calls):
     cache.forget(cache.EVERYONE)
     with ThreadPoolExecutor(len(visitors)) as threads:
         list(threads.map(lambda visitor: fused(visitor, view), visitors))
-    n_tiles = len(Subject(visitors[0], SETTINGS).tiles_in(view))
+    n_tiles = len(Analysis(visitors[0], SETTINGS).tiles_in(view))
     assert calls == dict.fromkeys(("inputs", "prepare", "fuse_prepared"), n_tiles)
 
     recording = Recording.of_signal("noise", NOISE, RATE)
@@ -102,15 +102,15 @@ def test_a_sample_is_fused_once_for_all_and_an_upload_for_each(calls):
 def test_the_neighbours_are_prepared_and_go_with_their_visitor():
     visitor = with_noise()
     fused(visitor)
-    subject = Subject(visitor, SETTINGS)
+    analysis = Analysis(visitor, SETTINGS)
     views = [replace(VIEW, start=VIEW.start + by, end=VIEW.end + by) for by in (-1.1, 1.1)]
-    tasks = [t for view in views for t in subject.input_tasks(view) + subject.fusion_tasks(view)]
+    tasks = [t for view in views for t in analysis.input_tasks(view) + analysis.fusion_tasks(view)]
     assert not all(task.cached() for task in tasks)
     assert comes_true(lambda: all(task.cached() for task in tasks))
 
     fused(visitor, View(0, 1, 0, 300))  # which leaves tasks waiting
     samples = weakref.ref(visitor.recording.audio.samples)
-    del subject
+    del analysis
     tasks.clear()
     visitor.erase()
     assert comes_true(lambda: samples() is None)

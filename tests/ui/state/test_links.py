@@ -78,9 +78,9 @@ def test_a_links_parameters_win_over_what_an_upload_suggests(sample):
 
 def test_a_link_for_own_sounds_may_lie_beyond_the_samples_band():
     visitor = arriving_by(sample="own", windows="3,0.1", min_freq="20000")
-    assert "Upload it again" in visitor.absence
+    assert "Upload it again" in visitor.missing_sound_notice
     upload(visitor, tone(40_000, 0.05, rate=250_000), 250_000)
-    assert (visitor.absence, visitor.settings.min_freq) == ("", 20_000)
+    assert (visitor.missing_sound_notice, visitor.settings.min_freq) == ("", 20_000)
 
 
 def test_back_finds_each_file_with_its_settings_and_channel():
@@ -95,7 +95,7 @@ def test_back_finds_each_file_with_its_settings_and_channel():
     assert (visitor.sound, visitor.settings, visitor.choices["channel"]) == (first, settings, 2)
     visitor.remove(first)
     links.apply(visitor, address)
-    assert visitor.absence
+    assert visitor.missing_sound_notice
 
 
 @pytest.mark.parametrize(

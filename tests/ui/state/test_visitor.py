@@ -76,4 +76,4 @@ def test_removing_and_erasing_free_the_audio_that_an_old_callback_could_keep():
     assert [each() is None for each in samples] == [True, False]
     visitor.erase()
     assert samples[1]() is None
-    assert "no longer on the server" in visitor.absence
+    assert "no longer on the server" in visitor.missing_sound_notice

@@ -41,7 +41,7 @@ def test_a_selection_lies_in_the_recording(state, sent, kept):
     assert state.selection == kept
 
 
-def test_the_toolbars_wishes_are_taken_once(state):
+def test_the_toolbars_commands_are_taken_once(state):
     ask(state, layout="stacked", smooth=True, save=True)
     assert (state.take_looks(), state.take_save()) == ({"layout": "stacked", "smooth": True}, True)
     assert (state.take_looks(), state.take_save()) == ({}, False)

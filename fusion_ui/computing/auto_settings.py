@@ -26,7 +26,7 @@ _WITH_WINDOWS = {"weights": None, "time_step": None, "freq_step": None}
 _AT_ANY_SCALE = ("grid", "n_mels", "bins_per_octave", "eta", "method", "iterations", *LEVELS)
 
 
-def suited_sound(recording: Recording, own: Choices) -> tuple[Sound, list[Remark]]:
+def sound_with_auto_settings(recording: Recording, own: Choices) -> tuple[Sound, list[Remark]]:
     """A sound with its settings and first view, and what there is to say about them.
 
     Args:
@@ -96,12 +96,12 @@ def expand_time(visitor: Visitor, sound: Sound, factor: float | None) -> list[Re
     visitor.show(sound)
     try:
         recording, own = sound.recording.retimed(audio), visitor.own_choices()
-        suited, remarks = pool.run(lambda: suited_sound(recording, own))
+        retimed, remarks = pool.run(lambda: sound_with_auto_settings(recording, own))
         visitor.viewer().forget(sound.recording.id)
         sound.recording, sound.as_loaded, sound.time_expansion = recording, loaded, factor
-        sound.base, sound.given = suited.base, suited.given
-        sound.suggestion, sound.opening = suited.suggestion, suited.opening
-        visitor.take_up(suited.choices)
+        sound.base, sound.given = retimed.base, retimed.given
+        sound.suggestion, sound.opening = retimed.suggestion, retimed.opening
+        visitor.take_up(retimed.choices)
     finally:
         visitor.show(on_show)
     return remarks

@@ -5,8 +5,8 @@ import pytest
 
 import fusion_core as fc
 from fusion_core.plot.raster import View
-from fusion_ui.computing.subject import Subject
-from fusion_ui.computing.suiting import expand_time, fit_to_view, use_suggestion
+from fusion_ui.computing.analysis import Analysis
+from fusion_ui.computing.auto_settings import expand_time, fit_to_view, use_suggestion
 from fusion_ui.state.presets import PRESETS
 from fusion_ui.state.samples import SAMPLES
 from fusion_ui.state.visitor import Visitor
@@ -49,7 +49,7 @@ def test_choices_that_a_file_cannot_have_give_way_with_a_notice():
 def test_an_upload_opens_on_a_short_span_with_sound():
     visitor, silence = Visitor(), np.zeros(30 * RATE)
     upload(visitor, np.r_[silence, busy(3), silence])
-    view = Subject(visitor, visitor.settings).opening_view()
+    view = Analysis(visitor, visitor.settings).opening_view()
     assert 30 < (view.start + view.end) / 2 < 33
     assert view.end - view.start < 6
 
@@ -58,7 +58,7 @@ def test_fitting_judges_what_is_on_screen_and_a_zoom_does_not_narrow_the_range()
     visitor = Visitor()
     upload(visitor, np.r_[tone(200, 2) + tone(215, 2), tone(3000, 2)])
     visitor.choices |= {"windows": (0.3, 0.1, 0.03), "weights": (1, 2, 1), "eta": 2.0}
-    bounds = Subject(visitor, visitor.settings).bounds
+    bounds = Analysis(visitor, visitor.settings).bounds
     visitor.viewer().fit_to(visitor.recording.id, bounds, replace(bounds, end=1.5))
     fit_to_view(visitor)
     assert visitor.settings == replace(suggested(visitor, start=0, end=1.5), eta=2)

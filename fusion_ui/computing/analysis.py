@@ -48,7 +48,7 @@ class _LastBand:
     rows: range = range(0)
 
 
-class Subject:
+class Analysis:
     """The visitor's recording and channel, under some settings.
 
     Attributes:
