@@ -6,9 +6,9 @@ from .annotations.files import save_annotations as save_annotations
 from .annotations.measurements import Contour as Contour
 from .annotations.measurements import Measurement as Measurement
 from .annotations.measurements import measure_selection as measure_selection
+from .annotations.measuring import measure_annotations as measure_annotations
 from .annotations.report import save_contours as save_contours
 from .annotations.report import save_measurements as save_measurements
-from .annotations.survey import measure_annotations as measure_annotations
 from .audio import Audio as Audio
 from .audio import load_audio as load_audio
 from .baselines.barycenters import axis_only_fusion as axis_only_fusion

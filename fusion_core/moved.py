@@ -9,6 +9,7 @@ from typing import Any
 
 # Each old module, and the modules that hold its names now.
 MOVED = {
+    "annotations.survey": ("annotations.measuring",),
     "api": ("fusion.from_audio", "transforms.stft"),
     "comparisons": ("baselines.spectrograms",),
     "cost": ("fusion.estimate",),

@@ -6,7 +6,7 @@ from functools import partial
 
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.measurements import Measurement
-from fusion_core.annotations.survey import measure_annotations
+from fusion_core.annotations.measuring import measure_annotations
 from fusion_core.audio.audio_file import AudioFile
 from fusion_core.audio.excerpt import Excerpt
 from fusion_core.audio.failures import PastEndError

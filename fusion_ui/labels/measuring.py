@@ -9,8 +9,8 @@ import numpy as np
 from fusion_core import FusionError, Spectrogram
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.measurements import Contour, Measurement, measure_selection
+from fusion_core.annotations.measuring import measure_annotations
 from fusion_core.annotations.size import MOST_LABELS
-from fusion_core.annotations.survey import measure_annotations
 from fusion_core.results import join
 from fusion_core.runtime import pool
 from fusion_core.text import window_title

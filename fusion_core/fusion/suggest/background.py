@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from fusion_core.fusion.suggest import spectra
+from fusion_core.fusion.suggest.sampling import Band, bins_in
 from fusion_core.fusion.suggest.spectra import Floats
-from fusion_core.fusion.suggest.survey import Band, bins_in
 
 _SCRAP = 128  # samples: too few to judge
 _FRAMES_ACROSS = 16  # an excerpt; longer frames part hum better, and shorter ones find more pauses
@@ -19,7 +19,7 @@ _DEPTH = 1e-11  # of float32, roughly
 
 
 @dataclass(frozen=True, eq=False)
-class Heard:
+class Foreground:
     """Excerpts, filtered to what is to be judged.
 
     Attributes:
@@ -34,7 +34,7 @@ class Heard:
     faintest: float
 
 
-def hearings(excerpts: Floats, band: Band) -> Iterator[Heard]:
+def foregrounds(excerpts: Floats, band: Band) -> Iterator[Foreground]:
     """What changes within ``band``; then, for a caller that finds nothing there, all within it."""
     if excerpts.shape[1] < _SCRAP:
         return
@@ -48,10 +48,10 @@ def hearings(excerpts: Floats, band: Band) -> Iterator[Heard]:
         # All that is left of a steady sound with one short pause is the pause's own edges.
         if rest.var() > 0.01 * excerpts.var() or not _has_pause(excerpts, length // 2):
             # Where the filter cut deep, what shows is likely the ripple of what it cut.
-            yield Heard(rest, np.minimum(level, 30 * wanted), faintest)
+            yield Foreground(rest, np.minimum(level, 30 * wanted), faintest)
         if _is_rumble(level, power):
             return
-    yield Heard(_filtered(excerpts, band, np.ones(2)), None, faintest)
+    yield Foreground(_filtered(excerpts, band, np.ones(2)), None, faintest)
 
 
 def _frame_length(excerpts: Floats) -> int:

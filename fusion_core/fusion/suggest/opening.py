@@ -11,8 +11,8 @@ from fusion_core import checks
 from fusion_core.audio.arguments import takes_audio
 from fusion_core.audio.arrays import Signal
 from fusion_core.fusion.fuser import check_settings
-from fusion_core.fusion.suggest import rounding, spectra, survey
-from fusion_core.fusion.suggest.background import hearings
+from fusion_core.fusion.suggest import rounding, sampling, spectra
+from fusion_core.fusion.suggest.background import foregrounds
 from fusion_core.fusion.suggest.sketch import Sketch
 from fusion_core.fusion.suggest.spectra import Floats
 from fusion_core.settings import Settings, checked_settings
@@ -79,11 +79,14 @@ def suggest_opening(
     long, short = max(settings.windows) * rate, min(settings.windows) * rate
     size = round(_MOST_ACROSS * long)
 
-    place = survey.liveliest(signal, whole, band, size, 1)[0]
+    place = sampling.liveliest(signal, whole, band, size, 1)[0]
     middle = place.first + place.size // 2
     around = _centred(middle, min(4 * size, _MOST_SAMPLES), whole)
-    excerpt = survey.read(signal, [survey.Place(place.channel, around.start, len(around))])
-    drawn = (Sketch.of(heard, math.sqrt(long * short), _DEPTH) for heard in hearings(excerpt, band))
+    excerpt = sampling.read(signal, [sampling.Place(place.channel, around.start, len(around))])
+    drawn = (
+        Sketch.of(foreground, math.sqrt(long * short), _DEPTH)
+        for foreground in foregrounds(excerpt, band)
+    )
     sketch = next((each for each in drawn if each.has_sound), None)
     if sketch is None:
         span = _centred(whole.start, size, whole)

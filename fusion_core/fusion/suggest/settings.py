@@ -11,11 +11,11 @@ from fusion_core.audio.arguments import takes_audio
 from fusion_core.audio.arrays import Signal
 from fusion_core.errors import LimitError, SettingsError
 from fusion_core.fusion.fuser import Fuser
-from fusion_core.fusion.suggest import rounding, survey
-from fusion_core.fusion.suggest.background import hearings
+from fusion_core.fusion.suggest import rounding, sampling
+from fusion_core.fusion.suggest.background import foregrounds
+from fusion_core.fusion.suggest.sampling import Band
 from fusion_core.fusion.suggest.sketch import Sketch
 from fusion_core.fusion.suggest.spectra import Floats
-from fusion_core.fusion.suggest.survey import Band
 from fusion_core.fusion.suggest.windows import long_window, plain_window
 from fusion_core.settings import Settings
 
@@ -68,7 +68,7 @@ def suggest_settings(
         'windows of 3 and 0.3 ms, from 34 to 66 kHz'
     """
     signal, rate = Signal.of(samples), checks.number("sample_rate", sample_rate)
-    span = survey.span_of(signal, rate, start, end)
+    span = sampling.span_of(signal, rate, start, end)
     shortest = _SHORTEST / rate
     least = _NARROW_RATIO * shortest, shortest  # the default windows may be past the limits
     given = Settings(least, min_freq=0.0 if min_freq is None else min_freq, max_freq=max_freq)
@@ -78,8 +78,8 @@ def suggest_settings(
             f"min_freq is {low:g} Hz, but this recording ends at {high:g} Hz. Lower min_freq."
         )
     asked = low / rate, high / rate
-    places = survey.liveliest(signal, span, asked, _EXCERPT_SAMPLES, _EXCERPTS)
-    wanted, (bottom, top) = _judged(survey.read(signal, places), asked)
+    places = sampling.liveliest(signal, span, asked, _EXCERPT_SAMPLES, _EXCERPTS)
+    wanted, (bottom, top) = _judged(sampling.read(signal, places), asked)
 
     def settings_for(long: float, short: float) -> Settings:
         # Even a lone tone gets a range half as wide as it is high, so that it has a context.
@@ -126,9 +126,9 @@ def describe_settings(settings: Settings, sample_rate: float) -> str:
 
 def _judged(excerpts: Floats, asked: Band) -> tuple[float, Band]:
     """The long window in samples, and the part of the band asked for that has sound."""
-    for heard in hearings(excerpts, asked):
-        long = long_window(heard.excerpts)
-        sketch = Sketch.of(heard, long / math.sqrt(_RATIO), _DEPTH)
+    for foreground in foregrounds(excerpts, asked):
+        long = long_window(foreground.excerpts)
+        sketch = Sketch.of(foreground, long / math.sqrt(_RATIO), _DEPTH)
         if sketch.has_sound:
             bottom, top = (min(max(edge, asked[0]), asked[1]) for edge in sketch.band())
             return long, (bottom, top)

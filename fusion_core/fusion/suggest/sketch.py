@@ -7,9 +7,9 @@ import scipy.fft
 from scipy.ndimage import uniform_filter1d
 
 from fusion_core.fusion.suggest import spectra
-from fusion_core.fusion.suggest.background import Heard
+from fusion_core.fusion.suggest.background import Foreground
+from fusion_core.fusion.suggest.sampling import Band, bins_in
 from fusion_core.fusion.suggest.spectra import Floats
-from fusion_core.fusion.suggest.survey import Band, bins_in
 
 _LEFT_OUT = 0.01, 0.02  # the shares of the ink below and above the band
 _ABOVE_BACKGROUND = 4.0  # less than for noise, since that estimate errs high
@@ -31,19 +31,21 @@ class Sketch:
     ink: Floats
 
     @classmethod
-    def of(cls, heard: Heard, window: float, depth: float) -> "Sketch":
+    def of(cls, foreground: Foreground, window: float, depth: float) -> "Sketch":
         """With a window of about this many samples, and ink down to ``depth`` decibels."""
-        window = min(window, heard.excerpts.shape[1] / 4)
+        window = min(window, foreground.excerpts.shape[1] / 4)
         length = 2 * scipy.fft.next_fast_len(max(round(window / 2), 4), real=True)
-        power = spectra.density(spectra.frames_of(heard.excerpts, length, length // 2))
+        power = spectra.density(spectra.frames_of(foreground.excerpts, length, length // 2))
         power = power.reshape(-1, power.shape[-1])
-        threshold = np.full(power.shape[1], max(power.max() / 10 ** (depth / 10), heard.faintest))
-        if heard.background is not None:
+        threshold = np.full(
+            power.shape[1], max(power.max() / 10 ** (depth / 10), foreground.faintest)
+        )
+        if foreground.background is not None:
             noise = spectra.ABOVE_NOISE * spectra.without_lines(spectra.steady_level(power))
-            left = _ABOVE_BACKGROUND * _resampled(heard.background, power.shape[1])
+            left = _ABOVE_BACKGROUND * _resampled(foreground.background, power.shape[1])
             threshold = np.maximum(threshold, np.maximum(noise, left))
             # Each excerpt keeps a little offset of its own, so the lowest bins get no ink.
-            threshold[:2] = power.max() + heard.faintest
+            threshold[:2] = power.max() + foreground.faintest
         return cls(length, power, spectra.ink(power, threshold))
 
     @property

@@ -8,8 +8,8 @@ import fusion_core as fc
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.files import load_annotations
 from fusion_core.annotations.measurements import measure_selection
+from fusion_core.annotations.measuring import measure_annotations
 from fusion_core.annotations.report import save_contours, save_measurements
-from fusion_core.annotations.survey import measure_annotations
 
 RATE = 4000
 NUMBERS = "peak_freq peak_time peak_level centre_freq freq_5 freq_95 time_5 time_95".split()

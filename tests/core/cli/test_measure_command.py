@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import fusion_core as fc
+from fusion_core.annotations.measuring import measure_annotations
 from fusion_core.annotations.report import save_contours, save_measurements
-from fusion_core.annotations.survey import measure_annotations
 from fusion_core.cli import main
 from tests.sounds import RATE, busy, tone, wav
 
