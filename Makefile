@@ -6,6 +6,9 @@ BIN := .venv/bin
 # The stamps make an install happen again only when the requirements change.
 APP := .venv/.app
 DEV := .venv/.dev
+JS := node_modules/.installed
+# Node is one of the development requirements, so it need not be on the machine.
+NPM := PATH="$(CURDIR)/$(BIN):$$PATH" npm --silent
 
 # Without a wheel, pip would try a long build that needs compilers, and fail obscurely.
 INSTALL := $(BIN)/python -m pip install --quiet --only-binary :all: --no-compile
@@ -17,18 +20,20 @@ unexport PYTHONDONTWRITEBYTECODE
 run: $(APP)
 	$(BIN)/specfuse app $(ARGS)
 
-install: $(DEV)
+install: $(DEV) $(JS)
 
 # Files are handed out in order, so the slow browser tests come first and short ones fill the end.
 test: $(DEV)
+	$(NPM) test
 	$(BIN)/specfuse compile
 	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
-lint: $(DEV)
+lint: $(DEV) $(JS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
+	$(NPM) run lint
 
 reference: $(DEV)
 	$(BIN)/python -m docs.reference build/reference
@@ -45,4 +50,8 @@ $(APP): requirements.txt pyproject.toml
 
 $(DEV): $(APP) requirements-dev.txt
 	$(INSTALL) -r requirements-dev.txt
+	@touch $@
+
+$(JS): package.json package-lock.json | $(DEV)
+	$(NPM) ci --loglevel error
 	@touch $@
