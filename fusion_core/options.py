@@ -74,6 +74,7 @@ OPTIONS = {
     "iterations": Option("number", "N", f"auto is {_ITERATIONS}"),
     "same_grid": Option("switch", "", "compute every input on the finest grid, which is slower"),
     "bins_per_octave": Option("number", "N", "the number of frequencies an octave on the log grid"),
+    "soften_noise": Option("switch", "", "draw noise and echo as a smooth haze; for adaptive only"),
     "layout": Option("word", _braces(ARRANGEMENTS), "side by side, stacked, or the fused alone"),
     "dynamic_range": Option("number", "DB", "how far below their top the colours reach"),
     "colors": Option("word", _braces(COLORS), "the colour map; grey is for print"),

@@ -13,9 +13,9 @@ Grid = Literal["linear", "mel", "log"]
 GRIDS: tuple[Grid, ...] = ("linear", "mel", "log")
 METHODS: dict[Method, str] = {
     "guided": "Starts from the inputs' geometric mean: cleaner and faster. Our extension.",
-    "sharp": "Fuses a reassigned long window: the thinnest lines. Our extension.",
+    "sharp": "Sharpens the long window first: the thinnest lines. Our extension.",
     "paper": "Exactly the published algorithm, from a flat start.",
-    "adaptive": "Takes the best window for each place, reassigned: the truest. Our extension.",
+    "adaptive": "Sharpens each place with the window that suits it: the truest. Our extension.",
 }
 """Each method's name, and what it does in a line."""
 DEFAULT_ITERATIONS: dict[Method, int] = {"guided": 30, "sharp": 30, "paper": 100, "adaptive": 10}
@@ -41,6 +41,7 @@ class Settings:
         iterations: None is the method's entry in `DEFAULT_ITERATIONS`.
         same_grid: Compute every input on the finest grid, as in the paper's slower setting.
         bins_per_octave: The spacing of the log grid, which has a point at 440 Hz.
+        soften_noise: Draw noise and echo as a smooth haze. Only the adaptive method uses it.
 
     Examples:
         >>> import fusion_core as fc
@@ -61,6 +62,7 @@ class Settings:
     iterations: int | None = None
     same_grid: bool = False
     bins_per_octave: int = 48
+    soften_noise: bool = False
 
     def __post_init__(self) -> None:
         checks.choice("grid", self.grid, GRIDS)
@@ -74,6 +76,7 @@ class Settings:
         self._store("bins_per_octave", _checked_bins_per_octave(self.bins_per_octave))
         self._store("eta", checked_eta(self.eta))
         self._store("same_grid", bool(self.same_grid))
+        self._store("soften_noise", bool(self.soften_noise))
         self._store("min_freq", checks.number("min_freq", self.min_freq, allow_zero=True))
         for name in ("max_freq", "time_step", "freq_step"):
             if getattr(self, name) is not None:
@@ -90,6 +93,11 @@ class Settings:
     def iteration_count(self) -> int:
         """The number of iterations that will run."""
         return self.iterations or DEFAULT_ITERATIONS[self.method]
+
+    @property
+    def softens_noise(self) -> bool:
+        """Whether ``soften_noise`` is on, and the method uses it."""
+        return self.soften_noise and self.method == "adaptive"
 
     def band(self, sample_rate: float) -> tuple[float, float]:
         """The band that is fused.

@@ -94,6 +94,13 @@ def _add_fusion(parser: argparse.ArgumentParser, recording: Any) -> None:
         "method; flags that are given win",
     )
     _add_options(fusion, Settings())
+    fusion.add_argument(
+        "--no-soften-noise",
+        dest="soften_noise",
+        action="store_const",
+        const="0",
+        help="keep noise sharp, which --auto softens otherwise",
+    )
 
 
 def _add_figure(parser: argparse.ArgumentParser) -> Any:

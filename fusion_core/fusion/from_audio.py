@@ -51,6 +51,7 @@ def fuse(
     method: Method = Settings.method,
     iterations: int | None = Settings.iterations,
     same_grid: bool = Settings.same_grid,
+    soften_noise: bool = Settings.soften_noise,
     start: float | None = None,
     end: float | None = None,
     objective: bool = False,
@@ -63,8 +64,8 @@ def fuse(
             `Audio`, in place of this and the rate. Full scale is 1, but int16, int32 and uint8
             are PCM. Masked samples are silence.
         sample_rate: In hertz.
-        settings: Stands for the options from ``windows`` to ``same_grid``. Those that are given
-            beside it override it.
+        settings: Stands for the options from ``windows`` to ``soften_noise``. Those that are
+            given beside it override it.
         windows: Two or more different window lengths in seconds, in any order.
         weights: One per window, at any scale. None weighs them equally.
         grid: The spacing of the frequencies: "linear", "mel" or "log".
@@ -78,6 +79,7 @@ def fuse(
         method: One of `METHODS`.
         iterations: None is the method's own number.
         same_grid: Compute every input on the canonical grid, as in the paper's slower setting.
+        soften_noise: Draw noise and echo as a smooth haze. Only the adaptive method uses it.
         start: Fuse only from this second on. A span equals that part of the whole.
         end: Fuse only up to this second.
         objective: Also return the objective after each iteration. This is much slower.
@@ -112,6 +114,7 @@ def fuse(
         method=method,
         iterations=iterations,
         same_grid=same_grid,
+        soften_noise=soften_noise,
     )
     fuser = Fuser(samples, sample_rate, chosen)
     return fuser.fuse(start, end, objective=objective, progress=progress)

@@ -12,11 +12,12 @@ from fusion_core.measures.concentration import (
     share_outside,
     time_error,
 )
-from fusion_core.measures.ideal import Click, Line, distance, ideal_picture
+from fusion_core.measures.ideal import Click, Line, Noise, distance, ideal_picture
 
 __all__ = [
     "Click",
     "Line",
+    "Noise",
     "Packet",
     "concentration_error",
     "dip",

@@ -40,8 +40,35 @@ class Click:
     height: float
 
 
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """Random sound. Its ideal picture is a smooth haze: the power to be expected at each place.
+
+    Attributes:
+        level: Its root mean square at each sample.
+        spectrum: Its power at evenly spaced frequencies from 0 to half the rate, at any scale.
+            The default is white.
+    """
+
+    level: NDArray[np.floating[Any]]
+    spectrum: Sequence[float] | NDArray[np.floating[Any]] = (1.0, 1.0)
+
+    def density(self, shares_of_band: ArrayLike) -> Axis:
+        """The spectrum with a mean of 1, at these shares of half the rate."""
+        spectrum = np.asarray(self.spectrum, np.float64)
+        places = np.linspace(0, 1, len(spectrum))
+        mean = np.trapezoid(spectrum, places)
+        return np.interp(np.asarray(shares_of_band, np.float64), places, spectrum / mean)
+
+    def samples(self, rng: np.random.Generator) -> Axis:
+        """One draw of it."""
+        count = len(self.level)
+        colour = np.sqrt(self.density(2 * np.fft.rfftfreq(count)))
+        return self.level * np.fft.irfft(np.fft.rfft(rng.standard_normal(count)) * colour, count)
+
+
 def ideal_picture(
-    parts: Sequence[Line | Click], sample_rate: float, freqs: ArrayLike, times: ArrayLike
+    parts: Sequence[Line | Click | Noise], sample_rate: float, freqs: ArrayLike, times: ArrayLike
 ) -> Spectrogram:
     """Every part's energy at its own time and frequency, shared among the points around it.
 
@@ -59,15 +86,19 @@ def ideal_picture(
     if min(freqs.size, times.size) < 2:
         raise SettingsError("An axis has fewer than two points. Give the axes of a picture.")
     energy = np.zeros((len(freqs), len(times)))
+    rows, row_widths = np.arange(len(freqs)), np.gradient(freqs) / (rate / 2)
     for part in parts:
         if isinstance(part, Line):
             seconds = np.arange(len(part.amplitude)) / rate
             _deposit(
                 energy, _places(freqs, part.freq), _places(times, seconds), part.amplitude**2 / 2
             )
+        elif isinstance(part, Noise):
+            seconds, by_frame = np.arange(len(part.level)) / rate, np.zeros((2, len(times)))
+            _deposit(by_frame, 0, _places(times, seconds), part.level**2)
+            energy += np.outer(part.density(freqs / (rate / 2)) * row_widths, by_frame[0])
         else:  # a click's spectrum is flat up to half the sample rate
-            rows, share = np.arange(len(freqs)), np.gradient(freqs) / (rate / 2)
-            _deposit(energy, rows, _places(times, part.time), part.height**2 * share)
+            _deposit(energy, rows, _places(times, part.time), part.height**2 * row_widths)
     full_scale = float(np.mean(np.diff(times))) * rate / 2
     return Spectrogram(energy.astype(np.float32), freqs, times, None, full_scale)
 

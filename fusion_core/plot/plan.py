@@ -196,7 +196,8 @@ def _reduced(picture: Spectrogram, view: View, width: int) -> Spectrogram:
 def _note(result: FusionResult) -> str:
     if not (settings := result.settings):
         return ""
-    return f"{settings.method}, η = {settings.eta:g}, {result.iterations} iterations"
+    method = f"{settings.method}, noise softened" if settings.softens_noise else settings.method
+    return f"{method}, η = {settings.eta:g}, {result.iterations} iterations"
 
 
 def _width(name: Text) -> float:

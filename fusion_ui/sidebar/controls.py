@@ -51,6 +51,8 @@ def sidebar(visitor: Visitor, without: str = "") -> DeltaGenerator:
             if without != "method":
                 _segments("Method", choices, "method", _METHODS)
                 st.caption(METHODS[choices["method"]])
+            if choices["method"] == "adaptive" or without == "method":
+                _soften_noise(choices)
         with st.expander("Range and channel"):
             _range(choices, len(visitor.recording.audio.samples))
         with st.expander("Display"):
@@ -109,6 +111,17 @@ def eta_control(choices: Choices) -> None:
         st.caption("Small leaves a halo around each line. Large gathers it onto the line.")
     else:
         st.caption("Small holds energy in place, and is grainy. Large lets it move, and is smooth.")
+
+
+def _soften_noise(choices: Choices) -> None:
+    choice(
+        st.toggle,
+        "Soften noise",
+        choices,
+        "soften_noise",
+        help="Adaptive draws noise and echo as a smooth haze, and keeps tones and clicks thin. "
+        "Switched off, it sharpens everything, and noise becomes a web of lines.",
+    )
 
 
 def _segments(label: str, choices: Choices, name: str, options: Sequence[str]) -> None:

@@ -53,3 +53,13 @@ def test_a_near_miss_counts_by_the_blur():
 def test_pictures_that_cannot_be_compared_are_refused(ours, truth, cause):
     with pytest.raises(fc.SettingsError, match=cause):
         distance(ours, truth)
+
+
+def test_the_haze_of_a_noise_is_the_mean_picture_of_its_draws():
+    level = np.interp(np.arange(8000), [0, 7999], [0.2, 1.0])
+    noise, rng = fc.measures.Noise(level, [0, 4, 1, 0]), np.random.default_rng(0)
+    draws = np.array([noise.samples(rng) for _ in range(60)])
+    mean = fc.spectrogram(draws, 8000, 0.02)  # which averages its channels
+    haze = fc.measures.ideal_picture([noise], 8000, mean.freqs, mean.times)
+    assert fc.measures.distance(mean, haze) < 0.004
+    assert haze.power.sum() == pytest.approx(np.square(draws).sum(axis=1).mean(), rel=0.02)
