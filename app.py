@@ -11,4 +11,6 @@ from fusion_ui.server import start
 if __name__ == "__main__":
     shell.run()
 else:
-    app = st.App(__file__, lifespan=start.lifespan, middleware=start.middleware())
+    app = st.App(
+        __file__, lifespan=start.lifespan, routes=start.api(), middleware=start.middleware()
+    )

@@ -16,8 +16,12 @@ def app_urls() -> list[str]:
     hosts = ["localhost", *_network_addresses()] if host in _EVERY_ADDRESS else [host]
     scheme = "https" if st.get_option("server.sslCertFile") else "http"
     port = st.get_option("server.port")
-    path = "".join(f"/{part}" for part in st.get_option("server.baseUrlPath").split("/") if part)
-    return [f"{scheme}://{_in_url(each)}:{port}{path}" for each in hosts]
+    return [f"{scheme}://{_in_url(each)}:{port}{base_path()}" for each in hosts]
+
+
+def base_path() -> str:
+    """The path that the app is served under, such as "/fusion", or else ""."""
+    return "".join(f"/{part}" for part in st.get_option("server.baseUrlPath").split("/") if part)
 
 
 def forbid_look_ups() -> None:

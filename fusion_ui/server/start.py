@@ -7,15 +7,22 @@ from contextlib import asynccontextmanager
 
 import streamlit as st
 from starlette.middleware import Middleware
+from starlette.routing import BaseRoute, Mount
 
-from fusion_ui.server import addresses, fragments
+from fusion_ui.server import addresses, fragments, routes, static
 from fusion_ui.server.intake import Intake
 from fusion_ui.server.tickets import Tickets
 
 
+def api() -> list[BaseRoute]:
+    """The app's own routes, all under ``api/``."""
+    own = [*static.ROUTES, *routes.ROUTES]
+    return [Mount(f"{addresses.base_path()}/api", routes=own)]
+
+
 def middleware() -> list[Middleware]:
     """What every request passes before it reaches Streamlit."""
-    return [Middleware(Tickets, st.get_option("server.baseUrlPath")), Middleware(Intake)]
+    return [Middleware(Tickets, addresses.base_path()), Middleware(Intake)]
 
 
 @asynccontextmanager

@@ -1,4 +1,4 @@
-"""Lets a browser that has just given the proxy its password open the WebSocket without it.
+"""Lets a browser that has just given the proxy its password open a WebSocket without it.
 
 Safari sends no Basic credentials with a WebSocket. But before each connection the page asks for
 the server's health, which does need the password. That answer carries a ticket in a cookie, and
@@ -22,13 +22,15 @@ class Tickets:
 
     def __init__(self, app: ASGIApp, base_path: str) -> None:
         self._app = app
-        self._routes = "/".join(["", *filter(None, base_path.split("/")), "_stcore"])
+        self._routes = f"{base_path}/_stcore"
+        self._sockets = f"{base_path}/_stcore/stream", f"{base_path}/api/sockets"
         self._signer = TimestampSigner(secrets.token_bytes(32))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_ticket(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).append("set-cookie", self._new_cookie())
+                for socket in self._sockets:
+                    MutableHeaders(scope=message).append("set-cookie", self._new_cookie(socket))
             await send(message)
 
         path = scope["path"] if scope["type"] == "http" else None
@@ -41,8 +43,8 @@ class Tickets:
         else:
             await self._app(scope, receive, send)
 
-    def _new_cookie(self) -> str:
+    def _new_cookie(self, path: str) -> str:
         return (
-            f"{_COOKIE}={self._signer.sign('ticket').decode()}; Path={self._routes}/stream; "
+            f"{_COOKIE}={self._signer.sign('ticket').decode()}; Path={path}; "
             f"Max-Age={_VALID_SECONDS}; Secure; HttpOnly; SameSite=Lax"
         )

@@ -25,6 +25,8 @@ function watchConnection(tab) {
 export default function ({ data, setStateValue }) {
   const tab = (window.fusionTab ??= watchConnection({}));
   tab.send = setStateValue;
+  tab.secret = data.secret;
+  window.dispatchEvent(new Event("fusion-secret"));
   if (tab.visit !== data.visit) {
     const secret = withStorage((storage) => storage.getItem(KEY));
     const isReload = performance.getEntriesByType("navigation")[0]?.type === "reload";
@@ -35,6 +37,6 @@ export default function ({ data, setStateValue }) {
     // The old secret stays until the server has seen it, in case of another reload.
     setStateValue("claim", tab.claim);
   } else {
-    withStorage((storage) => (data.secret ? storage.setItem(KEY, data.secret) : storage.removeItem(KEY)));
+    withStorage((storage) => (data.hasSounds ? storage.setItem(KEY, data.secret) : storage.removeItem(KEY)));
   }
 }

@@ -1,7 +1,8 @@
 """The browser tab that a visitor uses, which outlasts Streamlit's session.
 
-A reload starts a new session. So a tab that has uploaded keeps a secret in its ``sessionStorage``,
-and claims its sounds with it. The secret is never in an address, so no link opens an upload.
+Each tab gets a secret, by which the app's own routes know its visitor. A reload starts a new
+session, so a tab that has uploaded keeps the secret in its ``sessionStorage``, and claims its
+sounds with it. The secret is never in an address, so no link opens an upload.
 """
 
 import secrets
@@ -41,6 +42,7 @@ def current_visitor() -> Visitor:
         st.session_state.visitor, st.session_state.tab = Visitor(), _Tab()
     visitor: Visitor = st.session_state.visitor
     tab: _Tab = st.session_state.tab
+    visitor.origin = st.context.headers.get("origin")
     presence.watch(tab.secret, visitor)
 
     claim = st.session_state.get(_KEY, {}).get("claim")
@@ -57,7 +59,8 @@ def current_visitor() -> Visitor:
         key=_KEY,
         data={
             "visit": visitor.id,
-            "secret": tab.secret if visitor.own_sounds else None,
+            "secret": tab.secret,
+            "hasSounds": bool(visitor.own_sounds),
             "hasClaimed": tab.has_claimed,
             "mustClaim": must_wait,
         },

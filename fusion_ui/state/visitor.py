@@ -3,6 +3,7 @@
 import gc
 import secrets
 import weakref
+from concurrent.futures import Future
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
@@ -50,6 +51,8 @@ class Visitor:
         linked_zoom: The zoom parameters of a link that is meant for their own sounds.
         experiment: Their last run of the paper's experiments.
         address: The link parameters last read from the address bar or written to it.
+        origin: Their page's origin, the only one from which requests are taken.
+        slow_answers: Answers to their requests that they have yet to collect.
     """
 
     def __init__(self) -> None:
@@ -61,6 +64,8 @@ class Visitor:
         self.viewers: dict[str, ViewerState] = {}
         self.experiment: Any = None
         self.address: dict[str, str] | None = None
+        self.origin: str | None = None
+        self.slow_answers: dict[str, Future[Any]] = {}
         self.files = SessionFiles()
         self._samples: dict[str, Sound] = {}
         self._last_number = 0
@@ -210,6 +215,7 @@ class Visitor:
         for sound in self.own_sounds:
             sound.empty()
         self.own_sounds, self.arrivals, self.viewers = [], None, {}
+        self.slow_answers.clear()
         self.files.drop_all()
         # An interrupted run may hold it in a cycle. A collection stalls everyone, so only then.
         if any(each() is not None for each in audio):

@@ -1,22 +1,18 @@
-"""The viewer as Streamlit sees it: served folders, and one packed message for each run."""
+"""The viewer as Streamlit sees it: a loader, and one packed message for each run."""
 
 import hashlib
 import json
 import struct
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from streamlit.components.v1 import declare_component
+
+from fusion_ui.server.static import PLOTLY, address_of
 
 _ASSETS = Path(__file__).with_name("assets")
-_LOADED = {
-    "$VIEWER": _ASSETS / "viewer.js",
-    "$STYLE": _ASSETS / "viewer.css",
-    "$PLOTLY": Path(str(files("plotly") / "package_data" / "plotly.min.js")),
-}
+_LOADED = {"$VIEWER": _ASSETS / "viewer.js", "$STYLE": _ASSETS / "viewer.css", "$PLOTLY": PLOTLY}
 _HELD_SIZES = range(1000, 2_000_000)  # of the byte strings that the browser holds on to
 _MOST_HELD = 12  # half of what it holds, since it may have missed a message
 
@@ -40,13 +36,6 @@ def mount(key: str, message: dict[str, Any], held: dict[str, None]) -> None:
 def last_request(key: str) -> Any:
     """What the viewer with this key last sent, or None."""
     return st.session_state.get(key, {}).get("request")
-
-
-def address_of(file: Path) -> str:
-    """Serve a file's folder. The address is relative to the page, to work under any sub-path."""
-    # Declaring a first-generation component is Streamlit's public way to serve a folder.
-    name = hashlib.sha256("/".join(file.parent.parts[-2:]).encode()).hexdigest()[:8]
-    return f"component/{declare_component(name, path=file.parent).name}/{file.name}"
 
 
 @cache

@@ -94,7 +94,7 @@ def basic(login):
 
 
 def cookie_named(page, name):
-    (cookie,) = [each for each in page.context.cookies() if each["name"] == name]
+    cookie = next(each for each in page.context.cookies() if each["name"] == name)
     assert cookie["secure"] and cookie["httpOnly"]
     return f"{name}={cookie['value']}"
 

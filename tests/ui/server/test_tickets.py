@@ -21,7 +21,7 @@ def ask(server, route, cookie=b""):
 
 
 def test_a_ticket_holds_for_a_minute_and_only_where_it_was_given(monkeypatch):
-    server, other = Tickets(Response(), "/a/b/"), Tickets(Response(), "a/b")
+    server, other = Tickets(Response(), "/a/b"), Tickets(Response(), "/a/b")
     ticket = ask(server, "health")[1][b"set-cookie"].partition(b";")[0]
     assert ask(server, "ticket", ticket)[0] == 204
     assert ask(other, "ticket", ticket)[0] == 401
