@@ -1,8 +1,19 @@
 """Reassignment that knows how the sound swells and glides, from the same three transforms.
 
-Near a point, let the sound's log-derivative be α + β·u, with u the time in windows. Then every bin
-obeys iω − X_slope / X = α + β · X_ramp / X, so a regression over neighbouring bins gives β. It
-mends two faults of the classic method:
+Let X, X_slope and X_ramp be the transforms with the window, its slope, and time × window. Classic
+reassignment moves the energy of a point
+
+    later by Re(X_ramp / X), and higher by −Im(X_slope / X).                                  (1)
+
+These are equations 5.20 and 5.23 of Flandrin, Auger and Chassande-Mottin (2002), as librosa's
+`reassigned_spectrogram` gives them. Near a point, let the sound's log-derivative be α + β·u, with
+u the time in windows. Integrating X by parts shows that every bin then obeys
+
+    iω − X_slope / X = α + β · X_ramp / X,                                                    (2)
+
+so a regression over neighbouring bins gives β. This is the distribution derivative method; see
+Hamilton and Depalle, ICASSP 2012, doi:10.1109/ICASSP.2012.6287893. What is done with β is our
+own, and mends two faults of (1):
 
 - Where a note starts or ends (Re β < 0), its energy splashes into whiskers. The fit says how far
   away the note's own frequency is, and the energy goes there.
@@ -42,7 +53,6 @@ _STEADY_HOLD = 0.7  # the share of a steady line's move in time that is left out
 _CLICK_VARIANCE = 1e-5  # a click has no spread in time, and so no β
 _CLEAN_MISFIT = 6e-4  # the variance left by the fit at which a line is half clean
 _STEEPNESS = (2 * math.pi / 30) ** 2  # a Hann window sees a line at this |β| as half level
-_MOMENTS, _FITS = 9, 5
 # The transform is as coarse as these allow. Each of its points is copied along the fitted line, to
 # stand for the points of the picture's grid around it.
 _LEAST_OVERLAP = 4.4
@@ -50,6 +60,20 @@ _LEAST_PADDING = 3.0
 _MOST_COPIES = 3
 _GLIDE_LIMIT = 2.0  # the most points that a copy is shifted across, for each that it lies along
 _FAST = {"contract", "arcp", "nsz"}
+
+# The rows of `points`: each bin's power, X_ramp / X in windows, and X_slope / X in 1 / window.
+_POWER, _RAMP_REAL, _RAMP_IMAG, _SLOPE_REAL, _SLOPE_IMAG = range(5)
+# Of `terms` and `moments`: the power, times 1, x, y, |x|², |y|² and y·x̄, where (2) is y = α + β·x.
+_MASS, _X_REAL, _X_IMAG, _Y_REAL, _Y_IMAG, _XX, _YY, _YX_REAL, _YX_IMAG = range(9)
+# Of `fits`: what the regression says of the line at a place.
+_PULL = 0  # how far its own frequency is, for each unit of Im x
+_HOLD = 1  # the share of the move in time that is left out
+_PURITY = 2  # the share of the power that it explains
+_LEVELNESS = 3  # from 0 for a click to 1 for a tone
+_GLIDE = 4  # its slope, which fades to 0 as it nears the vertical
+# Of `moves`: where a bin's energy goes, and how that changes for a copy one frame or one bin on.
+_UP, _LATER, _UP_BY_FRAME, _LATER_BY_FRAME, _UP_BY_BIN, _LATER_BY_BIN = range(6)
+_N_POINTS, _N_MOMENTS, _N_FITS, _N_MOVES = 5, 9, 5, 6
 
 
 class _Geometry(NamedTuple):
@@ -139,22 +163,24 @@ def _deposit(
     # Groups are counted from 0 Hz, so that a band is fitted as it is in the whole.
     skipped = low % group
     n_groups = (skipped + count + group - 1) // group
-    points = np.empty((5, count), np.float32)
-    terms = np.zeros((_MOMENTS, n_groups * group))
-    sums, fits = np.zeros(n_groups + len(weights) - 1), np.empty((_MOMENTS, n_groups))
-    by_bin = np.empty((_FITS, n_groups * group), np.float32)
-    moves = np.empty((6, count), np.float32)
+    points = np.empty((_N_POINTS, count), np.float32)
+    terms = np.zeros((_N_MOMENTS, n_groups * group))
+    sums = np.zeros(n_groups + len(weights) - 1)
+    moments, fits = np.empty((_N_MOMENTS, n_groups)), np.empty((_N_FITS, n_groups))
+    by_bin = np.empty((_N_FITS, n_groups * group), np.float32)
+    moves = np.empty((_N_MOVES, count), np.float32)
     places, shares = np.empty(count, np.uint32), np.empty((5, count), np.float32)
     for index in range(spectra.shape[1]):
         _read(spectra, index, geometry, points)
         _weigh(points, geometry, terms, skipped)
-        for moment in range(_MOMENTS):
-            _smooth(terms[moment], group, weights, sums, fits[moment])
-        _solve(fits)
-        for fit in range(_FITS):
+        for moment in range(_N_MOMENTS):
+            _smooth(terms[moment], group, weights, sums, moments[moment])
+        _solve(moments, fits)
+        for fit in range(_N_FITS):
             _spread(fits[fit], group, by_bin[fit])
         _find_moves(points, by_bin, skipped, geometry, moves)
-        frame, power, purity = first_frame + index * frame_copies, points[0], by_bin[2, skipped:]
+        frame = first_frame + index * frame_copies
+        power, purity = points[_POWER], by_bin[_PURITY, skipped:]
         origin = frame * width + first_bin - 1
         for row in range(frame_copies):
             for column in range(bin_copies):
@@ -191,28 +217,40 @@ def _read(spectra: NDArray[Any], frame: int, geometry: _Geometry, points: Floats
         power = real * real + imag * imag
         inverse = np.float32(1) / max(power, np.float32(1e-36))
         real, imag = real * inverse, imag * inverse
-        points[0, k] = power
-        points[1, k] = (ramp[2 * k] * real + ramp[2 * k + 1] * imag) * to_windows
-        points[2, k] = (ramp[2 * k + 1] * real - ramp[2 * k] * imag) * to_windows
-        points[3, k] = (slope[2 * k] * real + slope[2 * k + 1] * imag) * to_units
-        points[4, k] = (slope[2 * k + 1] * real - slope[2 * k] * imag) * to_units
+        points[_POWER, k] = power
+        points[_RAMP_REAL, k] = (ramp[2 * k] * real + ramp[2 * k + 1] * imag) * to_windows
+        points[_RAMP_IMAG, k] = (ramp[2 * k + 1] * real - ramp[2 * k] * imag) * to_windows
+        points[_SLOPE_REAL, k] = (slope[2 * k] * real + slope[2 * k + 1] * imag) * to_units
+        points[_SLOPE_IMAG, k] = (slope[2 * k + 1] * real - slope[2 * k] * imag) * to_units
 
 
 @compiled(fastmath=_FAST)
 def _weigh(points: Floats, geometry: _Geometry, terms: Doubles, skipped: int) -> None:
     """The regression's terms, for x = X_ramp / X and y = (iω − X_slope / X) / 2π."""
-    power, x_real, x_imag = terms[0, skipped:], terms[1, skipped:], terms[2, skipped:]
-    y_real, y_imag, xx = terms[3, skipped:], terms[4, skipped:], terms[5, skipped:]
-    yy, yx_real, yx_imag = terms[6, skipped:], terms[7, skipped:], terms[8, skipped:]
+    power, x_real, x_imag = (
+        terms[_MASS, skipped:],
+        terms[_X_REAL, skipped:],
+        terms[_X_IMAG, skipped:],
+    )
+    y_real, y_imag, xx = terms[_Y_REAL, skipped:], terms[_Y_IMAG, skipped:], terms[_XX, skipped:]
+    yy, yx_real, yx_imag = (
+        terms[_YY, skipped:],
+        terms[_YX_REAL, skipped:],
+        terms[_YX_IMAG, skipped:],
+    )
     unit = 1 / geometry.bins_per_unit
     for k in range(points.shape[1]):
-        p, a, b = np.float64(points[0, k]), np.float64(points[1, k]), np.float64(points[2, k])
+        p, a, b = (
+            np.float64(points[_POWER, k]),
+            np.float64(points[_RAMP_REAL, k]),
+            np.float64(points[_RAMP_IMAG, k]),
+        )
         power[k], x_real[k], x_imag[k], xx[k] = p, p * a, p * b, p * (a * a + b * b)
     for k in range(points.shape[1]):
-        c, d = -np.float64(points[3, k]), np.int32(k) * unit - points[4, k]
+        c, d = -np.float64(points[_SLOPE_REAL, k]), np.int32(k) * unit - points[_SLOPE_IMAG, k]
         y_real[k], y_imag[k], yy[k] = power[k] * c, power[k] * d, power[k] * (c * c + d * d)
     for k in range(points.shape[1]):
-        a, b = np.float64(points[1, k]), np.float64(points[2, k])
+        a, b = np.float64(points[_RAMP_REAL, k]), np.float64(points[_RAMP_IMAG, k])
         yx_real[k], yx_imag[k] = y_real[k] * a + y_imag[k] * b, y_imag[k] * a - y_real[k] * b
 
 
@@ -232,24 +270,25 @@ def _smooth(terms: Doubles, group: int, weights: Doubles, sums: Doubles, result:
 
 
 @compiled(fastmath=_FAST)
-def _solve(fits: Doubles) -> None:
-    """Replace the first moments by the pull, the hold, the purity, the levelness and the glide."""
+def _solve(moments: Doubles, fits: Doubles) -> None:
+    """Solve (2) for each group, by least squares that are weighted with the power."""
     for k in range(fits.shape[1]):
-        inverse = 1 / max(fits[0, k], 1e-200)
-        a, b = fits[1, k] * inverse, fits[2, k] * inverse
-        c, d = fits[3, k] * inverse, fits[4, k] * inverse
-        x_variance = max(fits[5, k] * inverse - a * a - b * b, 0.0)
-        y_variance = max(fits[6, k] * inverse - c * c - d * d, 0.0)
-        real, imag = fits[7, k] * inverse - c * a - d * b, fits[8, k] * inverse - d * a + c * b
+        inverse = 1 / max(moments[_MASS, k], 1e-200)
+        a, b = moments[_X_REAL, k] * inverse, moments[_X_IMAG, k] * inverse
+        c, d = moments[_Y_REAL, k] * inverse, moments[_Y_IMAG, k] * inverse
+        x_variance = max(moments[_XX, k] * inverse - a * a - b * b, 0.0)
+        y_variance = max(moments[_YY, k] * inverse - c * c - d * d, 0.0)
+        real = moments[_YX_REAL, k] * inverse - c * a - d * b
+        imag = moments[_YX_IMAG, k] * inverse - d * a + c * b
         explained = min((real * real + imag * imag) / (x_variance + 1e-9), y_variance)
         # Noise and crossings fit badly, and so are pulled less.
         correlation = math.sqrt(explained / (y_variance + _CLICK_VARIANCE))
-        fits[0, k] = _PULL_GAIN * correlation * max(-real, 0.0) / (x_variance + _CLICK_VARIANCE)
+        fits[_PULL, k] = _PULL_GAIN * correlation * max(-real, 0.0) / (x_variance + _CLICK_VARIANCE)
         gliding = y_variance * (2 * math.pi / _STEADY_BETA) ** 2
-        fits[1, k] = _STEADY_HOLD * x_variance / (x_variance + gliding + _CLICK_VARIANCE)
-        fits[2, k] = _CLEAN_MISFIT / (_CLEAN_MISFIT + y_variance - explained)
+        fits[_HOLD, k] = _STEADY_HOLD * x_variance / (x_variance + gliding + _CLICK_VARIANCE)
+        fits[_PURITY, k] = _CLEAN_MISFIT / (_CLEAN_MISFIT + y_variance - explained)
         extent = x_variance + _STEEPNESS * y_variance + _CLICK_VARIANCE
-        fits[3, k], fits[4, k] = x_variance / extent, imag / extent
+        fits[_LEVELNESS, k], fits[_GLIDE, k] = x_variance / extent, imag / extent
 
 
 @compiled(fastmath=_FAST)
@@ -273,19 +312,24 @@ def _find_moves(
     points: Floats, by_bin: Floats, skipped: int, geometry: _Geometry, moves: Floats
 ) -> None:
     """Each bin's move up and later, in the picture's points, and its change by frame and bin."""
-    pull, hold = by_bin[0, skipped:], by_bin[1, skipped:]
-    level, glide = by_bin[3, skipped:], by_bin[4, skipped:]
+    pull, hold = by_bin[_PULL, skipped:], by_bin[_HOLD, skipped:]
+    level, glide = by_bin[_LEVELNESS, skipped:], by_bin[_GLIDE, skipped:]
     half, one = np.float32(0.5), np.float32(1)
     lobe, longest = np.float32(MAIN_LOBE), np.float32(_LONGEST_PULL)
     to_bins = np.float32(geometry.bins_per_unit * geometry.bin_copies)
     to_frames = np.float32(geometry.frames_per_window * geometry.frame_copies)
-    up, later, up_by_frame, later_by_frame = moves[0], moves[1], moves[2], moves[3]
-    up_by_bin, later_by_bin = moves[4], moves[5]
+    up, later, up_by_frame, later_by_frame = (
+        moves[_UP],
+        moves[_LATER],
+        moves[_UP_BY_FRAME],
+        moves[_LATER_BY_FRAME],
+    )
+    up_by_bin, later_by_bin = moves[_UP_BY_BIN], moves[_LATER_BY_BIN]
     for k in range(len(up)):
-        pulled = min(max(pull[k] * points[2, k] / longest, -lobe * lobe), lobe * lobe)
+        pulled = min(max(pull[k] * points[_RAMP_IMAG, k] / longest, -lobe * lobe), lobe * lobe)
         pulled *= longest / (one + (pulled * pulled) * (pulled * pulled))
-        up[k] = (min(max(-points[4, k], -lobe), lobe) + pulled) * to_bins
-        later[k] = min(max(points[1, k], -half), half) * (one - hold[k]) * to_frames
+        up[k] = (min(max(-points[_SLOPE_IMAG, k], -lobe), lobe) + pulled) * to_bins
+        later[k] = min(max(points[_RAMP_REAL, k], -half), half) * (one - hold[k]) * to_frames
     limit, aspect = np.float32(_GLIDE_LIMIT), to_bins / to_frames
     for k in range(len(up)):
         up_by_frame[k] = min(max(glide[k] * aspect, -limit), limit)
@@ -311,7 +355,7 @@ def _aim(
     half, one = np.float32(0.5), np.float32(1)
     by_frame, by_bin = np.float32(later), np.float32(higher)
     for k in range(len(places)):
-        up = moves[0, k] + by_frame * moves[2, k] + by_bin * moves[4, k]
+        up = moves[_UP, k] + by_frame * moves[_UP_BY_FRAME, k] + by_bin * moves[_UP_BY_BIN, k]
         bins = np.floor(up + half)
         places[k] = np.int32(origin) + np.int32(k) * np.int32(step) + np.int32(bins)
         below, middle, above = _thin_shares(up - bins)
@@ -321,7 +365,11 @@ def _aim(
             power[k] * above,
         )
     for k in range(len(places)):
-        onward = moves[1, k] + by_frame * moves[3, k] + by_bin * moves[5, k]
+        onward = (
+            moves[_LATER, k]
+            + by_frame * moves[_LATER_BY_FRAME, k]
+            + by_bin * moves[_LATER_BY_BIN, k]
+        )
         frames = np.floor(onward)
         places[k] += np.uint32(np.int32(frames) * np.int32(width))
         shares[3, k], shares[4, k] = one - (onward - frames), onward - frames
