@@ -1,7 +1,10 @@
 """`Annotation`: a labelled point, span or box of a recording."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 from fusion_core import checks
 from fusion_core.errors import SettingsError
@@ -14,7 +17,7 @@ class Annotation:
     An impossible value raises a `FusionError`.
 
     Attributes:
-        start: In seconds from the start of the recording.
+        start: In seconds from the start of the recording. It may be negative, as in Praat.
         end: In seconds. A point ends where it starts.
         low: The bottom of a box in hertz. None, for both edges, means no band.
         high: The top of a box in hertz.
@@ -22,6 +25,10 @@ class Annotation:
         tier: The name of the TextGrid tier that it belongs to, or "".
         extra: The other columns of the table that it came from, by heading, kept for saving.
         label_heading: The heading of the Raven column that held the label, kept for saving.
+        tier_occurrence: Which of the tiers with that name and kind it is on, counted from 0.
+        file: The recording that its table names for it, or "".
+        channel: The channel that its table names for it, counted from 1, or None.
+        file_start: Where its file starts, in a Raven table whose times run on through several.
 
     Examples:
         >>> call = Annotation(1.25, 1.5, low=2000, high=6500, label="robin")
@@ -37,6 +44,10 @@ class Annotation:
     tier: str = ""
     extra: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
     label_heading: str = field(default="", compare=False, repr=False)
+    tier_occurrence: int = field(default=0, compare=False, repr=False)
+    file: str = field(default="", compare=False, repr=False)
+    channel: int | None = field(default=None, compare=False, repr=False)
+    file_start: float = field(default=0.0, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if (self.low is None) != (self.high is None):
@@ -45,7 +56,12 @@ class Annotation:
         if self.low is not None:
             self._check_edges("low", "high", "Hz")
         object.__setattr__(self, "extra", dict(self.extra))
-        for text in (self.label, self.tier, *self.extra, *self.extra.values()):
+        object.__setattr__(self, "file_start", checked_time("file_start", self.file_start))
+        occurrence = checks.count("tier_occurrence", self.tier_occurrence, least=0)
+        object.__setattr__(self, "tier_occurrence", occurrence)
+        if self.channel is not None:
+            object.__setattr__(self, "channel", checks.count("channel", self.channel))
+        for text in (self.label, self.tier, self.file, *self.extra, *self.extra.values()):
             if not isinstance(text, str):
                 raise SettingsError(f"A label, tier or extra column is {text!r:.60}. Give text.")
 
@@ -65,9 +81,8 @@ class Annotation:
         return self.start == self.end
 
     def _check_edges(self, first: str, second: str, unit: str) -> None:
-        lower, upper = (
-            checks.number(name, getattr(self, name), allow_zero=True) for name in (first, second)
-        )
+        check = checked_time if unit == "s" else partial(checks.number, allow_zero=True)
+        lower, upper = check(first, getattr(self, first)), check(second, getattr(self, second))
         if upper < lower:
             raise SettingsError(
                 f"{second} ({upper:.9g} {unit}) is less than {first} ({lower:.9g} {unit}). "
@@ -75,6 +90,17 @@ class Annotation:
             )
         object.__setattr__(self, first, lower)
         object.__setattr__(self, second, upper)
+
+
+def checked_time(name: str, value: Any) -> float:
+    """``value`` as a finite float of either sign."""
+    if type(value) is float and math.isfinite(value):  # the usual case, and much quicker
+        return value
+    try:
+        sign = -1 if value < 0 else 1
+        return sign * checks.number(name, abs(value), allow_zero=True)
+    except (SettingsError, TypeError, ValueError):
+        raise SettingsError(f"{name} is {value!r:.60}. Give a finite number of seconds.") from None
 
 
 def checked_annotations(annotations: Iterable[Annotation]) -> list[Annotation]:

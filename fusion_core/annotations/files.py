@@ -6,18 +6,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any, Literal
+from typing import IO, Any
 
 from fusion_core import checks
 from fusion_core.annotations import audacity, csv_file, raven, size, textgrid
-from fusion_core.annotations.annotation import Annotation, checked_annotations
+from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.cells import one_line
 from fusion_core.annotations.decoding import decoded, line_error, quoted
+from fusion_core.annotations.document import Format, LabelDocument, Layout
 from fusion_core.annotations.table import Table
 from fusion_core.errors import FileError, SettingsError
 from fusion_core.runtime.files import Destination, path_of, writing
 
-Format = Literal["raven", "textgrid", "audacity", "csv"]
 Source = str | os.PathLike[str] | IO[Any]
 
 
@@ -37,7 +37,7 @@ FORMATS: dict[Format, FileType] = {
 }
 
 
-def load_annotations(source: Source, *, encoding: str | None = None) -> list[Annotation]:
+def load_annotations(source: Source, *, encoding: str | None = None) -> LabelDocument:
     """Read a Praat TextGrid, a Raven selection table, Audacity labels or CSV.
 
     The content decides the format, not the name. A file may have 20 MB and 50,000 labels.
@@ -62,12 +62,12 @@ def load_annotations(source: Source, *, encoding: str | None = None) -> list[Ann
 
 def load_with_format(
     source: Source, *, encoding: str | None = None
-) -> tuple[list[Annotation], Format]:
+) -> tuple[LabelDocument, Format]:
     """`load_annotations`, and the format that the file was in."""
     found, format = _parsed(_text_of(source, encoding))
     marks = list(islice(found, size.MOST_LABELS + 1))
     size.check_size(len(marks), size.MOST_LABELS, "labels")
-    return marks, format
+    return LabelDocument(marks, getattr(found, "layout", Layout(format))), format
 
 
 def save_annotations(
@@ -97,7 +97,7 @@ def save_annotations(
         >>> file.getvalue()
         b'0.5\\t1.25\\tcall\\n'
     """
-    marks = checked_annotations(annotations)
+    marks = LabelDocument(annotations)
     format = _format_by_name(destination) if format is None else format
     checks.choice("format", format, FORMATS)
     if format == "raven":

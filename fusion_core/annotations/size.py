@@ -8,6 +8,7 @@ MOST_LINES = 1_000_000
 MOST_COLUMNS = 500
 MOST_CELLS = 3_000_000
 MOST_TIERS = 1000
+MOST_VIEWS = 8
 
 
 def check_size(count: int, most: int, things: str) -> None:

@@ -1,30 +1,22 @@
-"""Praat's TextGrids, in the long and the short text form.
+"""Praat's TextGrids. All four forms are read, and the long text form is written."""
 
-Both forms are the same sequence of numbers and quoted texts. The long one only adds words
-between them, such as ``xmin =``, which Praat itself skips.
-"""
-
-import heapq
 import re
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from fusion_core.annotations import size
-from fusion_core.annotations.annotation import Annotation
-from fusion_core.annotations.columns import unused_name
-from fusion_core.annotations.decoding import line_error, on_line, quoted
-from fusion_core.annotations.numerals import exact_text, plain_number
-from fusion_core.errors import FileError
+from fusion_core.annotations.annotation import Annotation, checked_time
+from fusion_core.annotations.decoding import quoted
+from fusion_core.annotations.document import Extent, LabelDocument, Layout, Tier
+from fusion_core.annotations.numerals import exact_text
+from fusion_core.annotations.praat_values import BinaryValues, TextValues, Values
+from fusion_core.annotations.tiers import DEFAULT_TIER, Strip, strips
+from fusion_core.errors import FileError, SettingsError
 
 UNLABELLED = "?"  # stands for no text, since an empty interval is a gap
-_DEFAULT_TIER = "labels"
-_TOKEN = re.compile(
-    r'"(?P<text>(?:[^"]++|"")*+)"'
-    r"|(?P<flag><\w+>)"
-    r'|(?P<number>[-+.,\d][^\s"!]*)'
-    r'|![^\n]*|\[[^\]\n]{0,20}\]|[^\s"=\[!]+'  # a comment, an index or a word
-    r'|(?P<unclosed>")'
-)
 
 
 def recognises(text: str) -> bool:
@@ -32,170 +24,166 @@ def recognises(text: str) -> bool:
     return bool(re.match(r'\s*(File type\s*=\s*)?"(ooTextFile|Praat chronological)', text, re.I))
 
 
-def read(text: str) -> Iterator[Annotation]:
+def read(text: str) -> LabelDocument:
     """The intervals that have a text, and the points, tier by tier."""
-    values = _Values(text)
-    if "chronological" in values.text():
-        raise FileError("This is a chronological TextGrid. In Praat, choose “Save as text file”.")
-    if (kind := values.text()) != "TextGrid":
-        raise FileError(f"This Praat file holds a {quoted(kind)}. Give a TextGrid.")
-    values.skip_extent()
-    if values.take("flag") == "<exists>":
-        for _ in range(values.count()):
-            yield from _read_tier(values)
-    values.check_end()
+    values = TextValues(text)
+    if "chronological" not in values.text():
+        return _read_by_tier(values)
+    reader = _Reader(values)
+    tiers = [reader.begin_tier() for _ in range(values.count())]
+    while values.has_more():
+        if not 1 <= (number := values.count()) <= len(tiers):
+            raise values.error(f"There is no tier {number}. Correct the number.")
+        reader.read_item(tiers[number - 1])
+    return reader.document()
 
 
-def write(marks: Sequence[Annotation], duration: float | None) -> bytes:
-    """The long form, from 0 to ``duration`` or to the last label's end."""
-    end = max([duration or 0.0, *(mark.end for mark in marks)]) or 1.0
-    tiers = tiers_of(marks) or [Tier(_DEFAULT_TIER, holds_points=False)]
-    lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *_extent(0, end)]
+def read_binary(content: bytes) -> LabelDocument:
+    """The same for what Praat's "Save as binary file" writes."""
+    return _read_by_tier(BinaryValues(content))
+
+
+def write(document: LabelDocument, duration: float | None) -> bytes:
+    """The long form. It ends at ``duration`` or where the document did, or later to hold it all."""
+    start, end = document.extent or (0.0, 0.0)
+    tiers = strips(document) or [Strip(Tier(DEFAULT_TIER), [])]
+    extent = _holding((start, duration or end), document)
+    lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *_extent(*extent)]
     lines += ["tiers? <exists> ", f"size = {len(tiers)} ", "item []: "]
-    for number, tier in enumerate(tiers, 1):
-        lines += _indented([f"item [{number}]:", *_indented(_tier_lines(tier, end))])
+    for number, strip in enumerate(tiers, 1):
+        # On a tier that came from Praat, an interval without text is just that.
+        no_text = "" if number <= len(document.tiers) else UNLABELLED
+        own = _tier_lines(strip, _holding(strip.tier.extent or extent, strip.marks), no_text)
+        lines += _indented([f"item [{number}]:", *_indented(own)])
     return "".join(f"{line}\n" for line in lines).encode(errors="replace")
 
 
 @dataclass
-class Tier:
-    """Points or intervals, in order, of which no two overlap."""
+class _OpenTier:
+    """A tier that is being read."""
 
     name: str
     holds_points: bool
+    occurrence: int
+    extent: Extent
     marks: list[Annotation] = field(default_factory=list)
+    gaps: list[Annotation] = field(default_factory=list)
+
+    def closed(self, whole: Extent) -> Tier:
+        edges = {edge for gap in self.gaps for edge in (gap.start, gap.end)}
+        edges -= {edge for mark in self.marks for edge in (mark.start, mark.end)}
+        return Tier(
+            self.name,
+            "point" if self.holds_points else "interval",
+            None if self.extent == whole else self.extent,
+            tuple(sorted(edges - set(self.extent))),
+            tuple((gap.start, gap.label) for gap in self.gaps if gap.label),
+        )
 
 
-def tiers_of(marks: Sequence[Annotation]) -> list[Tier]:
-    """The labels by tier. What one tier of Praat's cannot hold goes to "name 2", and so on."""
-    groups: dict[tuple[str, bool], list[Annotation]] = {}
-    for mark in marks:
-        groups.setdefault((mark.tier or _DEFAULT_TIER, mark.is_point), []).append(mark)
-    reserved, given, tiers = {name for name, _ in groups}, set(), []
-    for (name, holds_points), group in groups.items():
-        for lane in _lanes(group):
-            tiers.append(
-                Tier(unused_name(name, reserved) if name in given else name, holds_points, lane)
+class _Reader:
+    """Gathers a TextGrid's tiers and their items, in whichever order the file has them."""
+
+    def __init__(self, values: Values) -> None:
+        self._values = values
+        self._extent = self._time(), self._time()
+        self._tiers: list[_OpenTier] = []
+        self._seen = Counter[tuple[str, str]]()
+        self._label_count = 0
+
+    def begin_tier(self) -> _OpenTier:
+        kind = self._values.word()
+        if kind not in ("IntervalTier", "TextTier"):
+            raise self._values.error(f"{quoted(kind)} is no kind of tier. Check the sizes above.")
+        name, extent = self._values.text(), (self._time(), self._time())
+        self._tiers.append(_OpenTier(name, kind == "TextTier", self._seen[name, kind], extent))
+        self._seen[name, kind] += 1
+        size.check_size(len(self._tiers), size.MOST_TIERS, "tiers")
+        return self._tiers[-1]
+
+    def read_item(self, tier: _OpenTier) -> None:
+        start = self._time()
+        end = start if tier.holds_points else self._time()
+        label = self._values.text()
+        try:
+            mark = Annotation(
+                start, end, label=label, tier=tier.name, tier_occurrence=tier.occurrence
             )
-            given.add(name)
-            reserved.add(tiers[-1].name)
-            size.check_size(len(tiers), size.MOST_TIERS, "tiers, counting those that overlaps need")
-    return tiers
+        except SettingsError as error:
+            raise self._values.error(str(error)) from None
+        if tier.holds_points or label.strip():
+            tier.marks.append(mark)
+            self._label_count += 1
+            size.check_size(self._label_count, size.MOST_LABELS, "labels")
+        else:
+            tier.gaps.append(mark)
+            size.check_size(len(tier.gaps), size.MOST_LINES, "empty intervals")
+
+    def document(self) -> LabelDocument:
+        tiers = tuple(tier.closed(self._extent) for tier in self._tiers)
+        marks = (mark for tier in self._tiers for mark in tier.marks)
+        return LabelDocument(marks, Layout("textgrid", tiers, self._extent))
+
+    def _time(self) -> float:
+        try:
+            return checked_time("A time", self._values.number())
+        except SettingsError as error:
+            raise self._values.error(str(error)) from None
 
 
-class _Values:
-    """The numbers, texts and flags of a file, one at a time."""
-
-    def __init__(self, text: str) -> None:
-        self._text, self._position = text, 0
-        self._tokens = (token for token in _TOKEN.finditer(text) if token.lastgroup)
-        self.line = 1
-
-    def take(self, kind: str) -> str:
-        token = self._next()
-        if token is None:
-            raise line_error(self.line, "The TextGrid ends too early. Save it again from Praat.")
-        if token.lastgroup != kind:
-            raise line_error(
-                self.line,
-                f"A {kind} should stand where {quoted(token[0])} does. "
-                "Check the quotation marks and the sizes above it.",
-            )
-        return token[kind]
-
-    def text(self) -> str:
-        return self.take("text").replace('""', '"')
-
-    def number(self) -> float:
-        digits = self.take("number")
-        with on_line(self.line):
-            return plain_number(digits)
-
-    def count(self) -> int:
-        digits = self.take("number")
-        if not digits.isdecimal() or len(digits) > 9:
-            raise line_error(self.line, f"{quoted(digits)} is no size. Give a whole number.")
-        return int(digits)
-
-    def skip_extent(self) -> None:
-        self.number()
-        self.number()
-
-    def check_end(self) -> None:
-        if self._next():
-            raise line_error(self.line, "There is more than the sizes above say. Correct them.")
-
-    def _next(self) -> re.Match[str] | None:
-        if token := next(self._tokens, None):
-            self.line += self._text.count("\n", self._position, token.start())
-            self._position = token.start()
-        return token
+def _read_by_tier(values: Values) -> LabelDocument:
+    if (kind := values.word()) != "TextGrid":
+        raise FileError(f"This Praat file holds a {quoted(kind)}. Give a TextGrid.")
+    reader = _Reader(values)
+    for _ in range(values.count() if values.exists() else 0):
+        tier = reader.begin_tier()
+        for _ in range(values.count()):
+            reader.read_item(tier)
+    values.check_end()
+    return reader.document()
 
 
-def _read_tier(values: _Values) -> Iterator[Annotation]:
-    kind = values.text()
-    if kind not in ("IntervalTier", "TextTier"):
-        raise line_error(values.line, f"{quoted(kind)} is no kind of tier. Check the sizes above.")
-    name = values.text()
-    values.skip_extent()
-    for _ in range(values.count()):
-        start, line = values.number(), values.line
-        end = start if kind == "TextTier" else values.number()
-        label = values.text()
-        if kind == "TextTier" or label.strip():
-            with on_line(line):
-                mark = Annotation(start, end, label=label, tier=name)
-            yield mark
+def _holding(extent: Extent, marks: list[Annotation]) -> Extent:
+    start = min([extent[0], *(mark.start for mark in marks)])
+    end = max([extent[1], *(mark.end for mark in marks)])
+    return start, end if end > start else start + 1  # Praat needs some length
 
 
-def _lanes(marks: list[Annotation]) -> list[list[Annotation]]:
-    """Each label in the first lane that is free at its start."""
-    lanes: list[list[Annotation]] = []
-    free: list[int] = []
-    busy: list[tuple[float, int]] = []  # until when, and which lane
-    for mark in sorted(marks, key=lambda mark: (mark.start, mark.end)):
-        # Intervals may touch, but two points may not.
-        while busy and busy[0][0] <= mark.start and busy[0][0] < mark.end:
-            heapq.heappush(free, heapq.heappop(busy)[1])
-        if not free:
-            free.append(len(lanes))
-            lanes.append([])
-        lane = heapq.heappop(free)
-        lanes[lane].append(mark)
-        heapq.heappush(busy, (mark.end, lane))
-    return lanes
-
-
-def _tier_lines(tier: Tier, end: float) -> list[str]:
-    if tier.holds_points:
+def _tier_lines(strip: Strip, extent: Extent, no_text: str) -> list[str]:
+    if strip.tier.kind == "point":
         kind, things = "TextTier", "points"
         items = [
             [f"number = {exact_text(mark.start)} ", f"mark = {_quote(mark.label)} "]
-            for mark in tier.marks
+            for mark in strip.marks
         ]
     else:
         kind, things = "IntervalTier", "intervals"
         items = [
             [*_extent(first, last), f"text = {_quote(text)} "]
-            for first, last, text in _intervals(tier.marks, end)
+            for first, last, text in _intervals(strip, extent, no_text)
         ]
-    lines = [f'class = "{kind}" ', f"name = {_quote(tier.name)} ", *_extent(0, end)]
+    lines = [f'class = "{kind}" ', f"name = {_quote(strip.tier.name)} ", *_extent(*extent)]
     lines.append(f"{things}: size = {len(items)} ")
     for number, item in enumerate(items, 1):
         lines += [f"{things} [{number}]:", *_indented(item)]
     return lines
 
 
-def _intervals(marks: list[Annotation], end: float) -> Iterator[tuple[float, float, str]]:
+def _intervals(strip: Strip, extent: Extent, no_text: str) -> Iterator[tuple[float, float, str]]:
     """The labels and the gaps between them, since a tier has no holes."""
-    reached = 0.0
-    for mark in marks:
-        if mark.start > reached:
-            yield reached, mark.start, ""
-        yield mark.start, mark.end, mark.label if mark.label.strip() else UNLABELLED
+    boundaries, blanks = sorted(set(strip.tier.boundaries)), dict(strip.tier.blanks)
+
+    def gaps(start: float, end: float) -> Iterator[tuple[float, float, str]]:
+        inside = boundaries[bisect_right(boundaries, start) : bisect_left(boundaries, end)]
+        for first, last in pairwise([start, *inside, end] if start < end else []):
+            yield first, last, blanks.get(first, "")
+
+    reached, end = extent
+    for mark in strip.marks:
+        yield from gaps(reached, mark.start)
+        yield mark.start, mark.end, mark.label if mark.label.strip() else no_text or mark.label
         reached = mark.end
-    if reached < end:
-        yield reached, end, ""
+    yield from gaps(reached, end)
 
 
 def _extent(start: float, end: float) -> list[str]:

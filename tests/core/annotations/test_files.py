@@ -169,7 +169,7 @@ def test_tables_as_people_and_other_programs_write_them(text, mark):
         ("start,end\n1,1e999", "Line 2: end is inf"),
         ("start,end\n1,", "Line 2: The end is missing"),
         ("start,end\n3,2", r"Line 2: end \(2 s\) is less than start"),
-        ("start,end\n-1,2", "Line 2: start is -1"),
+        ("start,end,low,high\n1,2,-1,5", "Line 2: low is -1"),
         ("start,end,low,high\n1,2,300,", "Line 2: Only one of low and high"),
         ("start,end,label\n0,5,1,25,a", "Line 2: There are 5 cells under 3 headings"),
         ('start,end,low,high\n0.5,1,0,"1,500"', "Line 2: “1,500” could mean 1500 or 1.5"),

@@ -1,0 +1,217 @@
+"""A label file as a document: its labels, and the `Layout` that holds everything else."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, get_args
+
+from fusion_core import checks
+from fusion_core.annotations import size
+from fusion_core.annotations.annotation import Annotation, checked_annotations, checked_time
+from fusion_core.annotations.decoding import quoted
+from fusion_core.annotations.measured import measured_headings
+from fusion_core.errors import SettingsError
+
+Format = Literal["raven", "textgrid", "audacity", "csv"]
+Extent = tuple[float, float]
+
+ROLES = ("start", "end", "duration", "low", "high", "label", "tier", "file", "channel")
+DELIMITERS = ("\t", ",", ";", "|")
+# The units that a column of times or frequencies can have, and how a message names them.
+UNITS = {
+    "": "",
+    "ms": "in milliseconds",
+    "samples": "in samples",
+    "clock": "on the clock",
+    "kHz": "in kHz",
+    "from 0": "counted from 0",
+}
+
+
+@dataclass(frozen=True)
+class Tier:
+    """A tier of a TextGrid, without its labels.
+
+    Attributes:
+        name: Several tiers may have the same one.
+        kind: "interval" or "point".
+        extent: Its start and end in seconds. None is those of the whole file.
+        boundaries: The times at which two intervals without a text meet.
+        blanks: The start and the text of each interval that holds only white space.
+    """
+
+    name: str
+    kind: Literal["interval", "point"] = "interval"
+    extent: Extent | None = None
+    boundaries: tuple[float, ...] = ()
+    blanks: tuple[tuple[float, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a table.
+
+    Attributes:
+        name: Its heading, with a number after it if an earlier column has the same one.
+        role: What was read from it, such as "start" or "label"; "" if it is only kept.
+        unit: "ms", "samples", "clock" or "kHz"; "" for seconds, hertz and text.
+        heading: Its heading as the file spells it.
+    """
+
+    name: str
+    role: str = ""
+    unit: str = ""
+    heading: str = ""
+
+
+@dataclass(frozen=True)
+class View:
+    """One of Raven's views, which has a row for each selection, and the columns it leaves empty."""
+
+    name: str
+    empty: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All of a label file that is not its labels.
+
+    Attributes:
+        format: The format that it was read from, or None.
+        tiers: A TextGrid's tiers in order, the empty ones too.
+        extent: A TextGrid's start and end in seconds.
+        columns: A table's columns in order.
+        delimiter: What separates a table's cells.
+        has_headings: Whether a table opens with a row of headings.
+        views: The views of a Raven table.
+        sample_rate: The rate by which times in samples became seconds, if there were any.
+    """
+
+    format: Format | None = None
+    tiers: tuple[Tier, ...] = ()
+    extent: Extent | None = None
+    columns: tuple[Column, ...] = ()
+    delimiter: str = ","
+    has_headings: bool = True
+    views: tuple[View, ...] = ()
+    sample_rate: float | None = None
+
+    def column_for(self, role: str) -> Column | None:
+        """The column that has this role, if one does."""
+        return next((column for column in self.columns if column.role == role), None)
+
+    def describe(self) -> str:
+        """A sentence that says which columns were used, or "" if the file has none."""
+        groups = {
+            "Times": ("start", "end", "duration"),
+            "frequencies": ("low", "high"),
+            "text": ("label",),
+            **{role: (role,) for role in ("tier", "file", "channel")},
+        }
+        parts = []
+        for title, roles in groups.items():
+            if used := list(filter(None, map(self.column_for, roles))):
+                names = " and ".join(quoted(column.name) for column in used)
+                parts.append(f"{title} from {names} {UNITS[used[0].unit]}".rstrip())
+            elif title == "text":
+                parts.append("no text")
+        return ", ".join(parts) + "." if self.columns else ""
+
+    def to_json(self) -> dict[str, Any]:
+        """What `from_json` reads, and under "measured" the columns that a move outdates."""
+        kept = [column.name for column in self.columns if not column.role]
+        return asdict(self) | {"measured": measured_headings(kept)}
+
+    @classmethod
+    def from_json(cls, data: Any) -> "Layout":
+        """The layout that `to_json` gave, checked, since it may have been through a browser."""
+        try:
+            tiers, columns = data.get("tiers", ()), data.get("columns", ())
+            size.check_size(len(tiers), size.MOST_TIERS, "tiers")
+            size.check_size(len(columns), size.MOST_COLUMNS, "columns")
+            views, rate = data.get("views", ())[: size.MOST_VIEWS], data.get("sample_rate")
+            return cls(
+                _one_of(data.get("format") or None, (None, *get_args(Format))),
+                tuple(map(_tier, tiers)),
+                _extent(data.get("extent")),
+                tuple(map(_column, columns)),
+                _one_of(data.get("delimiter", ","), DELIMITERS),
+                bool(data.get("has_headings", True)),
+                tuple(View(str(view["name"]), tuple(map(str, view["empty"]))) for view in views),
+                None if rate is None else checks.number("sample_rate", rate),
+            )
+        except SettingsError:
+            raise
+        except (AttributeError, KeyError, TypeError, ValueError):
+            raise SettingsError("The tiers and columns are damaged. Open the file again.") from None
+
+
+class LabelDocument(list[Annotation]):
+    """A list of labels that knows the rest of its file, so that saving writes that back too.
+
+    Change it as any list. A slice or a comprehension gives a plain list, and
+    ``LabelDocument(labels, old.layout)`` makes a document of that again.
+
+    Examples:
+        >>> words = LabelDocument([Annotation(0.5, 1)], Layout(tiers=(Tier("word"),)))
+        >>> len(words), words.tiers[0].name
+        (1, 'word')
+    """
+
+    def __init__(
+        self, annotations: Iterable[Annotation] = (), layout: Layout | None = None
+    ) -> None:
+        super().__init__(checked_annotations(annotations))
+        self.layout = layout or getattr(annotations, "layout", Layout())
+
+    @property
+    def format(self) -> Format | None:
+        """The format that it was read from."""
+        return self.layout.format
+
+    @property
+    def tiers(self) -> tuple[Tier, ...]:
+        """A TextGrid's tiers in order, with empty ones and repeated names."""
+        return self.layout.tiers
+
+    @property
+    def extent(self) -> Extent | None:
+        """A TextGrid's start and end in seconds."""
+        return self.layout.extent
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        """A table's columns in order, each with the role that it was read in."""
+        return self.layout.columns
+
+    def copy(self) -> "LabelDocument":
+        """Another document with the same labels and layout."""
+        return LabelDocument(self)
+
+
+def _tier(data: Any) -> Tier:
+    blanks = ((checked_time("A blank", time), str(text)) for time, text in data.get("blanks", ()))
+    return Tier(
+        str(data["name"]),
+        _one_of(data["kind"], ("interval", "point")),
+        _extent(data.get("extent")),
+        tuple(checked_time("A boundary", time) for time in data.get("boundaries", ())),
+        tuple(blanks),
+    )
+
+
+def _column(data: Any) -> Column:
+    role, unit = _one_of(data["role"], ("", *ROLES)), _one_of(data["unit"], UNITS)
+    return Column(str(data["name"]), role, unit, str(data["heading"]))
+
+
+def _extent(data: Any) -> Extent | None:
+    if data is None:
+        return None
+    start, end = data
+    return checked_time("The start", start), checked_time("The end", end)
+
+
+def _one_of(value: Any, choices: Iterable[Any]) -> Any:
+    if value not in choices:
+        raise ValueError(value)
+    return value
