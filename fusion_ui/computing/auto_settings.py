@@ -18,7 +18,7 @@ from fusion_ui.state.sound import (
     picked,
     sound_choices,
 )
-from fusion_ui.state.visitor import Remark, Visitor
+from fusion_ui.state.visitor import Notice, Visitor
 
 _WHOLE_BAND = {"min_freq": 0.0, "max_freq": None}
 # What goes with certain windows, and would spoil others.
@@ -26,7 +26,7 @@ _WITH_WINDOWS = {"weights": None, "time_step": None, "freq_step": None}
 _AT_ANY_SCALE = ("grid", "n_mels", "bins_per_octave", "eta", "method", "iterations", *LEVELS)
 
 
-def sound_with_auto_settings(recording: Recording, own: Choices) -> tuple[Sound, list[Remark]]:
+def sound_with_auto_settings(recording: Recording, own: Choices) -> tuple[Sound, list[Notice]]:
     """A sound with its settings and first view, and what there is to say about them.
 
     Args:
@@ -49,7 +49,7 @@ def sound_with_auto_settings(recording: Recording, own: Choices) -> tuple[Sound,
     if kept == own:
         return sound, []
     notice = f"Your settings do not fit {recording.name}, so it has those that suit its sound."
-    return sound, [Remark(notice)]
+    return sound, [Notice(notice)]
 
 
 def use_suggestion(visitor: Visitor) -> None:
@@ -88,7 +88,7 @@ def fit_to_view(visitor: Visitor) -> None:
     use_suggestion(visitor)
 
 
-def expand_time(visitor: Visitor, sound: Sound, factor: float | None) -> list[Remark]:
+def expand_time(visitor: Visitor, sound: Sound, factor: float | None) -> list[Notice]:
     """Give a sound a time expansion, or its file's own for None, and suit the settings to that."""
     loaded = sound.as_loaded or sound.recording.audio
     audio = loaded if factor is None else loaded.with_time_expansion(factor)
@@ -96,7 +96,7 @@ def expand_time(visitor: Visitor, sound: Sound, factor: float | None) -> list[Re
     visitor.show(sound)
     try:
         recording, own = sound.recording.retimed(audio), visitor.own_choices()
-        retimed, remarks = pool.run(lambda: sound_with_auto_settings(recording, own))
+        retimed, notices = pool.run(lambda: sound_with_auto_settings(recording, own))
         visitor.viewer().forget(sound.recording.id)
         sound.recording, sound.as_loaded, sound.time_expansion = recording, loaded, factor
         sound.base, sound.given = retimed.base, retimed.given
@@ -104,7 +104,7 @@ def expand_time(visitor: Visitor, sound: Sound, factor: float | None) -> list[Re
         visitor.take_up(retimed.choices)
     finally:
         visitor.show(on_show)
-    return remarks
+    return notices
 
 
 def _usable(recording: Recording, suggested: Settings, own: Choices) -> tuple[Settings, Choices]:

@@ -15,7 +15,7 @@ from fusion_ui.server.uploads import Upload
 from fusion_ui.state import links
 from fusion_ui.state.recording import Recording
 from fusion_ui.state.sound import Sound
-from fusion_ui.state.visitor import Arrivals, Remark, Visitor
+from fusion_ui.state.visitor import Arrivals, Notice, Visitor
 
 _LABEL_SUFFIXES = (".textgrid", ".txt", ".csv", ".tsv")
 _UNEXPECTED = "Something unexpected went wrong in reading this file. Export it again, as WAV."
@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 
 def read_arrivals(visitor: Visitor, arrivals: Arrivals, waiting: Waiting) -> None:
-    """Read each file that waits, and show the first. A bad one costs only a remark."""
+    """Read each file that waits, and show the first. A bad one costs only a notice."""
     arrivals.unread.sort(key=_is_labels)  # after the recordings that they belong to
     while arrivals.unread:
         upload, left = arrivals.unread[0], len(arrivals.unread)
@@ -35,31 +35,31 @@ def read_arrivals(visitor: Visitor, arrivals: Arrivals, waiting: Waiting) -> Non
                 else:
                     _read_audio(visitor, arrivals, upload, waiting)
         except FusionError as error:
-            arrivals.remarks.append(Remark(str(error), printable(upload.name)))
+            arrivals.notices.append(Notice(str(error), printable(upload.name)))
         except Exception:  # or it would be read again, and fail again, at every run
             _log.exception("An upload could not be read.")
-            arrivals.remarks.append(Remark(_UNEXPECTED, printable(upload.name)))
+            arrivals.notices.append(Notice(_UNEXPECTED, printable(upload.name)))
         arrivals.unread.pop(0).close()
     if opened := [sound for sound in arrivals.opened if sound in visitor.own_sounds]:
         visitor.show(opened[0])
         if visitor.linked_zoom and links.take_zoom(visitor, visitor.linked_zoom):
-            arrivals.remarks.append(Remark("The link's zoom does not fit this recording."))
+            arrivals.notices.append(Notice("The link's zoom does not fit this recording."))
     visitor.arrivals = None
-    visitor.remark(*arrivals.remarks)
+    visitor.notify(*arrivals.notices)
 
 
 def _read_audio(visitor: Visitor, arrivals: Arrivals, upload: Upload, waiting: Waiting) -> None:
     own = visitor.own_choices()
 
-    def decode() -> tuple[Sound, list[Remark]]:
+    def decode() -> tuple[Sound, list[Notice]]:
         audio = load_audio(upload.open(), on_disk=True, progress=waiting.record)
         return sound_with_auto_settings(Recording.of(upload.name, audio), own)
 
     size = upload.size / 2**20
     check_limit("max_upload_mb", size, "The file's size in MB", "Compress or cut it.")
-    sound, remarks = pool.run(decode, on_wait=waiting.on_wait)
+    sound, notices = pool.run(decode, on_wait=waiting.on_wait)
     arrivals.opened.append(visitor.add(sound))
-    arrivals.remarks += remarks
+    arrivals.notices += notices
 
 
 def _is_labels(upload: Upload) -> bool:
@@ -84,7 +84,7 @@ def _labelled_sound(visitor: Visitor, arrivals: Arrivals, name: str) -> Sound:
     if named:
         return stems[max(named, key=len)]
     candidates = set(arrivals.opened) or {visitor.sound}
-    has_refusal = any(remark.file_name for remark in arrivals.remarks)
+    has_refusal = any(notice.file_name for notice in arrivals.notices)
     if len(candidates) > 1 or has_refusal or (visitor.missing_sound_notice and not arrivals.opened):
         raise FileError(
             "It is not clear which recording these labels belong to. "

@@ -12,10 +12,10 @@ from fusion_ui.fuse_page.downloads import downloads
 from fusion_ui.parts.messages import Waiting, shown_errors
 from fusion_ui.parts.stage import stage
 from fusion_ui.sidebar.controls import eta_control
-from fusion_ui.state.visitor import Remark, Visitor
+from fusion_ui.state.visitor import Notice, Visitor
 from fusion_ui.viewer.scene import Addon, Scene
 
-_Elsewhere = tuple[tuple[Remark, ...], bool]
+_Elsewhere = tuple[tuple[Notice, ...], bool]
 
 
 def pictures(visitor: Visitor, eta_place: DeltaGenerator) -> None:
@@ -43,4 +43,4 @@ def _fragment(visitor: Visitor, eta_place: DeltaGenerator, elsewhere: _Elsewhere
 
 def _shown_elsewhere(visitor: Visitor) -> _Elsewhere:
     """All that the rest of the page shows, and that the viewer or η can change."""
-    return visitor.remarks(), visitor.sound.has_unsaved_work
+    return visitor.notices(), visitor.sound.has_unsaved_work

@@ -11,10 +11,10 @@ from fusion_ui.computing.for_everyone import shared_task
 from fusion_ui.computing.tasks import Task
 from fusion_ui.learn_page import builder, convergence, costs, mel, moving, trade_off, two_tones
 from fusion_ui.learn_page.lesson import Lesson
-from fusion_ui.parts.messages import Waiting, show_remarks
+from fusion_ui.parts.messages import Waiting, show_notices
 from fusion_ui.parts.widgets import choice
 from fusion_ui.state.session import is_history_step
-from fusion_ui.state.visitor import Remark, Visitor
+from fusion_ui.state.visitor import Notice, Visitor
 
 
 class Step(NamedTuple):
@@ -58,7 +58,7 @@ def current_step(visitor: Visitor, waiting: Waiting) -> None:
     st.html(Path(__file__).with_name("lesson.css"))
     step = _chosen_step(visitor)
     with st.container():
-        show_remarks(visitor.remarks())
+        show_notices(visitor.notices())
     with st.container(key="lesson", gap="xsmall"):
         body = st.container(gap="xsmall")
         with st.container(key="lesson_footer", horizontal=True):
@@ -75,7 +75,7 @@ def _chosen_step(visitor: Visitor) -> str:
     if "step" not in visitor.choices or is_history_step():
         visitor.choices["step"] = linked if linked in STEPS else "1"
         if linked is not None and linked not in STEPS:
-            visitor.remark(Remark(f"This link's step does not exist. There are {len(STEPS)}."))
+            visitor.notify(Notice(f"This link's step does not exist. There are {len(STEPS)}."))
     step: str = choice(
         st.segmented_control,
         "Step",

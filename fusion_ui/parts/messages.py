@@ -10,7 +10,7 @@ import streamlit as st
 from fusion_core import FusionError
 from fusion_core.runtime import compiling
 from fusion_ui.state.session import has_newer_request
-from fusion_ui.state.visitor import Remark
+from fusion_ui.state.visitor import Notice
 
 # The library's names in messages, with their controls' labels and sections.
 _CONTROLS = {
@@ -46,14 +46,14 @@ def in_our_words(error: FusionError) -> str:
     return text + place
 
 
-def show_remarks(remarks: Iterable[Remark]) -> None:
+def show_notices(notices: Iterable[Notice]) -> None:
     """Show notices and refused files."""
-    for remark in remarks:
-        if remark.file_name is None:
-            st.warning(plain(remark.text))
+    for notice in notices:
+        if notice.file_name is None:
+            st.warning(plain(notice.text))
         else:
-            st.text(f"Not opened: {remark.file_name}")
-            st.error(plain(remark.text))
+            st.text(f"Not opened: {notice.file_name}")
+            st.error(plain(notice.text))
 
 
 @contextmanager

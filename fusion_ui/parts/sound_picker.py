@@ -12,12 +12,12 @@ from fusion_core.fusion.suggest import describe_settings
 from fusion_core.text import printable
 from fusion_ui.computing.auto_settings import use_suggestion
 from fusion_ui.computing.reading import read_arrivals
-from fusion_ui.parts.messages import Waiting, plain, show_remarks
+from fusion_ui.parts.messages import Waiting, plain, show_notices
 from fusion_ui.parts.widgets import bound
 from fusion_ui.server.uploads import claim
 from fusion_ui.state.samples import SAMPLES
 from fusion_ui.state.sound import SUGGESTED, picked
-from fusion_ui.state.visitor import Arrivals, Remark, Visitor
+from fusion_ui.state.visitor import Arrivals, Notice, Visitor
 
 _TAKE_DROPS = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
@@ -44,8 +44,8 @@ def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) 
     if visitor.arrivals:
         read_arrivals(visitor, visitor.arrivals, waiting)
         st.rerun()
-    with st.container(key="remarks"):
-        show_remarks(visitor.remarks())
+    with st.container(key="notices"):
+        show_notices(visitor.notices())
         if visitor.missing_sound_notice:
             st.warning(visitor.missing_sound_notice)
             st.stop()
@@ -139,7 +139,7 @@ def _receive(visitor: Visitor, files: list[tuple[str, UploadedFile]]) -> None:
         try:
             upload = claim(file)
         except FusionError as error:
-            arrivals.remarks.append(Remark(str(error), printable(name)))
+            arrivals.notices.append(Notice(str(error), printable(name)))
         else:
             upload.name = name
             arrivals.unread.append(upload)

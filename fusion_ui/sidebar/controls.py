@@ -17,7 +17,7 @@ from fusion_ui.sidebar.windows import advanced_controls, window_controls
 from fusion_ui.state.presets import PRESETS, matching_preset
 from fusion_ui.state.samples import OPENING_METHOD
 from fusion_ui.state.sound import Choices
-from fusion_ui.state.visitor import Remark, Visitor
+from fusion_ui.state.visitor import Notice, Visitor
 
 ETAS = (*(float(f"{digit}e{power}") for power in range(-2, 3) for digit in (1, 2, 5)), 1000.0)
 
@@ -70,7 +70,7 @@ def _fit(visitor: Visitor) -> None:
         try:
             fit_to_view(visitor)
         except FusionError as error:
-            visitor.remark(Remark(in_our_words(error)))
+            visitor.notify(Notice(in_our_words(error)))
 
     st.button(
         "Fit to this view",

@@ -7,7 +7,7 @@ from fusion_ui.computing.auto_settings import expand_time
 from fusion_ui.parts.messages import in_our_words
 from fusion_ui.parts.widgets import bound
 from fusion_ui.state.sound import Sound
-from fusion_ui.state.visitor import Remark, Visitor
+from fusion_ui.state.visitor import Notice, Visitor
 
 
 def recording_controls(visitor: Visitor) -> None:
@@ -26,13 +26,13 @@ def _facts(audio: Audio) -> str:
 
 def _time_expansion(visitor: Visitor) -> None:
     def expand(sounds: list[Sound], factor: float | None) -> None:
-        remarks = []
+        notices = []
         for each in sounds:
             try:
-                remarks += expand_time(visitor, each, factor)
+                notices += expand_time(visitor, each, factor)
             except FusionError as error:
-                remarks.append(Remark(f"{each.recording.name}: {in_our_words(error)}"))
-        visitor.remark(*remarks)
+                notices.append(Notice(f"{each.recording.name}: {in_our_words(error)}"))
+        visitor.notify(*notices)
 
     sound = visitor.sound
     in_file = (sound.as_loaded or sound.recording.audio).time_expansion

@@ -13,7 +13,7 @@ from fusion_core.text import number_text
 from fusion_ui.state.samples import FIRST_SAMPLE, SAMPLES
 from fusion_ui.state.session import is_history_step
 from fusion_ui.state.sound import LEVELS, SETTINGS, Choices, picked, sound_choices
-from fusion_ui.state.visitor import Remark, Visitor
+from fusion_ui.state.visitor import Notice, Visitor
 
 OWN = "own"  # in place of a sample's key
 ZOOM = ("start", "end", "show_freqs")
@@ -26,9 +26,9 @@ def follow(visitor: Visitor) -> None:
     """Take up the address that a visitor came by, or went back to."""
     parameters = st.query_params.to_dict()
     if visitor.address is None or (is_history_step() and "sample" in parameters):
-        notices = apply(visitor, parameters)
+        texts = apply(visitor, parameters)
         visitor.address = parameters_of(visitor)
-        visitor.remark(*(Remark(notice) for notice in notices))
+        visitor.notify(*(Notice(text) for text in texts))
 
 
 def apply(visitor: Visitor, parameters: Mapping[str, str]) -> list[str]:

@@ -14,7 +14,7 @@ from typing import Any
 import streamlit as st
 
 from fusion_ui.state import links, presence
-from fusion_ui.state.visitor import Remark, Visitor, expiry_notice
+from fusion_ui.state.visitor import Notice, Visitor, expiry_notice
 
 _KEY = "tab_secret"
 
@@ -73,7 +73,7 @@ def current_visitor() -> Visitor:
     if tab.has_expired and visitor.missing_sound_notice:
         visitor.missing_sound_notice = expiry_notice()
     elif tab.has_expired:
-        visitor.remark(*visitor.remarks(), Remark(expiry_notice()))
+        visitor.notify(*visitor.notices(), Notice(expiry_notice()))
     tab.has_expired = False
     return visitor
 

@@ -24,8 +24,8 @@ _MAKE_ROOM = "Remove one under “This recording” in the sidebar."
 
 
 @dataclass(frozen=True)
-class Remark:
-    """A notice, or the reason why the file with this name was not opened."""
+class Notice:
+    """Something to tell the visitor, or why the file with this name was not opened."""
 
     text: str
     file_name: str | None = None
@@ -37,7 +37,7 @@ class Arrivals:
 
     unread: list[Upload] = field(default_factory=list)
     opened: list[Sound] = field(default_factory=list)
-    remarks: list[Remark] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
 
 class Visitor:
@@ -69,7 +69,7 @@ class Visitor:
         self.files = SessionFiles()
         self._samples: dict[str, Sound] = {}
         self._last_number = 0
-        self._remarks: tuple[Any, tuple[Remark, ...]] = None, ()
+        self._notices: tuple[Any, tuple[Notice, ...]] = None, ()
         self.sound = self._sample(FIRST_SAMPLE)
         self.choices: Choices = asdict(Display()) | self.sound.choices | {"channel": None}
 
@@ -113,15 +113,15 @@ class Visitor:
         self.choices |= choices
         self.sound.given |= choices
 
-    def remark(self, *remarks: Remark) -> None:
+    def notify(self, *notices: Notice) -> None:
         """Tell the visitor this, until they change the sound, a setting or the page."""
-        self._remarks = self._situation(), remarks
+        self._notices = self._situation(), notices
 
-    def remarks(self) -> tuple[Remark, ...]:
+    def notices(self) -> tuple[Notice, ...]:
         """What there is to tell them now."""
-        if self._remarks[0] != self._situation():
-            self._remarks = None, ()
-        return self._remarks[1]
+        if self._notices[0] != self._situation():
+            self._notices = None, ()
+        return self._notices[1]
 
     def viewer(self, name: str = "main") -> ViewerState:
         """The state of one of the visitor's viewers."""

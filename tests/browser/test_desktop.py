@@ -131,7 +131,7 @@ def test_a_visit_from_its_start_to_the_erasing_of_its_uploads(page, desktop, hom
         assert eventually(lambda: temporary_files(desktop, home))
         page.set_input_files("input[type=file]", padded_wav(tmp_path / "grüße; 1.wav", 400, 12))
         expect(page.get_by_role("alert")).to_contain_text("SPECFUSE_MAX_PENDING_MB")
-        expect(page.locator(".st-key-remarks")).to_contain_text("grüße; 1.wav")
+        expect(page.locator(".st-key-notices")).to_contain_text("grüße; 1.wav")
     assert eventually(lambda: not temporary_files(desktop, home))
 
     # Past Streamlit's own limit of 200 MB. Streamlit would also hold it in memory, twice.

@@ -43,7 +43,7 @@ def test_choices_that_a_file_cannot_have_give_way_with_a_notice():
     visitor.choose(PRESETS["Bats"] | {"eta": 5.0})
     upload(visitor)
     assert visitor.settings == replace(suggested(visitor), eta=5)
-    assert "do not fit mine.wav" in visitor.remarks()[0].text
+    assert "do not fit mine.wav" in visitor.notices()[0].text
 
 
 def test_an_upload_opens_on_a_short_span_with_sound():

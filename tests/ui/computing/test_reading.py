@@ -17,7 +17,7 @@ def test_an_unexpected_error_costs_only_its_file(monkeypatch):
     monkeypatch.setattr(reading, "load_audio", load_audio)
     visitor = Visitor()
     send(visitor, {"odd.bin": b"odd", "good.wav": wav(busy())})
-    assert [remark.file_name for remark in visitor.remarks()] == ["odd.bin"]
+    assert [notice.file_name for notice in visitor.notices()] == ["odd.bin"]
     assert (visitor.recording.name, visitor.arrivals) == ("good.wav", None)
 
 
@@ -42,5 +42,5 @@ def test_labels_go_to_the_recording_that_they_are_meant_for(names, labelled):
     )
     sounds = {visitor.sound, *visitor.own_sounds}
     found = [each.recording.name for each in sounds if each.attached(Errands).next_delivery(None)]
-    refused = [remark.file_name for remark in visitor.remarks()]
+    refused = [notice.file_name for notice in visitor.notices()]
     assert (found, names[0] in refused) == (([labelled], False) if labelled else ([], True))

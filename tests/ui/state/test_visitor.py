@@ -42,7 +42,7 @@ def test_files_past_a_limit_are_refused_until_one_is_removed(limit, value, monke
     visitor, files = Visitor(), {f"{freq}.wav": wav(tone(freq)) for freq in (300, 400, 500)}
     monkeypatch.setenv(f"SPECFUSE_{limit}", str(value))
     send(visitor, files)
-    (refusal,) = visitor.remarks()
+    (refusal,) = visitor.notices()
     assert (refusal.file_name, len(visitor.own_sounds)) == ("500.wav", 2)
     assert limit in refusal.text
     visitor.remove(visitor.sound)
