@@ -5,7 +5,7 @@ import streamlit as st
 from fusion_core import Display, experiments, measures
 from fusion_core.plot.raster import View
 from fusion_ui import viewer
-from fusion_ui.computing.for_everyone import computed_once
+from fusion_ui.computing.shared_results import computed_once
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.state import cache
 from fusion_ui.state.recording import Recording

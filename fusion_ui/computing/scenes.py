@@ -13,7 +13,7 @@ from fusion_core.geometry import cuts
 from fusion_core.plot.raster import View, condense
 from fusion_core.text import window_title
 from fusion_core.transforms.stft import Framing
-from fusion_ui.computing import ahead
+from fusion_ui.computing import prefetch
 from fusion_ui.computing.analysis import Analysis, Computed
 from fusion_ui.computing.tasks import Task, results
 from fusion_ui.parts.messages import Waiting
@@ -38,7 +38,7 @@ def fusion_scene(visitor: Visitor, waiting: Waiting, analysis: Analysis, view: V
         return unfused_scene(visitor, analysis, view, widest, waiting)
     groups = analysis.fusion_tasks(view), analysis.input_tasks(view)
     fused, inputs = compute(groups, waiting, "Fusing")
-    ahead.prepare(visitor.id, analysis.tasks_beside(view))
+    prefetch.schedule(visitor.id, analysis.tasks_beside(view))
     panels = [
         Panel(window_title(pieces[0].window), pieces, key=(analysis.inputs_key, index))
         for index, pieces in enumerate(zip(*(tile.pictures for tile in inputs), strict=True))

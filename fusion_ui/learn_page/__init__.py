@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from fusion_ui.computing import ahead
-from fusion_ui.computing.for_everyone import shared_task
+from fusion_ui.computing import prefetch
+from fusion_ui.computing.shared_results import shared_task
 from fusion_ui.computing.tasks import Task
 from fusion_ui.learn_page import builder, convergence, costs, mel, moving, trade_off, two_tones
 from fusion_ui.learn_page.lesson import Lesson
@@ -67,7 +67,7 @@ def current_step(visitor: Visitor, waiting: Waiting) -> None:
             _next_button(visitor.choices, step)
         with body:
             STEPS[step].show(Lesson(visitor, waiting, step, answer_place, way_on))
-    ahead.prepare(visitor.id, _SLOW)
+    prefetch.schedule(visitor.id, _SLOW)
 
 
 def _chosen_step(visitor: Visitor) -> str:

@@ -11,7 +11,7 @@ from fusion_core import Display
 from fusion_core.plot.raster import View
 from fusion_core.text import number_text
 from fusion_ui import viewer
-from fusion_ui.computing.for_everyone import computed_once
+from fusion_ui.computing.shared_results import computed_once
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.parts.widgets import choice
 from fusion_ui.state import cache

@@ -12,7 +12,7 @@ import fusion_core as fc
 from fusion_core.plot.raster import View
 from fusion_core.results import join
 from fusion_core.settings import GRIDS
-from fusion_ui.computing import ahead
+from fusion_ui.computing import prefetch
 from fusion_ui.computing.analysis import Analysis
 from fusion_ui.computing.scenes import fusion_scene
 from fusion_ui.state import cache
@@ -27,7 +27,7 @@ VIEW = View(3.1, 4.2, 500, 800)
 
 @pytest.fixture
 def calls(monkeypatch):
-    """How often each step of a fusion is taken, with nothing prepared ahead."""
+    """How often each step of a fusion is taken, with nothing prefetched."""
     counts = Counter()
 
     def counted(step):
@@ -39,7 +39,7 @@ def calls(monkeypatch):
 
     for name in ("inputs", "prepare", "fuse_prepared"):
         monkeypatch.setattr(fc.Fuser, name, counted(getattr(fc.Fuser, name)))
-    monkeypatch.setattr(ahead, "prepare", lambda *_: None)
+    monkeypatch.setattr(prefetch, "schedule", lambda *_: None)
     return counts
 
 

@@ -2,7 +2,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import MagicMock
 
-from fusion_ui.computing.for_everyone import computed_once
+from fusion_ui.computing.shared_results import computed_once
 
 
 def test_visitors_who_ask_together_or_later_share_one_call():

@@ -16,7 +16,7 @@ from fusion_core.runtime import pool
 from fusion_ui.computing.tasks import Task, run_unless_under_way
 from fusion_ui.state import cache
 
-_KEY = "ahead"
+_KEY = "prefetch"
 
 _log = logging.getLogger(__name__)
 _turns: deque[str] = deque()  # the visitors who have a list
@@ -24,7 +24,7 @@ _changed = threading.Condition()
 _worker: threading.Thread | None = None
 
 
-def prepare(visitor_id: str, tasks: Sequence[Task[Any]]) -> None:
+def schedule(visitor_id: str, tasks: Sequence[Task[Any]]) -> None:
     """Run these tasks in order when the pool is idle, in place of the visitor's earlier ones."""
     global _worker
     cache.put(visitor_id, _KEY, deque(task for task in tasks if task.cached() is None), 0)
@@ -32,7 +32,7 @@ def prepare(visitor_id: str, tasks: Sequence[Task[Any]]) -> None:
         if visitor_id not in _turns:
             _turns.append(visitor_id)
         if _worker is None:
-            _worker = threading.Thread(target=_work, name="ahead", daemon=True)
+            _worker = threading.Thread(target=_work, name="prefetch", daemon=True)
             _worker.start()
         _changed.notify()
 
