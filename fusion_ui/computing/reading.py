@@ -15,7 +15,7 @@ from fusion_ui.server.uploads import Upload
 from fusion_ui.state import links
 from fusion_ui.state.recording import Recording
 from fusion_ui.state.sound import Sound
-from fusion_ui.state.visitor import Arrivals, Notice, Visitor
+from fusion_ui.state.visitor import Notice, UploadQueue, Visitor
 
 _LABEL_SUFFIXES = (".textgrid", ".txt", ".csv", ".tsv")
 _UNEXPECTED = "Something unexpected went wrong in reading this file. Export it again, as WAV."
@@ -23,32 +23,32 @@ _UNEXPECTED = "Something unexpected went wrong in reading this file. Export it a
 _log = logging.getLogger(__name__)
 
 
-def read_arrivals(visitor: Visitor, arrivals: Arrivals, waiting: Waiting) -> None:
+def read_uploads(visitor: Visitor, queue: UploadQueue, waiting: Waiting) -> None:
     """Read each file that waits, and show the first. A bad one costs only a notice."""
-    arrivals.unread.sort(key=_is_labels)  # after the recordings that they belong to
-    while arrivals.unread:
-        upload, left = arrivals.unread[0], len(arrivals.unread)
+    queue.unread.sort(key=_is_labels)  # after the recordings that they belong to
+    while queue.unread:
+        upload, left = queue.unread[0], len(queue.unread)
         try:
             with waiting.during("Reading the file" if left == 1 else f"Reading, {left} files left"):
                 if _is_labels(upload):
-                    _read_labels(visitor, arrivals, upload)
+                    _read_labels(visitor, queue, upload)
                 else:
-                    _read_audio(visitor, arrivals, upload, waiting)
+                    _read_audio(visitor, queue, upload, waiting)
         except FusionError as error:
-            arrivals.notices.append(Notice(str(error), printable(upload.name)))
+            queue.notices.append(Notice(str(error), printable(upload.name)))
         except Exception:  # or it would be read again, and fail again, at every run
             _log.exception("An upload could not be read.")
-            arrivals.notices.append(Notice(_UNEXPECTED, printable(upload.name)))
-        arrivals.unread.pop(0).close()
-    if opened := [sound for sound in arrivals.opened if sound in visitor.own_sounds]:
+            queue.notices.append(Notice(_UNEXPECTED, printable(upload.name)))
+        queue.unread.pop(0).close()
+    if opened := [sound for sound in queue.opened if sound in visitor.own_sounds]:
         visitor.show(opened[0])
         if visitor.linked_zoom and links.take_zoom(visitor, visitor.linked_zoom):
-            arrivals.notices.append(Notice("The link's zoom does not fit this recording."))
-    visitor.arrivals = None
-    visitor.notify(*arrivals.notices)
+            queue.notices.append(Notice("The link's zoom does not fit this recording."))
+    visitor.upload_queue = None
+    visitor.notify(*queue.notices)
 
 
-def _read_audio(visitor: Visitor, arrivals: Arrivals, upload: Upload, waiting: Waiting) -> None:
+def _read_audio(visitor: Visitor, queue: UploadQueue, upload: Upload, waiting: Waiting) -> None:
     own = visitor.own_choices()
 
     def decode() -> tuple[Sound, list[Notice]]:
@@ -58,22 +58,22 @@ def _read_audio(visitor: Visitor, arrivals: Arrivals, upload: Upload, waiting: W
     size = upload.size / 2**20
     check_limit("max_upload_mb", size, "The file's size in MB", "Compress or cut it.")
     sound, notices = pool.run(decode, on_wait=waiting.on_wait)
-    arrivals.opened.append(visitor.add(sound))
-    arrivals.notices += notices
+    queue.opened.append(visitor.add(sound))
+    queue.notices += notices
 
 
 def _is_labels(upload: Upload) -> bool:
     return upload.name.lower().endswith(_LABEL_SUFFIXES)
 
 
-def _read_labels(visitor: Visitor, arrivals: Arrivals, upload: Upload) -> None:
-    sound = _labelled_sound(visitor, arrivals, upload.name)
+def _read_labels(visitor: Visitor, queue: UploadQueue, upload: Upload) -> None:
+    sound = _labelled_sound(visitor, queue, upload.name)
     # One byte past the limit is enough for the file to be refused for its size.
     labels.open_label_file(sound, upload.name, upload.open().read(MOST_MEGABYTES * 10**6 + 1))
-    arrivals.opened.append(sound)
+    queue.opened.append(sound)
 
 
-def _labelled_sound(visitor: Visitor, arrivals: Arrivals, name: str) -> Sound:
+def _labelled_sound(visitor: Visitor, queue: UploadQueue, name: str) -> Sound:
     """The sound that a label file is named after, or else the only one that it can be meant for."""
     stems = {
         PurePosixPath(sound.recording.name).stem.casefold(): sound for sound in visitor.own_sounds
@@ -83,9 +83,9 @@ def _labelled_sound(visitor: Visitor, arrivals: Arrivals, name: str) -> Sound:
     named = [s for s in stems if name.startswith(s) and not name[len(s) :][:1].isalnum()]
     if named:
         return stems[max(named, key=len)]
-    candidates = set(arrivals.opened) or {visitor.sound}
-    has_refusal = any(notice.file_name for notice in arrivals.notices)
-    if len(candidates) > 1 or has_refusal or (visitor.missing_sound_notice and not arrivals.opened):
+    candidates = set(queue.opened) or {visitor.sound}
+    has_refusal = any(notice.file_name for notice in queue.notices)
+    if len(candidates) > 1 or has_refusal or (visitor.missing_sound_notice and not queue.opened):
         raise FileError(
             "It is not clear which recording these labels belong to. "
             "Show that recording, and then upload them alone."

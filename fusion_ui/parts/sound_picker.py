@@ -11,13 +11,13 @@ from fusion_core import FusionError, current_limits
 from fusion_core.fusion.suggest import describe_settings
 from fusion_core.text import printable
 from fusion_ui.computing.auto_settings import use_suggestion
-from fusion_ui.computing.reading import read_arrivals
+from fusion_ui.computing.reading import read_uploads
 from fusion_ui.parts.messages import Waiting, plain, show_notices
 from fusion_ui.parts.widgets import bound
 from fusion_ui.server.uploads import claim
 from fusion_ui.state.samples import SAMPLES
 from fusion_ui.state.sound import SUGGESTED, picked
-from fusion_ui.state.visitor import Arrivals, Notice, Visitor
+from fusion_ui.state.visitor import Notice, UploadQueue, Visitor
 
 _TAKE_DROPS = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
@@ -41,8 +41,8 @@ def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) 
     if files:
         _receive(visitor, files)
         st.rerun()
-    if visitor.arrivals:
-        read_arrivals(visitor, visitor.arrivals, waiting)
+    if visitor.upload_queue:
+        read_uploads(visitor, visitor.upload_queue, waiting)
         st.rerun()
     with st.container(key="notices"):
         show_notices(visitor.notices())
@@ -134,15 +134,15 @@ def _take_name(visitor: Visitor) -> str:
 
 def _receive(visitor: Visitor, files: list[tuple[str, UploadedFile]]) -> None:
     st.session_state.upload_turn += 1
-    arrivals = visitor.arrivals = visitor.arrivals or Arrivals()
+    queue = visitor.upload_queue = visitor.upload_queue or UploadQueue()
     for name, file in files:
         try:
             upload = claim(file)
         except FusionError as error:
-            arrivals.notices.append(Notice(str(error), printable(name)))
+            queue.notices.append(Notice(str(error), printable(name)))
         else:
             upload.name = name
-            arrivals.unread.append(upload)
+            queue.unread.append(upload)
     visitor.files.drop_uploads()
 
 

@@ -37,7 +37,7 @@ _EMPTY_FORM = (
 )
 
 
-class Room:
+class UploadQuota:
     """The bytes that uploads take between their first byte and their decoding."""
 
     def __init__(self) -> None:
@@ -71,7 +71,7 @@ class Intake:
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
-        self._room = Room()
+        self._quota = UploadQuota()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         route = _ROUTE.search(scope["path"]) if scope.get("method") == "PUT" else None
@@ -97,7 +97,7 @@ class Intake:
         await self._app(_for_empty_form(scope), receive_empty_form, send_once_filed)
 
     async def _store(self, body: "_Body") -> Upload:
-        give_back = self._room.reserve(body.most_bytes())
+        give_back = self._quota.reserve(body.most_bytes())
         try:
             file = await body.file()
         except BaseException:

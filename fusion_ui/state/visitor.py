@@ -32,7 +32,7 @@ class Notice:
 
 
 @dataclass
-class Arrivals:
+class UploadQueue:
     """Files that were uploaded together. Reading them may take several runs of the page."""
 
     unread: list[Upload] = field(default_factory=list)
@@ -58,7 +58,7 @@ class Visitor:
     def __init__(self) -> None:
         self.id = secrets.token_hex(16)
         self.own_sounds: list[Sound] = []
-        self.arrivals: Arrivals | None = None
+        self.upload_queue: UploadQueue | None = None
         self.missing_sound_notice = ""
         self.linked_zoom: dict[str, str] = {}
         self.viewers: dict[str, ViewerState] = {}
@@ -214,7 +214,7 @@ class Visitor:
             self.missing_sound_notice = expiry_notice()
         for sound in self.own_sounds:
             sound.empty()
-        self.own_sounds, self.arrivals, self.viewers = [], None, {}
+        self.own_sounds, self.upload_queue, self.viewers = [], None, {}
         self.slow_answers.clear()
         self.files.drop_all()
         # An interrupted run may hold it in a cycle. A collection stalls everyone, so only then.

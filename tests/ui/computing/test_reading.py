@@ -18,7 +18,7 @@ def test_an_unexpected_error_costs_only_its_file(monkeypatch):
     visitor = Visitor()
     send(visitor, {"odd.bin": b"odd", "good.wav": wav(busy())})
     assert [notice.file_name for notice in visitor.notices()] == ["odd.bin"]
-    assert (visitor.recording.name, visitor.arrivals) == ("good.wav", None)
+    assert (visitor.recording.name, visitor.upload_queue) == ("good.wav", None)
 
 
 @pytest.mark.parametrize(

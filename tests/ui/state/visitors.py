@@ -2,11 +2,11 @@
 
 import io
 
-from fusion_ui.computing.reading import read_arrivals
+from fusion_ui.computing.reading import read_uploads
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.server.uploads import Upload
 from fusion_ui.state import links
-from fusion_ui.state.visitor import Arrivals, Visitor
+from fusion_ui.state.visitor import UploadQueue, Visitor
 from tests.sounds import RATE, busy, wav
 
 
@@ -19,8 +19,8 @@ def arriving_by(**parameters):
 def send(visitor, files):
     """Upload these contents, by name."""
     uploads = [Upload(name, io.BytesIO(content)) for name, content in files.items()]
-    visitor.arrivals = Arrivals(uploads)
-    read_arrivals(visitor, visitor.arrivals, Waiting())
+    visitor.upload_queue = UploadQueue(uploads)
+    read_uploads(visitor, visitor.upload_queue, Waiting())
 
 
 def upload(visitor, signal=None, rate=RATE, name="mine.wav"):
