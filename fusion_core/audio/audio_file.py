@@ -25,6 +25,7 @@ from fusion_core.audio.reader import keeping_interrupts
 from fusion_core.audio.shape import Shape
 from fusion_core.audio.source import Source, open_source
 from fusion_core.audio.store import SampleStore
+from fusion_core.audio.triggered import MarkerIndex
 from fusion_core.errors import AudioError
 from fusion_core.runtime.pool import stop_if_abandoned
 
@@ -70,6 +71,7 @@ class AudioFile:
 
     def __init__(self, parts: list[Part], time_expansion: float | None) -> None:
         self._parts = parts
+        self._markers = MarkerIndex()
         stated = parts[0].time_expansion if parts else 1.0
         self._factor = stated if time_expansion is None else time_expansion
         self._announces_factor = time_expansion is None and stated != 1
@@ -116,7 +118,8 @@ class AudioFile:
         return audio
 
     def _attempt(self, request: _Request) -> Audio:
-        decoder = Decoder(self._parts, request.excerpt.start if request.may_seek else 0.0)
+        start = request.excerpt.start if request.may_seek else 0.0
+        decoder = Decoder(self._parts, start, self._markers)
         findings = decoder.findings
         with closing(decoder.blocks()) as blocks, closing(SampleStore(request.on_disk)) as store:
             first = _first(blocks)

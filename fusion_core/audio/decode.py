@@ -17,11 +17,15 @@ class Decoder:
     """One pass over the parts of a file.
 
     Audio before ``start`` seconds is not wanted, so it may be given as silence instead of read.
+    Passes over one file can share their ``markers``, so that it is searched for them only once.
     """
 
-    def __init__(self, parts: list[Part], start: float = 0.0) -> None:
+    def __init__(
+        self, parts: list[Part], start: float = 0.0, markers: triggered.MarkerIndex | None = None
+    ) -> None:
         self._parts = parts
         self._start = start if len(parts) == 1 else 0.0
+        self._markers = markers or triggered.MarkerIndex()
         self.findings = Findings()
 
     def blocks(self) -> Generator[Block, None, None]:
@@ -48,12 +52,11 @@ class Decoder:
 
     def _plain(self, part: Part, layout: PcmLayout) -> Iterator[Block]:
         findings, shape = self.findings, layout.shape
-        first = min(int(self._start * shape.rate), layout.count)
-        if first and triggered.seems_triggered(layout, part.span):
-            first = 0  # only the markers tell where a time lies
-        if first:
-            yield self._counted(Block.silence(shape, first), first * layout.frame_bytes)
-        for block, byte_count in pcm.blocks(layout, first):
+        first = self._markers.place_before(layout, part.span, int(self._start * shape.rate))
+        findings.is_triggered |= first.true != first.stored
+        if first.true:
+            yield self._counted(Block.silence(shape, first.true), first.stored * layout.frame_bytes)
+        for block, byte_count in pcm.blocks(layout, first.stored):
             findings.is_triggered |= block.is_silence
             yield self._counted(block, byte_count)
         findings.missing_seconds += layout.missing_bytes / layout.frame_bytes / shape.rate

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 from fusion_core import LimitError, SettingsError, load_audio
+from fusion_core.audio.audio_file import open_audio_file
+from fusion_core.audio.excerpt import Excerpt
 from tests.core.audio.files import (
     assert_tone,
     assert_warns,
@@ -144,21 +146,24 @@ def test_samples_that_only_resemble_a_marker_are_samples():
     assert (audio.duration, audio.warnings) == (pytest.approx(0.176, abs=0.001), ())
 
 
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda: triggered(marker(1875), CALL, marker(1875), CALL),
-        lambda: triggered(
-            *[CALL] * 20, marker(1875), CALL, comment=b"by AudioMoth 1. Amplitude threshold was 5."
-        ),
-    ],
-    ids=["early marker", "comment"],
-)
-def test_a_span_of_a_triggered_recording_has_the_true_times(make):
-    whole = load_audio(make())
-    start = round(whole.duration - 2)
-    span = load_audio(make(), start=start)
-    np.testing.assert_array_equal(span.samples, whole.samples[:, start * RATE :])
+@pytest.mark.parametrize("comment", [b"", b"Recorded during deployment A1."])
+def test_any_span_of_a_triggered_recording_is_that_part_of_the_whole(comment):
+    # The first marker comes after 11.2 s, which is more than is searched at a time.
+    data = triggered(
+        *[CALL] * 70, marker(1875), CALL, marker(1), marker(375), CALL, comment=comment
+    )
+    whole = load_audio(data).samples
+    with open_audio_file(data) as file:
+        for start in (22.5, 11.1, 11.206, 15, 21.25, 21.366, 23.4, 3):
+            span, first = file.read(Excerpt.of(start, start + 0.25)), round(start * RATE)
+            np.testing.assert_array_equal(span.samples, whole[:, first : first + RATE // 4])
+    assert_warns(load_audio(data, start=23.4), "triggered")
+
+
+def test_a_late_marker_in_a_long_recording_is_found_whatever_its_comment_says():
+    data = triggered(*[CALL] * 600, marker(1875), CALL, comment=b"No hint.")
+    span = load_audio(data, start=106, end=106.1)
+    np.testing.assert_array_equal(span.samples, load_audio(data).samples[:, 106 * RATE :][:, :4800])
 
 
 @pytest.mark.parametrize(
