@@ -1,6 +1,7 @@
 """Named chunks, one of which holds samples and may misstate its size: AIFF, CAF and WAV."""
 
 import re
+import struct
 
 from fusion_core.audio.containers import tags
 from fusion_core.audio.containers.part import Part
@@ -51,17 +52,43 @@ def aiff_part(span: Span) -> Part:
 
 def caf_part(span: Span) -> Part:
     """A span that begins as CAF, where a size of -1 is a lawful way to say "all the rest"."""
+    chunks = _caf_chunks(span)
+    if b"data" not in chunks:
+        return Part.without_samples(span)
+    if b"desc" in chunks and b"pakt" in chunks:
+        span = _with_true_remainder(span, chunks[b"desc"][0], chunks[b"pakt"][0])
+    start, size = chunks[b"data"]
+    end = start + size
+    if size >= 0 and end + 12 <= span.size and not _is_caf_chunk(span.between(end)):
+        return Part(span.patched(start - 8, b"\xff" * 8), has_wrong_length=True)
+    return Part(span, is_cut=end > span.size)
+
+
+def _caf_chunks(span: Span) -> dict[bytes, tuple[int, int]]:
+    """Where the body of each chunk starts, and its stated size."""
+    chunks: dict[bytes, tuple[int, int]] = {}
     offset = 8
     for _ in range(MAX_CHUNKS):
         header = span.at(offset, 12)
         size = int.from_bytes(header[4:], "big", signed=True)
-        end = offset + 12 + size
-        if header.startswith(b"data"):
-            if size >= 0 and end + 12 <= span.size and not _is_caf_chunk(span.between(end)):
-                return Part(span.patched(offset + 4, b"\xff" * 8), has_wrong_length=True)
-            return Part(span, is_cut=end > span.size)
-        offset = end
-    return Part.without_samples(span)
+        chunks.setdefault(header[:4], (offset + 12, size))
+        if len(header) < 12 or size < 0:
+            break
+        offset += 12 + size
+    return chunks
+
+
+def _with_true_remainder(span: Span, description: int, table: int) -> Span:
+    """The span with a packet table whose count of unused samples agrees with its other counts.
+
+    libsndfile calls the whole last packet unused when it is full, and FFmpeg then drops it.
+    """
+    per_packet = int.from_bytes(span.at(description + 20, 4), "big")
+    packets, valid, priming, stated = struct.unpack(">qqii", span.at(table, 24).ljust(24, b"\0"))
+    remainder = packets * per_packet - priming - valid
+    if remainder == stated or not 0 <= remainder < per_packet:
+        return span
+    return span.patched(table + 20, remainder.to_bytes(4, "big"))
 
 
 def _is_caf_chunk(span: Span) -> bool:

@@ -202,3 +202,12 @@ def test_the_format_may_follow_the_samples(subtype):
     at = data.index(b"data")
     audio = load_audio(data[:12] + data[at:] + data[12:at])
     np.testing.assert_array_equal(audio.samples, load_audio(data).samples)
+
+
+@pytest.mark.parametrize("count", [4095, 4096, 4097, 12_288])
+@pytest.mark.parametrize("subtype", ["ALAC_16", "ALAC_24"])
+def test_alac_in_caf_is_whole_however_full_its_last_packet_is(count, subtype):
+    samples = np.sin(np.arange(count) / 9)[None] / 2
+    audio = load_audio(written(samples, 16_000, "CAF", subtype))
+    assert audio.warnings == ()
+    np.testing.assert_allclose(audio.samples, samples, atol=1e-4)
