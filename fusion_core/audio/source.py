@@ -5,11 +5,12 @@ import os
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, TypeAlias
 
 from fusion_core.errors import AudioError
+from fusion_core.runtime.files import is_pipe
 from fusion_core.runtime.pool import stop_if_abandoned
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
@@ -82,12 +83,14 @@ def open_source(source: Source) -> Iterator[Span]:
         else:
             _check_binary(source)
             file = source
-        try:
-            position = file.tell()
-            file.seek(0, os.SEEK_END)
-            size = file.tell()
-            stack.callback(file.seek, position)
-        except (AttributeError, OSError):
+        size = 0
+        if not is_pipe(file):
+            with suppress(AttributeError, OSError):
+                position = file.tell()
+                file.seek(0, os.SEEK_END)
+                size = file.tell()
+                stack.callback(file.seek, position)
+        if not size:  # only reading tells whether there is anything
             spool = stack.enter_context(tempfile.SpooledTemporaryFile(_SPOOL_BYTES))
             file, size = spool, _copy(file, spool)
         yield Span(file, 0, size)

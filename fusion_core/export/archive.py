@@ -14,6 +14,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from itertools import chain
+from types import SimpleNamespace
 from typing import IO, Any, BinaryIO
 
 import numpy as np
@@ -22,7 +23,7 @@ from numpy.lib import format as npy
 from fusion_core import checks
 from fusion_core.errors import FileError, SettingsError
 from fusion_core.results import FusionResult, Power, Spectrogram, between, pieces_of
-from fusion_core.runtime.files import Destination, path_of, writing
+from fusion_core.runtime.files import Destination, is_pipe, path_of, writing
 from fusion_core.runtime.limits import lifted_limits
 from fusion_core.runtime.memory import room_for
 from fusion_core.settings import Settings
@@ -59,7 +60,9 @@ def write_archive(
     pieces, path = iter(pieces), path_of(destination)
     with writing(destination) as file, ExitStack() as stack:
         first = next(pieces)
-        archive = stack.enter_context(zipfile.ZipFile(file, "w"))
+        # Given a way to seek, zipfile goes back to fill in each member's size.
+        out: Any = SimpleNamespace(write=file.write, flush=file.flush) if is_pipe(file) else file
+        archive = stack.enter_context(zipfile.ZipFile(out, "w"))
         names = [*(f"input{index}" for index in range(len(first.inputs))), "fused"]
         spools = [
             stack.enter_context(tempfile.TemporaryFile(dir=path.parent if path else None))

@@ -4,10 +4,11 @@ import errno
 import hashlib
 import os
 import secrets
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, BinaryIO
 
 from fusion_core.errors import FileError
 
@@ -17,6 +18,17 @@ Destination = str | os.PathLike[str] | BinaryIO
 def path_of(place: Destination) -> Path | None:
     """The path, or None for an open file."""
     return Path(place) if isinstance(place, str | os.PathLike) else None
+
+
+def is_pipe(file: IO[bytes]) -> bool:
+    """Whether an open file is a pipe. Trying to seek does not tell, since Windows lets it succeed.
+
+    See github.com/python/cpython/issues/86768.
+    """
+    try:
+        return stat.S_ISFIFO(os.fstat(file.fileno()).st_mode)
+    except (AttributeError, OSError, ValueError):  # the system knows no such file
+        return False
 
 
 def check_writable(path: Path) -> None:

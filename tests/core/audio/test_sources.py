@@ -4,14 +4,15 @@ import io
 import os
 import socket
 import threading
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import av
 import numpy as np
 import pytest
 
-from fusion_core import AudioError, load_audio
+from fusion_core import AudioError, fuse, load_audio, load_result, save_result
 from fusion_core.audio import ffmpeg
 from tests.core.audio.files import encoded
 
@@ -24,6 +25,51 @@ class Trickle:
 
     def read(self, count):
         return self._file.read(min(count, 1000))
+
+
+class WindowsPipe(io.FileIO):
+    """One end of a real pipe. As on Windows, seeking succeeds and does nothing."""
+
+    waiting = position = 0
+
+    def seekable(self):
+        return True
+
+    def seek(self, offset, whence=os.SEEK_SET):
+        self.position = self.waiting if whence == os.SEEK_END else offset
+        return self.position
+
+    def tell(self):
+        return self.position
+
+
+@contextmanager
+def piped(write):
+    """The reading end of a pipe, into which another thread calls ``write``."""
+    reading, writing = os.pipe()
+
+    def fill():
+        with io.BufferedWriter(WindowsPipe(writing, "w")) as file:
+            write(file)
+
+    with ThreadPoolExecutor(1) as thread, io.BufferedReader(WindowsPipe(reading)) as file:
+        thread.submit(fill)
+        yield file
+
+
+@pytest.mark.parametrize("waiting", [0, 4096])
+def test_a_pipe_that_pretends_to_seek_is_read_whole(waiting):
+    data = encoded("m4a")
+    with piped(lambda file: file.write(data)) as pipe:
+        pipe.raw.waiting = waiting
+        np.testing.assert_array_equal(load_audio(pipe).samples, load_audio(data).samples)
+
+
+def test_a_pipe_that_pretends_to_seek_is_written_whole():
+    result = fuse(np.sin(np.arange(800)), 8000)
+    with piped(lambda file: save_result(result, file)) as pipe:
+        saved = load_result(io.BytesIO(pipe.read()))
+    np.testing.assert_array_equal(saved.fused.power, result.fused.power)
 
 
 @pytest.fixture
