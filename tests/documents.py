@@ -1,9 +1,11 @@
-"""Random label files, as text, for round trips. A seed always gives the same one."""
+"""Label files in memory, and random ones for round trips. A seed always gives the same one."""
 
 import csv
 import io
 import random
 from itertools import pairwise
+
+from fusion_core.annotations.files import load_annotations, save_annotations
 
 TEXTS = ["a", "sh", "café", "音", "𝄞", 'say "no"', "-ing", "1.5", "a, b", "=x", "it's", "[1]"]
 RAVEN = ["Begin Time (s)", "End Time (s)", "Low Freq (Hz)", "High Freq (Hz)"]
@@ -12,6 +14,22 @@ OTHER_EDGES = [
     ["start_time", "end_time", "low_f", "high_f"],
     ["Onset (ms)", "Duration (ms)", "fmin_kHz", "fmax_kHz"],
 ]
+
+
+def loaded(content, **options):
+    content = content.encode() if isinstance(content, str) else content
+    return load_annotations(io.BytesIO(content), **options)
+
+
+def saved(marks, format, **options):
+    file = io.BytesIO()
+    save_annotations(marks, file, format=format, **options)
+    return file.getvalue()
+
+
+def rows_of(content, delimiter):
+    text = io.StringIO(content.decode("utf-8-sig"), newline="")
+    return list(csv.DictReader(text, delimiter=delimiter))
 
 
 def random_textgrid(seed, duration=3.0):

@@ -5,7 +5,6 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.numerals import is_number
 
 _FORMULA = re.compile(r"'*[\s=+\-@\uff1d\uff0b\uff0d\uff20]")
@@ -38,24 +37,29 @@ def one_line(text: str) -> str:
     return _BREAKS.sub(" ", text)
 
 
-def extra_headings(marks: Iterable[Annotation], taken: Iterable[str]) -> list[str]:
-    """The headings of the extra columns in order of appearance, but for those already ``taken``."""
-    own = set(taken)
-    return list(dict.fromkeys(name for mark in marks for name in mark.extra if name not in own))
+def kept_cell(text: str) -> str:
+    """The cell of an extra column. A negative number stays a number."""
+    return text if not _needs_guard(text) or is_number(text) else f"'{text}"
 
 
-def extra_cells(mark: Annotation, headings: Iterable[str]) -> list[str]:
-    """A label's extra columns. A negative number stays a number."""
-    cells = (mark.extra.get(heading, "") for heading in headings)
-    return [cell if is_number(cell) else guarded(cell) for cell in cells]
-
-
-def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:
+def csv_bytes(rows: Iterable[Sequence[str]], delimiter: str = ",") -> bytes:
     """Rows as CSV in UTF-8, with the byte-order mark that Excel needs for more than ASCII."""
     text = io.StringIO()
-    csv.writer(text).writerows(rows)
+    csv.writer(text, delimiter=delimiter).writerows(rows)
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig", "replace")
+
+
+def tabbed_bytes(rows: Iterable[Sequence[str]]) -> bytes:
+    """Rows in UTF-8 as `tabbed_cells` reads them, each on one line."""
+    lines = ("\t".join(map(_tabbed_cell, row)) + "\n" for row in rows)
+    return "".join(lines).encode(errors="replace")
+
+
+def _tabbed_cell(text: str) -> str:
+    # Spreadsheets take a quotation mark at the start, and only there, to open a quoted cell.
+    text = text if text.isprintable() else one_line(text)
+    return '"' + text.replace('"', '""') + '"' if text.lstrip().startswith('"') else text
 
 
 def _needs_guard(text: str) -> bool:

@@ -25,8 +25,6 @@ class UnknownEncodingError(FileError):
 
 def decoded(content: bytes, encoding: str | None = None) -> str:
     """The text, with plain line feeds. What the file says of itself overrides ``encoding``."""
-    if content.startswith(b"ooBinaryFile"):
-        raise FileError("This is a binary Praat file. In Praat, choose “Save as text file”.")
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise FileError("This is a workbook or an archive. Save the labels as CSV.")
     if b"\0\0\0\0\0\0\0" in content[:4096] or content.startswith((b"RIFF", b"fLaC", b"OggS")):

@@ -14,16 +14,19 @@ from fusion_core.errors import SettingsError
 Format = Literal["raven", "textgrid", "audacity", "csv"]
 Extent = tuple[float, float]
 
-ROLES = ("start", "end", "duration", "low", "high", "label", "tier", "file", "channel")
-DELIMITERS = ("\t", ",", ";", "|")
-# The units that a column of times or frequencies can have, and how a message names them.
+TIMES = ("start", "end", "duration")
+EDGES = (*TIMES, "low", "high")
+ROLES = (*EDGES, "label", "tier", "file", "channel")
+DELIMITERS = ("\t", ",", ";", "|", " ")
+# How the cells of a column can be meant, and how a message says so.
 UNITS = {
     "": "",
     "ms": "in milliseconds",
     "samples": "in samples",
-    "clock": "on the clock",
+    "clock": "as clock times",
     "kHz": "in kHz",
     "from 0": "counted from 0",
+    "tiers": "as tiers",
 }
 
 
@@ -53,7 +56,7 @@ class Column:
     Attributes:
         name: Its heading, with a number after it if an earlier column has the same one.
         role: What was read from it, such as "start" or "label"; "" if it is only kept.
-        unit: "ms", "samples", "clock" or "kHz"; "" for seconds, hertz and text.
+        unit: How its cells are meant, such as "ms" or "kHz"; "" for seconds, hertz and text.
         heading: Its heading as the file spells it.
     """
 
@@ -81,8 +84,10 @@ class Layout:
         extent: A TextGrid's start and end in seconds.
         columns: A table's columns in order.
         delimiter: What separates a table's cells.
+        decimal_mark: A point or a comma.
         has_headings: Whether a table opens with a row of headings.
         views: The views of a Raven table.
+        repeats_numbers: Whether it gave one number to several selections, as joined tables do.
         sample_rate: The rate by which times in samples became seconds, if there were any.
     """
 
@@ -91,8 +96,10 @@ class Layout:
     extent: Extent | None = None
     columns: tuple[Column, ...] = ()
     delimiter: str = ","
+    decimal_mark: str = "."
     has_headings: bool = True
     views: tuple[View, ...] = ()
+    repeats_numbers: bool = False
     sample_rate: float | None = None
 
     def column_for(self, role: str) -> Column | None:
@@ -102,16 +109,20 @@ class Layout:
     def describe(self) -> str:
         """A sentence that says which columns were used, or "" if the file has none."""
         groups = {
-            "Times": ("start", "end", "duration"),
+            "Times": TIMES,
             "frequencies": ("low", "high"),
             "text": ("label",),
             **{role: (role,) for role in ("tier", "file", "channel")},
         }
         parts = []
         for title, roles in groups.items():
-            if used := list(filter(None, map(self.column_for, roles))):
-                names = " and ".join(quoted(column.name) for column in used)
-                parts.append(f"{title} from {names} {UNITS[used[0].unit]}".rstrip())
+            texts = [column for column in self.columns if column.role == "label"]
+            if (
+                used := texts
+                if title == "text"
+                else list(filter(None, map(self.column_for, roles)))
+            ):
+                parts.append(f"{title} from {_named(used, 'or' if title == 'text' else 'and')}")
             elif title == "text":
                 parts.append("no text")
         return ", ".join(parts) + "." if self.columns else ""
@@ -135,8 +146,10 @@ class Layout:
                 _extent(data.get("extent")),
                 tuple(map(_column, columns)),
                 _one_of(data.get("delimiter", ","), DELIMITERS),
+                _one_of(data.get("decimal_mark", "."), (".", ",")),
                 bool(data.get("has_headings", True)),
                 tuple(View(str(view["name"]), tuple(map(str, view["empty"]))) for view in views),
+                bool(data.get("repeats_numbers")),
                 None if rate is None else checks.number("sample_rate", rate),
             )
         except SettingsError:
@@ -161,7 +174,8 @@ class LabelDocument(list[Annotation]):
         self, annotations: Iterable[Annotation] = (), layout: Layout | None = None
     ) -> None:
         super().__init__(checked_annotations(annotations))
-        self.layout = layout or getattr(annotations, "layout", Layout())
+        own = annotations.layout if isinstance(annotations, LabelDocument) else Layout()
+        self.layout: Layout = layout or own
 
     @property
     def format(self) -> Format | None:
@@ -186,6 +200,16 @@ class LabelDocument(list[Annotation]):
     def copy(self) -> "LabelDocument":
         """Another document with the same labels and layout."""
         return LabelDocument(self)
+
+
+def _named(columns: list[Column], conjunction: str) -> str:
+    """The columns' names, with their unit once if they share it."""
+    units = [UNITS[column.unit] for column in columns]
+    units = [""] * (len(units) - 1) + units[-1:] if len(set(units)) == 1 else units
+    names = (
+        f"{quoted(each.name)} {unit}".rstrip() for each, unit in zip(columns, units, strict=True)
+    )
+    return f" {conjunction} ".join(names)
 
 
 def _tier(data: Any) -> Tier:

@@ -1,7 +1,7 @@
 """The measurements of a selection, as Raven defines them.
 
 A selection holds the picture's points whose centres lie in it, or the nearest if none does.
-Every result is the time or the frequency of such a point: nothing is interpolated.
+Every result here is the time or the frequency of such a point. `fine_peak` goes between them.
 """
 
 from dataclasses import dataclass, field
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.errors import SettingsError
 from fusion_core.results import SILENCE_DB, Axis, Spectrogram, between, nearest
+from fusion_core.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,8 @@ class Measurement:
 
     Attributes:
         annotation: The selection.
-        peak_freq: The frequency of the strongest point; the lowest, in a tie.
+        peak_freq: The frequency of the strongest point; the lowest, in a tie. A DC offset is
+            passed over.
         peak_time: Its time.
         peak_level: Its level, where a steady full-scale sine reads 0.
         centre_freq: The lowest frequency at which the energy, summed upwards, exceeds half.
@@ -45,6 +47,12 @@ class Measurement:
         time_95: The same for 95%.
         contour: The peak frequency of each frame.
         note: Why there are no numbers, or that they are of only part of the selection; or "".
+        fine_peak_freq: The frequency of the sine that best fits the samples at the peak. This and
+            the fields below need the samples, so `measure_selection` leaves them empty.
+        fine_level: That sine's level, which does not depend on where it lies between two rows.
+        channel: The channel that was measured, counted from 1. None is the mean of several.
+        settings: How the picture was fused.
+        file: The recording's name for `save_measurements`, if the caller has given it.
     """
 
     annotation: Annotation
@@ -58,6 +66,11 @@ class Measurement:
     time_95: float | None = None
     contour: Contour = field(default_factory=Contour, repr=False)
     note: str = ""
+    fine_peak_freq: float | None = None
+    fine_level: float | None = None
+    channel: int | None = None
+    settings: Settings | None = field(default=None, repr=False)
+    file: str = ""
 
     @property
     def duration_90(self) -> float | None:
@@ -152,6 +165,8 @@ class Tally:
         self._frame_energies.append(stretch.power.sum(axis=0, dtype=np.float64))
         # The peak is judged by level, as it is drawn: on a mel or log grid, rows differ in scale.
         level = stretch.power / np.asarray(stretch.full_scale, np.float32).reshape(-1, 1)
+        if stretch.freqs[0] == 0 and len(level) > 1:
+            _clear_offset(level)
         peaks = level.max(axis=0).astype(np.float64)
         decibels = 10 * np.log10(np.maximum(peaks, 10 ** (SILENCE_DB / 10)))
         freqs = np.where(decibels > SILENCE_DB, stretch.freqs[level.argmax(axis=0)], np.nan)
@@ -181,6 +196,14 @@ class Tally:
             contour=contour,
             note=note,
         )
+
+
+def _clear_offset(level: NDArray[np.float32]) -> None:
+    """In each frame whose strongest point is at 0 Hz, clear that lobe down to its foot."""
+    frames = np.flatnonzero(level.argmax(axis=0) == 0)
+    # Where nothing rises again, as in a click, only the first row goes.
+    feet = (np.diff(level[:, frames], axis=0) > 0).argmax(axis=0)
+    level[:, frames] *= np.arange(len(level))[:, None] > feet
 
 
 def _exceeding(share: float, energy: NDArray[np.float64], axis: Axis) -> float:

@@ -1,18 +1,22 @@
 """Measuring every label of a recording, by fusing only the spans that they cover."""
 
 import math
-from collections import deque
-from collections.abc import Iterable, Iterator
+from collections import defaultdict, deque
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fusion_core.annotations.annotation import Annotation, checked_annotations
+from fusion_core.annotations.fine_peak import fine_peak
 from fusion_core.annotations.measurements import Measurement, Tally, overhang, points_within
+from fusion_core.annotations.offset import ROUNDING_DB, offset_behind, without_offset
 from fusion_core.audio.arguments import takes_audio
+from fusion_core.audio.arrays import Signal
 from fusion_core.errors import LimitError
 from fusion_core.fusion.fuser import Fuser
 from fusion_core.results import Spectrogram
@@ -53,7 +57,8 @@ def measure_annotations(
     Args:
         samples: 1-D or ``[channel, sample]``; or an `Audio`, in place of this and the rate.
         sample_rate: In hertz.
-        annotations: The labels, in any order. They may overlap.
+        annotations: The labels, in any order. They may overlap. If there are several channels, a
+            label that names one is measured on it, and any other on their mean.
         settings: None is the defaults.
         progress: Called with the share that is done, up to 1.
         **options: Fields of `Settings`, which override ``settings``.
@@ -70,10 +75,69 @@ def measure_annotations(
     """
     marks = checked_annotations(annotations)
     fuser = Fuser(samples, sample_rate, replace(checked_settings(settings), **options))
+    count = len(fuser.samples)
+    groups = defaultdict[int | None, list[int]](list)
+    for index, mark in enumerate(marks):
+        groups[mark.channel if count > 1 else 1].append(index)
+    found: dict[int, Measurement] = {}
+    for channel, indexes in groups.items():
+        own = [marks[index] for index in indexes]
+        if channel is not None and channel > count:
+            rows = [on_missing_channel(mark) for mark in own]
+        else:
+            part = progress and partial(_report, progress, len(found), len(own), len(marks))
+            rows = _measured(own, _on_channel(fuser, channel), part)
+        rows = [replace(row, channel=channel, settings=fuser.settings) for row in rows]
+        found |= zip(indexes, rows, strict=True)
+    return [found[index] for index in range(len(marks))]
+
+
+def on_missing_channel(mark: Annotation) -> Measurement:
+    """The row of a label that names a channel which its recording does not have."""
+    note = f"on channel {mark.channel}, which the recording does not have"
+    return Measurement(mark, note=note, channel=mark.channel)
+
+
+def refined(found: Measurement, fuser: Fuser) -> Measurement:
+    """A measurement of ``fuser``'s picture, with what only the samples can tell."""
+    if (offset_level := offset_behind(found, fuser)) is not None:
+        mark = found.annotation
+        fuser = without_offset(fuser, _frames_of(mark, fuser, fuser.frames_between()))
+        ((_, clean),) = _on_the_picture([mark], fuser, None)
+        if clean.peak_level is None or clean.peak_level < offset_level - ROUNDING_DB:
+            return Measurement(mark, note="silent, but for a DC offset")
+        peak = ("peak_freq", "peak_time", "peak_level", "contour")
+        found = replace(found, **{name: getattr(clean, name) for name in peak})
+    freq, level = fine_peak(found, fuser) or (None, None)
+    return replace(found, fine_peak_freq=freq, fine_level=level)
+
+
+def _report(progress: Progress, done: int, count: int, total: int, share: float) -> None:
+    progress((done + share * count) / total)
+
+
+def _on_channel(fuser: Fuser, channel: int | None) -> Fuser:
+    if channel is None or len(fuser.samples) == 1:
+        return fuser
+    signal = Signal(fuser.samples[channel - 1 : channel], fuser.signal.first)
+    return Fuser(signal, fuser.grids.sample_rate, fuser.settings)
+
+
+def _measured(
+    marks: list[Annotation], fuser: Fuser, progress: Progress | None
+) -> list[Measurement]:
+    with closing(_on_the_picture(marks, fuser, progress)) as rows:
+        found = {index: refined(row, fuser) for index, row in rows}
+    return [found[index] for index in range(len(marks))]
+
+
+def _on_the_picture(
+    marks: list[Annotation], fuser: Fuser, progress: Progress | None
+) -> Generator[tuple[int, Measurement], None, None]:
+    """Each label's index and measurement, as soon as its frames have been fused."""
     freqs, whole = fuser.grids.freqs, fuser.frames_between()
     # The two frames at each end are all that `overhang` looks at.
     ends = np.concatenate([fuser.grids.times(whole[:2]), fuser.grids.times(whole[-2:])])
-    found: dict[int, Measurement] = {}
     tasks = []
     for index, mark in enumerate(marks):
         rows, frames = points_within(freqs, mark.low, mark.high), _frames_of(mark, fuser, whole)
@@ -81,7 +145,7 @@ def measure_annotations(
             tasks.append(_Task(index, rows, frames))
         else:
             place = "frequency range" if frames else "recording"
-            found[index] = Measurement(mark, note=f"outside the {place}")
+            yield index, Measurement(mark, note=f"outside the {place}")
     if sum(len(task.frames) for task in tasks) > _MOST_FRAMES:
         raise LimitError(
             f"The labels cover more than {_MOST_FRAMES:,} frames together. "
@@ -89,9 +153,8 @@ def measure_annotations(
         )
     for task in _counted(tasks, fuser, progress):
         mark = marks[task.index]
-        found[task.index] = task.tally.measurement(mark, overhang(mark, ends, freqs))
+        yield task.index, task.tally.measurement(mark, overhang(mark, ends, freqs))
         task.tally = Tally()  # frees its sums
-    return [found[index] for index in range(len(marks))]
 
 
 def _frames_of(mark: Annotation, fuser: Fuser, whole: range) -> range:
@@ -101,8 +164,8 @@ def _frames_of(mark: Annotation, fuser: Fuser, whole: range) -> range:
     if mark.start > duration:
         return range(0)
     per_second = grids.sample_rate / grids.step
-    first = max(math.floor(mark.start * per_second) - 2, whole.start)
-    stop = math.ceil(min(mark.end * per_second + 3, whole.stop))
+    first = max(math.floor(max(mark.start, 0) * per_second) - 2, whole.start)
+    stop = math.ceil(min(max(mark.end, 0) * per_second + 3, whole.stop))
     near = range(first, max(stop, first))
     points = points_within(grids.times(near), mark.start, mark.end)
     return near[points.start : points.stop]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from fusion_core.annotations.annotation import Annotation
+from fusion_core.annotations.raven import whole
 
 Record = dict[str, Any]
 
@@ -30,4 +31,7 @@ def annotation_of(record: Record) -> Annotation:
     """The reverse of `record_of`."""
     fields = {name: record[name] for name in _ALWAYS}
     fields |= {name: record[key] for key, name in _WHEN_SET.items() if record.get(key)}
-    return Annotation(**fields, extra=record.get("extra", {}))
+    extra = dict(record.get("extra", {}))
+    if "heading" in record:  # version 1 has a Raven selection's channel only as an extra column
+        fields.setdefault("channel", whole(str(extra.get("Channel", ""))) or None)
+    return Annotation(**fields, extra=extra)

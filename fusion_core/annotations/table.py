@@ -1,116 +1,176 @@
-"""Reading a table with a row of headings, which Raven's files and CSV both are."""
+"""Finding a table in a text, and cutting it into cells."""
 
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import islice
 
-from fusion_core.annotations import size
-from fusion_core.annotations.annotation import Annotation
+from fusion_core.annotations import headless, size
 from fusion_core.annotations.cells import tabbed_cells, unguarded
-from fusion_core.annotations.columns import Columns
-from fusion_core.annotations.decoding import line_error, on_line
-from fusion_core.annotations.numerals import decimal_mark, table_number
-from fusion_core.errors import SettingsError
+from fusion_core.annotations.columns import Choice, MissingColumnError, assigned, time_columns
+from fusion_core.annotations.decoding import line_error
+from fusion_core.annotations.document import DELIMITERS, Column
+from fusion_core.annotations.headings import bare, meaning_of
+from fusion_core.annotations.numerals import is_time
 
 Row = tuple[int, list[str]]  # the line where it starts, and its cells
+_Line = tuple[int, str, list[str]]  # its number, a delimiter, and the cells that this gives
 
-_DELIMITERS = "\t,;|"
 _LINES_ABOVE_HEADINGS = 30
 _LONGEST_HEADINGS = 50_000
-_NO_VALUE = {"", "na", "n/a", "nan", "null", "none"}
 
 
 @dataclass(frozen=True)
 class Table:
-    """A file's text, and the line of its headings."""
+    """Columns with their roles, and the rows that hold anything, each as long as the columns."""
 
-    text: str
-    heading_line: int
+    columns: tuple[Column, ...]
+    rows: list[Row]
     delimiter: str
-    columns: Columns
+    has_headings: bool
 
-    @classmethod
-    def find(cls, text: str) -> "Table | None":
-        """The table, below any title, or None if no early line names a start and an end."""
-        for number, line in enumerate(islice(io.StringIO(text), _LINES_ABOVE_HEADINGS), 1):
-            for delimiter in _DELIMITERS:
-                cells = _split(line[:_LONGEST_HEADINGS].rstrip(), delimiter)
-                size.check_size(len(cells), size.MOST_COLUMNS, "columns")
-                if columns := Columns.of([unguarded(cell) for cell in cells]):
-                    return cls(text, number, delimiter, columns)
+
+def headed_table(text: str, choice: Choice) -> Table | None:
+    """The table below any title, or None if no early line can be its headings."""
+    lines, wanted = (
+        list(_early_lines(text)),
+        set(map(bare, filter(None, choice.columns.values()))),
+    )
+    tests: list[Callable[[list[str]], object]] = [
+        lambda cells: wanted and wanted <= set(map(bare, cells)),
+        lambda cells: "start" in (found := time_columns(cells)) and len(found) > 1,
+        lambda cells: len(cells) > 1 and any(map(meaning_of, cells)),
+        lambda cells: len(cells) == 1 and time_columns(cells),
+    ]
+    for test in tests:
+        for number, delimiter, cells in lines:
+            # One word such as "time" may well be a title's, or a label among numbers.
+            is_doubtful = delimiter == " " or any(map(is_time, cells))
+            if test(cells) and (test in tests[:2] or not is_doubtful):
+                return _headed(text, number, delimiter, cells, choice)
+    return None
+
+
+def headless_table(text: str, choice: Choice) -> Table | None:
+    """A table that opens with a row, if its tool is known or its columns were chosen."""
+    line = _first_row(text)
+    if line is None:
         return None
+    number, delimiter, cells = line
+    roles = headless.roles_in(cells, delimiter)
+    if roles is None and choice.columns and any(is_time(cell.strip()) for cell in cells):
+        roles = {0: "start", 1: "end", 2: "label"} if is_time(cells[0].strip()) else {}
+    if roles is None:
+        return None
+    rows = list(_filled(_rows(text, number, delimiter)))
+    width = max(max(roles, default=0) + 1, *(len(cells) for _, cells in rows))
+    size.check_size(width, size.MOST_COLUMNS, "columns")
+    rows = list(_fitted(rows, width))
+    columns = assigned(numbered(width), _cells_of(rows), choice, roles)
+    return Table(columns, rows, delimiter, has_headings=False)
 
-    def annotations(self) -> Iterator[Annotation]:
-        """One for each row."""
-        rows = list(self._filled_rows())
-        times, freqs = list[str](), list[str]()
-        for name, edge in self.columns.edges.items():
-            cells = (cells[edge.column].strip() for _, cells in rows)
-            (freqs if name in ("low", "high") else times).extend(cells)
-        mark, extras = decimal_mark(times, freqs), self.columns.extras
-        for line, row in rows:
-            with on_line(line):
-                annotation = self._annotation(row, mark, extras)
-            yield annotation
 
-    def _annotation(self, cells: list[str], mark: str | None, extras: list[int]) -> Annotation:
-        columns, values = self.columns, {}
-        extra = {columns.headings[column]: unguarded(cells[column]) for column in extras}
-        if not extra.get(""):  # what a separator at the end of each line leaves
-            extra.pop("", None)
-        for name, edge in columns.edges.items():
-            cell = cells[edge.column].strip()
-            if cell.lower() not in _NO_VALUE:
-                values[name] = table_number(cell, mark) * edge.factor
-            elif name not in ("low", "high"):
-                raise SettingsError(f"The {name} is missing. Fill it in, or remove the row.")
-        return Annotation(
-            values["start"],
-            values["end"] if "end" in values else values["start"] + values["duration"],
-            values.get("low"),
-            values.get("high"),
-            "" if columns.label is None else unguarded(cells[columns.label]),
-            "" if columns.tier is None else unguarded(cells[columns.tier]),
-            extra,
+def refusal(text: str, choice: Choice) -> MissingColumnError | None:
+    """The error for a table in which nothing names a time, or None if this is no table."""
+    if (line := _first_row(text)) is None or len(line[2]) < 2:
+        return None
+    number, _, cells = line
+    if any(is_time(cell.strip()) for cell in cells):
+        return MissingColumnError(
+            f"Line {number}: A CSV file needs a row of headings, such as start, end, label. "
+            "Add one, or choose the start and the end among “column 1”, “column 2” and so on.",
+            numbered(len(cells)),
         )
+    try:
+        assigned([unguarded(cell) for cell in cells], lambda _: [], choice)
+    except MissingColumnError as error:
+        return error
+    return None
 
-    def _filled_rows(self) -> Iterator[Row]:
-        """The rows with anything in them, each as long as the headings."""
-        width = len(self.columns.headings)
-        rows = (row for row in self._rows() if any(cell.strip() for cell in row[1]))
-        _, headings = next(rows)
-        for count, (line, cells) in enumerate(rows, 1):
-            size.check_size(count * width, size.MOST_CELLS, "cells")
-            size.check_size(count, 4 * size.MOST_LABELS, "rows")  # Raven has one for each view
-            if any(cell.strip() for cell in cells[width:]):
-                raise line_error(
-                    line,
-                    f"There are {len(cells)} cells under {width} headings. Put quotation marks "
-                    "around a cell that holds the separator, such as a decimal comma.",
-                )
-            if cells != headings:  # tables that were joined repeat them
-                yield line, cells[:width] + [""] * (width - len(cells))
 
-    def _rows(self) -> Iterator[Row]:
-        lines = islice(io.StringIO(self.text), self.heading_line - 1, None)
-        if self.delimiter == "\t":
-            for number, line in enumerate(lines, self.heading_line):
-                yield number, tabbed_cells(line.removesuffix("\n"))
-            return
-        trimmed = (re.sub(r'" +$', '"', line) for line in lines)
-        reader = csv.reader(trimmed, delimiter=self.delimiter, skipinitialspace=True, strict=True)
-        number = self.heading_line
-        try:
-            for cells in reader:
-                yield number, cells
-                number = self.heading_line + reader.line_num
-        except csv.Error:
+def numbered(width: int) -> list[str]:
+    """The names of columns that have no headings."""
+    return [f"column {number}" for number in range(1, width + 1)]
+
+
+def _headed(text: str, number: int, delimiter: str, headings: list[str], choice: Choice) -> Table:
+    (_, first), *rows = _filled(_rows(text, number, delimiter))
+    rows = [row for row in rows if row[1] != first]  # tables that were joined repeat the headings
+    # R's write.table gives each row a name, and that column no heading.
+    is_rs = any("." in heading for heading in headings) or re.search(r'^"1"', text[:9999], re.M)
+    if is_rs and rows and all(len(row) == len(first) + 1 and row[0].isdecimal() for _, row in rows):
+        headings = ["", *headings] if any(row[-1].strip() for _, row in rows) else headings
+    rows = list(_fitted(rows, len(headings)))
+    return Table(assigned(headings, _cells_of(rows), choice), rows, delimiter, has_headings=True)
+
+
+def _cells_of(rows: list[Row]) -> Callable[[int], list[str]]:
+    return cache(lambda at: [cell for _, cells in rows if (cell := cells[at].strip())])
+
+
+def _early_lines(text: str) -> Iterator[_Line]:
+    for number, line in enumerate(islice(io.StringIO(text), _LINES_ABOVE_HEADINGS), 1):
+        line = line[:_LONGEST_HEADINGS].rstrip()
+        for delimiter in DELIMITERS:
+            if delimiter == " " and (len(line) > 2000 or re.search(r"[\t,;|]", line)):
+                continue
+            cells = _split(line, delimiter)
+            size.check_size(len(cells), size.MOST_COLUMNS, "columns")
+            yield number, delimiter, [unguarded(cell) for cell in cells]
+
+
+def _first_row(text: str) -> _Line | None:
+    """The first line that is neither empty nor a comment, cut at its likeliest delimiter."""
+    for number, line in enumerate(islice(io.StringIO(text), _LINES_ABOVE_HEADINGS), 1):
+        if line.strip() and not line.startswith(("#", '"#')):
+            line = line[:_LONGEST_HEADINGS].removesuffix("\n")
+            split = partial(_split, line)
+            delimiter = next((each for each in "\t;|" if len(split(each)) > 1), ",")
+            return number, delimiter, split(delimiter)
+    return None
+
+
+def _filled(rows: Iterator[Row]) -> Iterator[Row]:
+    cell_count = 0
+    for count, row in enumerate(row for row in rows if any(map(str.strip, row[1]))):
+        cell_count += len(row[1]) if count else 0
+        size.check_size(cell_count, size.MOST_CELLS, "cells")
+        size.check_size(count, 4 * size.MOST_LABELS, "rows")  # Raven has one for each view
+        yield row
+
+
+def _fitted(rows: list[Row], width: int) -> Iterator[Row]:
+    size.check_size(len(rows) * width, size.MOST_CELLS, "cells")
+    for line, cells in rows:
+        if any(cell.strip() for cell in cells[width:]):
             raise line_error(
-                number, "A quotation mark is out of place or never closed. Mend that cell."
-            ) from None
+                line,
+                f"There are {len(cells)} cells under {width} headings. Put quotation marks "
+                "around a cell that holds the separator, such as a decimal comma.",
+            )
+        yield line, cells[:width] + [""] * (width - len(cells))
+
+
+def _rows(text: str, first_line: int, delimiter: str) -> Iterator[Row]:
+    lines = islice(io.StringIO(text), first_line - 1, None)
+    if delimiter == "\t":
+        for number, line in enumerate(lines, first_line):
+            yield number, tabbed_cells(line.removesuffix("\n"))
+        return
+    trimmed = (re.sub(r'" +$', '"', line) for line in lines)
+    reader = csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = first_line
+    try:
+        for cells in reader:
+            yield number, cells
+            number = first_line + reader.line_num
+    except csv.Error:
+        raise line_error(
+            number, "A quotation mark is out of place or never closed. Mend that cell."
+        ) from None
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -1,4 +1,3 @@
-import csv
 import io
 import shutil
 import subprocess
@@ -12,6 +11,7 @@ from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.decoding import UnknownEncodingError
 from fusion_core.annotations.files import FORMATS, left_out, load_annotations, save_annotations
 from fusion_core.errors import FileError, FusionError, LimitError, SettingsError
+from tests.documents import loaded, rows_of, saved
 
 LONG = """File type = "ooTextFile"
 Object class = "TextGrid"
@@ -97,22 +97,6 @@ SPELLINGS = {
 }
 
 
-def loaded(content, **options):
-    content = content.encode() if isinstance(content, str) else content
-    return load_annotations(io.BytesIO(content), **options)
-
-
-def saved(marks, format, **options):
-    file = io.BytesIO()
-    save_annotations(marks, file, format=format, **options)
-    return file.getvalue()
-
-
-def rows_of(content, delimiter):
-    text = io.StringIO(content.decode("utf-8-sig"), newline="")
-    return list(csv.DictReader(text, delimiter=delimiter))
-
-
 @pytest.mark.parametrize("spelling", SPELLINGS)
 @pytest.mark.parametrize("name", FILES)
 def test_every_spelling_of_a_file_gives_the_same_labels(name, spelling):
@@ -166,7 +150,7 @@ def test_tables_as_people_and_other_programs_write_them(text, mark):
     [
         ("start,end\n1,2\n\n3,x", "Line 4: “x” is not a number"),
         ("start,end\n1,inf", "Line 2: “inf” is not a number"),
-        ("start,end\n1,1e999", "Line 2: end is inf"),
+        ("start,end\n1,1e999", "Line 2: A number is inf"),
         ("start,end\n1,", "Line 2: The end is missing"),
         ("start,end\n3,2", r"Line 2: end \(2 s\) is less than start"),
         ("start,end,low,high\n1,2,-1,5", "Line 2: low is -1"),
@@ -184,7 +168,7 @@ def test_tables_as_people_and_other_programs_write_them(text, mark):
         (LONG.replace("1.25", "1.2.5", 1), "Line 21: “1.2.5” is not a number"),
         (LONG.replace('"TextGrid"', '"Pitch 1"'), "holds a “Pitch 1”"),
         (LONG.encode("utf-16")[:-1], "Line 36 is not UTF-16.*cut short"),
-        (b"ooBinaryFile\x08TextGrid", "binary Praat file"),
+        (b"ooBinaryFile\x08TextGrid", "Byte 21: The TextGrid ends too early"),
         (b"PK\x03\x04", "workbook"),
         (b"RIFF\x24\0\0\0WAVE", "not a text file"),
     ],

@@ -1,5 +1,6 @@
 import csv
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,9 +8,11 @@ import pytest
 import fusion_core as fc
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.files import load_annotations
+from fusion_core.annotations.measured import measured_headings
 from fusion_core.annotations.measurements import measure_selection
 from fusion_core.annotations.measuring import measure_annotations
-from fusion_core.annotations.report import save_contours, save_measurements
+from fusion_core.annotations.report import Failure, save_contours, save_measurements
+from tests.documents import loaded, rows_of
 
 RATE = 4000
 NUMBERS = "peak_freq peak_time peak_level centre_freq freq_5 freq_95 time_5 time_95".split()
@@ -44,6 +47,83 @@ def test_each_share_is_the_first_point_where_the_sum_exceeds_it():
     assert numbers(found) == pytest.approx([300, 2, -20, 300, 200, 400, 1, 3])
     assert (found.bandwidth_90, found.duration_90, found.note) == (200, 2, "")
     assert found.contour.freqs.tolist() == [100, 200, 300, 400]
+
+
+def test_the_shares_are_5_50_and_95_percent_of_power_along_each_axis():
+    # 200 equal rows and 400 equal frames, so that half a percent more or less is another point.
+    found = measure_selection(picture_of(np.ones((200, 400))), Annotation(0, 399))
+    assert (found.freq_5, found.centre_freq, found.freq_95) == (1100, 10_100, 19_100)
+    assert (found.time_5, found.time_95) == (20, 380)
+    assert (found.bandwidth_90, found.duration_90) == (18_000, 360)
+    # By amplitude, the last row would hold less than half.
+    assert measure_selection(picture_of([[1], [1], [3]]), Annotation(0, 0)).centre_freq == 300
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"method": "adaptive"}, {"method": "guided", "grid": "mel", "n_mels": 40}, {"grid": "log"}],
+    ids=str,
+)
+def test_a_steady_sine_reads_true_wherever_it_lies_between_rows(options):
+    hertz, times = np.array([61.3, 1000, 1002, 1003.9, 1006.5, 1931]), np.arange(RATE // 2) / RATE
+    tones = [np.pad(0.5 * np.sin(2 * np.pi * each * times), RATE // 4) for each in hertz]
+    # Within the tone, around all of it, and at one instant.
+    spans = [(0.4, 0.6), (0.1, 0.9), (0.5, 0.5)]
+    marks = [Annotation(at + start, at + end) for start, end in spans for at in range(len(hertz))]
+    rows = measure_annotations(np.concatenate(tones), RATE, marks, **options)
+    assert [row.fine_peak_freq for row in rows] == pytest.approx([*hertz] * 3, abs=0.08)
+    assert [row.fine_level for row in rows] == pytest.approx([-6.02] * len(rows), abs=0.1)
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "adaptive"}, {"grid": "log"}], ids=str)
+def test_a_dc_offset_is_never_the_peak(options):
+    faint = 1e-3 * np.sin(2 * np.pi * 703 * np.arange(RATE) / RATE)
+    (found,) = measure_annotations(0.5 + faint, RATE, [Annotation(0.4, 0.6)], **options)
+    assert found.peak_freq == pytest.approx(703, abs=8)
+    assert found.contour.freqs == pytest.approx(703, abs=8)
+    assert (found.fine_peak_freq, found.fine_level) == pytest.approx((703, -60), abs=0.1)
+    (alone,) = measure_annotations(np.full(RATE, 0.3), RATE, [Annotation(0.4, 0.6)], **options)
+    assert alone.is_empty and "DC offset" in alone.note
+
+
+def test_a_picture_alone_passes_over_an_offsets_lobe():
+    picture = fc.Spectrogram(np.float32([[90], [40], [1], [5], [2]]), np.arange(5.0), np.zeros(1))
+    assert measure_selection(picture, Annotation(0, 0)).peak_freq == 3
+
+
+def test_each_label_is_measured_on_the_channel_that_it_names():
+    times = np.arange(RATE) / RATE
+    stereo = [0.2 * np.sin(2 * np.pi * 500 * times), 0.4 * np.sin(2 * np.pi * 1500 * times)]
+    marks = [Annotation(0.4, 0.6, channel=channel) for channel in (2, None, 1, 3)]
+    right, mean, left, missing = rows = measure_annotations(stereo, RATE, marks)
+    assert [row.channel for row in rows] == [2, None, 1, 3]
+    assert (left.peak_freq, right.peak_freq, mean.peak_freq) == (500, 1500, 1500)
+    assert mean.fine_level == pytest.approx(right.fine_level - 3.01, abs=0.02)
+    assert missing.is_empty and "channel 3" in missing.note
+
+
+def test_new_columns_follow_the_released_ones_and_no_cell_of_a_label_is_lost():
+    mark = Annotation(0.5, 0.6, extra={"site": "B", "note": "mine"})
+    (found,) = measure_annotations(sweeps(1), RATE, [mark], max_freq=1500)
+    table, again = io.BytesIO(), io.BytesIO()
+    save_measurements([replace(found, file="a.wav"), Failure("b.wav", "It is empty.")], table)
+    row, failed = rows_of(table.getvalue(), ",")
+    assert " ".join(row) == (
+        "start_s end_s low_hz high_hz label tier duration_s bandwidth_hz peak_freq_hz peak_time_s "
+        "peak_level_db centre_freq_hz freq_5_hz freq_95_hz bandwidth_90_hz time_5_s time_95_s "
+        "duration_90_s note site note 2 fine_peak_freq_hz fine_level_db file channel settings"
+    )
+    assert (row["note 2"], row["file"], row["channel"]) == ("mine", "a.wav", "1")
+    assert row["settings"] == "method=guided windows=0.1,0.02 max_freq=1500"
+    assert {name: cell for name, cell in failed.items() if cell} == {
+        "note": "It is empty.",
+        "file": "b.wav",
+    }
+    (back,) = loaded(table.getvalue())
+    outdated = set(measured_headings(back.extra))
+    assert back.extra.keys() - outdated == {"site", "note 2", "file", "channel"}
+    save_measurements(measure_annotations(sweeps(1), RATE, [back], max_freq=1500), again)
+    assert rows_of(again.getvalue(), ",") == [row]
 
 
 def test_a_box_holds_only_its_own_points_and_a_tie_goes_to_the_lowest():
