@@ -13,7 +13,7 @@ from fusion_core.plot.display import Display
 from fusion_core.plot.sheet import Sheet
 from fusion_core.settings import Settings
 
-_SUGGESTED = ("windows", "min_freq", "max_freq", "method")
+_SUGGESTED = ("windows", "min_freq", "max_freq", "method", "soften_noise")
 
 
 def fusion_recipe(arguments: Namespace) -> Recipe:

@@ -54,6 +54,7 @@ def fitted_to(audio: Audio, recipe: Recipe, reporter: Reporter) -> Recipe:
         audio,
         min_freq=None if "min_freq" in names else given.min_freq,
         max_freq=None if "max_freq" in names else given.max_freq,
+        grid=given.grid,
     )
     settings = replace(given, **{name: getattr(suggested, name) for name in names})
     check_settings(settings, audio.sample_rate)

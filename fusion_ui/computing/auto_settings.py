@@ -8,6 +8,7 @@ from fusion_core import Fuser, FusionError, Settings
 from fusion_core.fusion.suggest import suggest_opening, suggest_settings
 from fusion_core.plot.raster import View
 from fusion_core.runtime import pool
+from fusion_core.settings import band_top
 from fusion_ui.state.recording import Recording
 from fusion_ui.state.sound import (
     LEVELS,
@@ -23,7 +24,7 @@ from fusion_ui.state.visitor import Notice, Visitor
 _WHOLE_BAND = {"min_freq": 0.0, "max_freq": None}
 # What goes with certain windows, and would spoil others.
 _WITH_WINDOWS = {"weights": None, "time_step": None, "freq_step": None}
-_AT_ANY_SCALE = ("grid", "n_mels", "bins_per_octave", "eta", "method", "iterations", *LEVELS)
+_AT_ANY_SCALE = ("grid", "n_mels", "bins_per_octave", "eta", "method", "iterations", "soften_noise")
 
 
 def sound_with_auto_settings(recording: Recording, own: Choices) -> tuple[Sound, list[Notice]]:
@@ -34,7 +35,7 @@ def sound_with_auto_settings(recording: Recording, own: Choices) -> tuple[Sound,
         own: The visitor's own choices. They stand, unless this recording cannot be fused so.
     """
     audio = recording.audio
-    suggested = suggest_settings(audio.samples, audio.sample_rate)
+    suggested = suggest_settings(audio.samples, audio.sample_rate, grid=own.get("grid", "linear"))
     settings, kept = _usable(recording, suggested, own)
     first = suggest_opening(audio.samples, audio.sample_rate, settings)
     given = sound_choices(settings, float(first.dynamic_range))
@@ -44,7 +45,7 @@ def sound_with_auto_settings(recording: Recording, own: Choices) -> tuple[Sound,
         given={name: value for name, value in given.items() if name not in kept},
         choices=given | kept,
         suggestion=Suggestion(suggested, "the sound"),
-        opening=View(first.start, first.end, first.low, first.high),
+        opening=View(*(first.detail or (first.start, first.end)), first.low, first.high),
     )
     if kept == own:
         return sound, []
@@ -56,6 +57,28 @@ def use_suggestion(visitor: Visitor) -> None:
     """Put what was suggested for the sound on show in place of the visitor's own choices."""
     if suggestion := visitor.sound.suggestion:
         visitor.accept(suggestion.choices | _WITH_WINDOWS)
+        suit_range_to_grid(visitor)
+
+
+def suit_range_to_grid(visitor: Visitor) -> None:
+    """Start a log grid where the sound does, in place of 0 Hz. Another grid gets 0 Hz back."""
+    choices, sound, audio = visitor.choices, visitor.sound, visitor.recording.audio
+    before, top = choices["min_freq"], band_top(choices["max_freq"], audio.sample_rate)
+    if choices["grid"] == "log" and before == 0 and not visitor.missing_sound_notice:
+        try:
+            start = pool.run(lambda: suggest_settings(audio, max_freq=top, grid="log")).min_freq
+        except FusionError:  # the range is impossible, and the page says so
+            return
+    elif choices["grid"] != "log" and sound.given.get("min_freq") == before < top / 8:
+        start = 0.0
+    else:
+        return
+    visitor.accept({"min_freq": start})
+    if (suggestion := sound.suggestion) and suggestion.settings.min_freq == before:
+        with suppress(FusionError):  # its top may be lower than the visitor's
+            sound.suggestion = Suggestion(
+                replace(suggestion.settings, min_freq=start), suggestion.source
+            )
 
 
 def fit_to_view(visitor: Visitor) -> None:
@@ -66,6 +89,7 @@ def fit_to_view(visitor: Visitor) -> None:
     else:
         view, bounds = state.view, state.bounds
     samples, rate = recording.samples(visitor.choices["channel"]), recording.audio.sample_rate
+    grid = visitor.choices["grid"]
     is_zoomed = view.low > bounds.low or view.high < bounds.high
     edges = picked(visitor.own_choices(), tuple(_WHOLE_BAND))  # an edge that was typed stays
     if is_zoomed:
@@ -73,7 +97,7 @@ def fit_to_view(visitor: Visitor) -> None:
         edges = {"min_freq": _rounded(view.low, width), "max_freq": _rounded(view.high, width)}
 
     def suggest(band: Choices) -> Settings:
-        return suggest_settings(samples, rate, start=view.start, end=view.end, **band)
+        return suggest_settings(samples, rate, start=view.start, end=view.end, grid=grid, **band)
 
     try:
         settings = pool.run(lambda: suggest(edges))
@@ -109,7 +133,7 @@ def expand_time(visitor: Visitor, sound: Sound, factor: float | None) -> list[No
 
 def _usable(recording: Recording, suggested: Settings, own: Choices) -> tuple[Settings, Choices]:
     """Settings with as much of ``own`` as the recording allows, and that part of ``own``."""
-    audio, scale_free = recording.audio, picked(own, _AT_ANY_SCALE)
+    audio, scale_free = recording.audio, picked(own, _AT_ANY_SCALE + LEVELS)
     # One edge of the visitor's may lie beyond the other, suggested one.
     for kept, band in ((own, {}), (own, _WHOLE_BAND), (scale_free, {})):
         with suppress(FusionError):

@@ -1,6 +1,6 @@
 """The sidebar: how to fuse, and how to draw."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from fusion_core import METHODS, FusionError
 from fusion_core.settings import GRIDS, MOST_BINS_PER_OCTAVE
 from fusion_core.text import number_text
-from fusion_ui.computing.auto_settings import fit_to_view
+from fusion_ui.computing.auto_settings import fit_to_view, suit_range_to_grid
 from fusion_ui.parts.messages import in_our_words
 from fusion_ui.parts.widgets import bound, choice
 from fusion_ui.sidebar.display import display_controls
@@ -35,6 +35,10 @@ def sidebar(visitor: Visitor, without: str = "") -> DeltaGenerator:
     Returns:
         The place of `eta_control`.
     """
+
+    def store_method(method: str) -> None:
+        choices["method"] = method
+
     choices = visitor.choices
     with st.sidebar:
         _fit(visitor)
@@ -43,13 +47,13 @@ def sidebar(visitor: Visitor, without: str = "") -> DeltaGenerator:
         with st.container():
             window_controls(choices)
         with st.container():
-            _grid(choices)
+            _grid(visitor)
         with (eta_place := st.container()):
             if without != "eta":
                 eta_control(choices)
         with st.container():
             if without != "method":
-                _segments("Method", choices, "method", _METHODS)
+                _segments("Method", "method", choices["method"], store_method, _METHODS)
                 st.caption(METHODS[choices["method"]])
             if choices["method"] == "adaptive" or without == "method":
                 _soften_noise(choices)
@@ -83,12 +87,16 @@ def _fit(visitor: Visitor) -> None:
 
 
 def _preset(visitor: Visitor) -> None:
+    def store(name: str) -> None:
+        visitor.choose(PRESETS.get(name, {}))
+        suit_range_to_grid(visitor)
+
     bound(
         st.selectbox,
         "Preset",
         "preset",
         matching_preset(visitor.choices),
-        lambda name: visitor.choose(PRESETS.get(name, {})),
+        store,
         options=list(PRESETS),
         index=None,
         placeholder="Or choose a preset",
@@ -124,12 +132,15 @@ def _soften_noise(choices: Choices) -> None:
     )
 
 
-def _segments(label: str, choices: Choices, name: str, options: Sequence[str]) -> None:
-    choice(
+def _segments(
+    label: str, name: str, value: str, store: Callable[[str], None], options: Sequence[str]
+) -> None:
+    bound(
         st.segmented_control,
         label,
-        choices,
         name,
+        value,
+        store,
         options=options,
         format_func=str.capitalize,
         required=True,
@@ -137,8 +148,13 @@ def _segments(label: str, choices: Choices, name: str, options: Sequence[str]) -
     )
 
 
-def _grid(choices: Choices) -> None:
-    _segments("Frequency grid", choices, "grid", GRIDS)
+def _grid(visitor: Visitor) -> None:
+    def store(grid: str) -> None:
+        choices["grid"] = grid
+        suit_range_to_grid(visitor)
+
+    choices = visitor.choices
+    _segments("Frequency grid", "grid", choices["grid"], store, GRIDS)
     st.caption(_GRID_LINES[choices["grid"]])
     if choices["grid"] == "mel":
         choice(

@@ -35,4 +35,9 @@ PRESETS = {
 
 def matching_preset(choices: Mapping[str, Any]) -> str | None:
     """The preset that these choices amount to."""
-    return next((name for name in PRESETS if PRESETS[name].items() <= choices.items()), None)
+    # Where a preset starts at 0 Hz, the log grid starts with the sound.
+    versions = [choices, *([{**choices, "min_freq": 0.0}] if choices["grid"] == "log" else [])]
+    matches = (
+        name for each in versions for name in PRESETS if PRESETS[name].items() <= each.items()
+    )
+    return next(matches, None)

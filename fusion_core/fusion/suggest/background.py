@@ -15,6 +15,7 @@ from fusion_core.fusion.suggest.spectra import Floats
 _SCRAP = 128  # samples: too few to judge
 _FRAMES_ACROSS = 16  # an excerpt; longer frames part hum better, and shorter ones find more pauses
 _HARMLESS = 0.1  # broad background this much weaker than the sound is left as it is
+_RIPPLE = 1e-7  # the filter leaves this share of a steady sound
 _DEPTH = 1e-11  # of float32, roughly
 
 
@@ -41,12 +42,13 @@ def foregrounds(excerpts: Floats, band: Band) -> Iterator[Foreground]:
     length, faintest = _frame_length(excerpts), 1e-6 * float(excerpts.var()) + 1e-20
     frames = spectra.frames_of(excerpts, length, length // 2)
     # Digital silence says nothing of the background: the microphone was off.
-    power = spectra.density(frames[~_has_dead_stretch(frames)])
+    power = spectra.density(frames[~has_dead_stretch(frames)])
     if len(power) >= _FRAMES_ACROSS // 2:
         level, wanted = _levels(power, bins_in(band, power.shape[1]))
         rest = _filtered(excerpts, band, np.sqrt(wanted / level))
         # All that is left of a steady sound with one short pause is the pause's own edges.
-        if rest.var() > 0.01 * excerpts.var() or not _has_pause(excerpts, length // 2):
+        left = rest.var() / max(excerpts.var(), 1e-30)
+        if left > 0.01 or (left > _RIPPLE and not _has_pause(excerpts, length // 2)):
             # Where the filter cut deep, what shows is likely the ripple of what it cut.
             yield Foreground(rest, np.minimum(level, 30 * wanted), faintest)
         if _is_rumble(level, power):
@@ -58,7 +60,8 @@ def _frame_length(excerpts: Floats) -> int:
     return 8 * scipy.fft.next_fast_len(max(excerpts.shape[1] // _FRAMES_ACROSS // 8, 1), real=True)
 
 
-def _has_dead_stretch(frames: Floats) -> NDArray[np.bool_]:
+def has_dead_stretch(frames: Floats) -> NDArray[np.bool_]:
+    """For each of ``[row, frame, sample]``, whether a quarter of it is digital silence."""
     quarters = frames.reshape(*frames.shape[:2], 4, -1)
     return np.asarray((np.ptp(quarters, axis=-1) == 0).any(axis=-1))
 

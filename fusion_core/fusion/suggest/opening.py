@@ -1,7 +1,9 @@
 """`suggest_opening`: the part of a recording to show first."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,21 +15,31 @@ from fusion_core.audio.arrays import Signal
 from fusion_core.fusion.fuser import check_settings
 from fusion_core.fusion.suggest import rounding, sampling, spectra
 from fusion_core.fusion.suggest.background import foregrounds
+from fusion_core.fusion.suggest.phrase import SHORT_CLIP, Phrase, centred, find_phrase
+from fusion_core.fusion.suggest.sampling import Band
+from fusion_core.fusion.suggest.settings import log_start
 from fusion_core.fusion.suggest.sketch import Sketch
 from fusion_core.fusion.suggest.spectra import Floats
+from fusion_core.fusion.suggest.strong import strong_band, widened
 from fusion_core.settings import Settings, checked_settings
 
 # In a panel of about 330 pixels a side, the blur of each plain window then spans several.
-_MOST_ACROSS, _FEWEST_ACROSS = 8, 5  # long windows in the view
-_MOST_UP, _FEWEST_UP = 500, 100  # the view's height, in units of 1 / the long window
-_MOST_SAMPLES = 1 << 19
-_DEPTH = 35  # decibels below the loudest, down to which sound attracts the view
+_ACROSS = 8  # long windows in the detail
+_MOST_UP, _FEWEST_UP = 650, 100  # the view's height, in units of 1 / the long window
+_LEAST_AREA = 1500  # seconds times hertz; a smaller detail would be a few blots
+_WHOLE_ACROSS = 16  # a phrase of this many long windows needs no detail
+_WHOLE_AREA = 18_000  # nor does a short clip of this many seconds times hertz, such as a few words
+_EXCERPT_SAMPLES = 1 << 19
+_DEPTH = 55  # decibels below the loudest, down to which sound attracts the view
+_FAINT = 10  # decibels of ink that do not widen it
+_STRONG, _MAIN = 0.02, 0.2  # shares of the energy
+_NEARLY_ALL = 0.85  # of the range
 _RANGES = 40.0, 55.0  # decibels
 
 
 @dataclass(frozen=True)
 class Opening:
-    """A first view of a recording.
+    """A first view of a recording: a whole phrase, song or run of calls.
 
     Attributes:
         start: Where the view starts, in seconds.
@@ -35,6 +47,9 @@ class Opening:
         low: Its lowest frequency, in hertz.
         high: Its highest.
         dynamic_range: How many decibels below the loudest point the colours should reach.
+        detail: The start and end of a part that is short enough for a small panel to show what
+            fusion gains. None if the whole view is.
+        typical_freq: The frequency in the middle of the sound, in hertz.
     """
 
     start: float
@@ -42,13 +57,15 @@ class Opening:
     low: float
     high: float
     dynamic_range: float
+    detail: tuple[float, float] | None = None
+    typical_freq: float | None = None
 
 
 @takes_audio
 def suggest_opening(
     samples: ArrayLike | Signal, sample_rate: float, settings: Settings | None = None
 ) -> Opening:
-    """Choose a view that has sound in it, and is small enough for fusion's gain to be seen.
+    """Choose a view by which the sound can be recognised, and a detail of it to look at closely.
 
     Like `suggest_settings`, it reads a bounded sample of a long recording.
 
@@ -68,64 +85,92 @@ def suggest_opening(
         >>> sound = np.zeros(480_000)
         >>> sound[320_000:324_000] = np.sin(np.arange(4000))  # from 40 to 40.5 s
         >>> view = fc.suggest_opening(sound, 8000)
-        >>> 39 < view.start < 40 and 40.5 < view.end < 41.5
+        >>> 37 < view.start < 40 and 40.5 < view.end < 43.5
         True
     """
     signal, rate = Signal.of(samples), checks.number("sample_rate", sample_rate)
     settings = checked_settings(settings)
     check_settings(settings, rate)
     low, high = settings.band(rate)
-    band, whole = (low / rate, high / rate), range(signal.first, signal.stop)
-    long, short = max(settings.windows) * rate, min(settings.windows) * rate
-    size = round(_MOST_ACROSS * long)
+    band, long = (low / rate, high / rate), max(settings.windows)
+    phrase = find_phrase(signal, rate, band, long * rate)
+    middle = math.sqrt(long * min(settings.windows)) * rate
+    excerpt = _liveliest_part(signal, phrase, band, _EXCERPT_SAMPLES)
+    sketch, dynamic_range = _sketch(signal, phrase.channel, excerpt, band, middle), _RANGES[1]
+    if sketch:
+        strong = partial(strong_band, signal, phrase.span, band)
+        low, high = _frequencies(sketch, strong, settings, rate)
+        # Colours that reached far below the median would fill the picture with its background.
+        depth = sketch.contrast((low / rate, high / rate)) + 5
+        dynamic_range = float(np.clip(5 * round(depth / 5), *_RANGES))
 
-    place = sampling.liveliest(signal, whole, band, size, 1)[0]
-    middle = place.first + place.size // 2
-    around = _centred(middle, min(4 * size, _MOST_SAMPLES), whole)
-    excerpt = sampling.read(signal, [sampling.Place(place.channel, around.start, len(around))])
-    drawn = (
-        Sketch.of(foreground, math.sqrt(long * short), _DEPTH)
-        for foreground in foregrounds(excerpt, band)
+    seconds, detail = len(phrase.span) / rate, None
+    size = max(_ACROSS * long, _LEAST_AREA / (high - low))
+    is_small = (
+        signal.stop - signal.first <= SHORT_CLIP * rate and seconds * (high - low) <= _WHOLE_AREA
     )
-    sketch = next((each for each in drawn if each.has_sound), None)
-    if sketch is None:
-        span = _centred(whole.start, size, whole)
-        return Opening(span.start / rate, span.stop / rate, low, high, _RANGES[1])
-
-    frames = _densest(sketch.ink.sum(axis=1), round(0.9 * size / sketch.hop))
-    first, last = (around.start + sketch.centre(frame) for frame in (frames.start, frames.stop - 1))
-    size = round(np.clip(1.25 * (last - first) + 2 * long, _FEWEST_ACROSS * long, size))
-    span = _centred((first + last) // 2, size, whole)
-
-    if settings.grid == "linear":  # the others make room for every frequency by themselves
-        bottom, top = _frequencies(
-            sketch.ink[frames].sum(axis=0), rate / sketch.length, long / rate
-        )
-        if bottom < high and top > low:
-            low, high = max(low, bottom), min(high, top)
-    # Colours that reached far below the median would fill the picture with its background.
-    depth = sketch.contrast(frames, (low / rate, high / rate)) + 5
-    dynamic_range = float(np.clip(5 * round(depth / 5), *_RANGES))
-    return Opening(span.start / rate, span.stop / rate, low, high, dynamic_range)
+    if not is_small and seconds > max(_WHOLE_ACROSS * long, 1.5 * size):
+        part = _detail(signal, phrase, (low / rate, high / rate), round(size * rate), middle)
+        detail = part.start / rate, part.stop / rate
+    start, end = phrase.span.start / rate, phrase.span.stop / rate
+    return Opening(start, end, low, high, dynamic_range, detail, phrase.typical * rate)
 
 
-def _frequencies(ink: Floats, bin_hertz: float, long: float) -> tuple[float, float]:
-    """The band to show, from each bin's ink and the long window in seconds."""
-    bins = _densest(ink, round(_MOST_UP / long / bin_hertz))
-    bottom, top = bins.start * bin_hertz, (bins.stop - 1) * bin_hertz
-    if bottom < top / 2:  # harmonics need their fundamental
-        bottom = min(bottom, spectra.share_reached(ink, 0.01) * bin_hertz)
-    least = float(np.clip(top / 2, _FEWEST_UP / long, _MOST_UP / long))
-    margin = max((top - bottom) / 10, (least - (top - bottom)) / 2)
-    return rounding.round_outward(bottom - margin, top + margin)
+def _liveliest_part(signal: Signal, phrase: Phrase, band: Band, size: int) -> range:
+    if size >= len(phrase.span):
+        return phrase.span
+    place = sampling.liveliest(signal, phrase.span, band, size, 1)[0]
+    return range(place.first, place.first + place.size)
 
 
-def _centred(middle: int, size: int, whole: range) -> range:
-    """``size`` samples around ``middle``, moved to lie within ``whole``."""
-    if 1.3 * size >= len(whole):  # a little more is better than nearly all
-        return whole
-    first = max(min(middle - size // 2, whole.stop - size), whole.start)
-    return range(first, first + size)
+def _sketch(signal: Signal, channel: int, span: range, band: Band, window: float) -> Sketch | None:
+    """A sketch of the span, or None if it has no sound."""
+    excerpt = sampling.read(signal, [sampling.Place(channel, span.start, len(span))])
+    drawn = (Sketch.of(foreground, window, _DEPTH) for foreground in foregrounds(excerpt, band))
+    return next((each for each in drawn if each.has_sound), None)
+
+
+def _detail(signal: Signal, phrase: Phrase, band: Band, size: int, window: float) -> range:
+    """About ``size`` samples of the phrase with much sound, and none cut at their borders."""
+    part = _liveliest_part(signal, phrase, phrase.core, size)  # a knock lies mostly outside it
+    middle = part.start + len(part) // 2
+    around = centred(middle, min(4 * size, _EXCERPT_SAMPLES), phrase.span)
+    if sketch := _sketch(signal, phrase.channel, around, band, window):
+        frames = _densest(sketch.ink.sum(axis=1), round(0.9 * size / sketch.hop))
+        middle = around.start + (sketch.centre(frames.start) + sketch.centre(frames.stop - 1)) // 2
+    return centred(middle, size, phrase.span)
+
+
+def _frequencies(
+    sketch: Sketch, strong: Callable[[float], Band | None], settings: Settings, rate: float
+) -> tuple[float, float]:
+    """The band to show, in hertz. ``strong`` is the phrase's `strong_band` for a share."""
+    (low, high), long = settings.band(rate), max(settings.windows)
+    bottom, top = (edge * rate for edge in widened(sketch.band(_FAINT), strong(_STRONG)))
+    # The other grids make room for every frequency by themselves.
+    if settings.grid == "log" and not settings.min_freq:
+        return max(low, log_start(bottom, long, high)), high
+    if settings.grid != "linear":
+        return low, high
+
+    most = _MOST_UP / long
+    if top - bottom > most:
+        bin_hertz = rate / sketch.length
+        bins = _densest(np.sqrt(sketch.power).sum(axis=0), round(most / bin_hertz))
+        first, last = bins.start * bin_hertz, (bins.stop - 1) * bin_hertz
+        if first < last / 2:  # harmonics need their fundamental
+            top = bottom + most
+        else:
+            bottom, top = first, last
+        # Two main sounds far apart, such as a grouse and a songbird, are both shown after all.
+        bottom, top = (e * rate for e in widened((bottom / rate, top / rate), strong(_MAIN)))
+    least = float(np.clip(top / 2, _FEWEST_UP / long, most))
+    margin = max((top - bottom) / 12, (least - (top - bottom)) / 2)
+    bottom, top = rounding.round_outward(bottom - margin, top + margin)
+    bottom, top = max(low, bottom), min(high, top)
+    if top <= bottom or top - bottom >= _NEARLY_ALL * (high - low):
+        return low, high
+    return bottom, top
 
 
 def _densest(ink: Floats, most: int) -> slice:

@@ -32,6 +32,12 @@ def round_outward(low: float, high: float) -> tuple[float, float]:
     return tidy(low), tidy(high)
 
 
+def round_down(value: float) -> float:
+    """A slightly smaller round number: by at most a fifth."""
+    step = _round_step(value / 5)
+    return tidy(math.floor(value / step) * step)
+
+
 def tidy(value: float) -> float:
     """``value`` without the last digits' rounding noise."""
     return float(f"{value:.14g}")

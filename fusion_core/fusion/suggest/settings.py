@@ -16,16 +16,18 @@ from fusion_core.fusion.suggest.background import foregrounds
 from fusion_core.fusion.suggest.sampling import Band
 from fusion_core.fusion.suggest.sketch import Sketch
 from fusion_core.fusion.suggest.spectra import Floats
-from fusion_core.fusion.suggest.windows import long_window, plain_window
-from fusion_core.settings import Settings
+from fusion_core.fusion.suggest.strong import strong_band, widened
+from fusion_core.fusion.suggest.windows import long_window, plain_window, shortened
+from fusion_core.settings import Grid, Settings
 
 _EXCERPTS, _EXCERPT_SAMPLES = 3, 1 << 17
 # The adaptive method picks among the lengths between the two windows, on a grid as fine as both,
 # so a wide pair is truer, and costs more. The narrow one is for a host that allows no other.
 _RATIO, _NARROW_RATIO = 10, 2
 _SHORTEST = 4  # samples in a window
-_DEPTH = 45  # decibels below the loudest, down to which sound is kept in the range
+_DEPTH = 52  # decibels below the loudest, down to which sound is kept in the range
 _FEWEST_ROWS = 12  # in a range, in units of 1 / the long window
+_BELOW_LOG = 0.85  # the log grid starts about three semitones under the sound
 
 
 @takes_audio
@@ -37,6 +39,7 @@ def suggest_settings(
     end: float | None = None,
     min_freq: float | None = None,
     max_freq: float | None = None,
+    grid: Grid = "linear",
 ) -> Settings:
     """Choose two windows and a frequency range that suit a recording, for the adaptive method.
 
@@ -50,10 +53,11 @@ def suggest_settings(
         end: Judge it only up to this second.
         min_freq: Judge only the sound above this many hertz, and keep that as the range's bottom.
         max_freq: The same for its top.
+        grid: The grid to choose for. On "log" the range starts where the sound does.
 
     Returns:
         Settings that are valid at this rate and within the host's limits. All but ``windows``,
-        ``min_freq``, ``max_freq`` and ``method`` are the defaults.
+        ``min_freq``, ``max_freq``, ``grid``, ``method`` and ``soften_noise`` are the defaults.
 
     Raises:
         FusionError: For unusable samples, or a span or a range outside the recording.
@@ -65,7 +69,7 @@ def suggest_settings(
         >>> envelope = np.sin(np.pi * np.minimum(into / 0.005, 1)) ** 2
         >>> calls = envelope * np.sin(2 * np.pi * (60e3 - 2e6 * into) * into)
         >>> fc.describe_settings(fc.suggest_settings(calls, 250_000), 250_000)
-        'windows of 3 and 0.3 ms, from 34 to 66 kHz'
+        'windows of 3 and 0.3 ms, from 34 to 68 kHz, noise softened'
     """
     signal, rate = Signal.of(samples), checks.number("sample_rate", sample_rate)
     span = sampling.span_of(signal, rate, start, end)
@@ -79,14 +83,20 @@ def suggest_settings(
         )
     asked = low / rate, high / rate
     places = sampling.liveliest(signal, span, asked, _EXCERPT_SAMPLES, _EXCERPTS)
-    wanted, (bottom, top) = _judged(sampling.read(signal, places), asked)
+    wanted, inked = _judged(sampling.read(signal, places), asked)
+    strong = strong_band(signal, span, asked)
+    bottom, top = widened(inked, strong) if inked else strong or asked
 
     def settings_for(long: float, short: float) -> Settings:
         # Even a lone tone gets a range half as wide as it is high, so that it has a context.
         margin = max(rate * max(top / 10, bottom / 2 - top / 4), _FEWEST_ROWS / long)
         lowest, highest = rounding.round_outward(bottom * rate - margin, top * rate + margin)
-        chosen = replace(given, windows=(long, short), method="adaptive")
-        if min_freq is None and lowest > min(highest, high) / 8:  # or it would save little room
+        chosen = replace(
+            given, windows=(long, short), grid=grid, method="adaptive", soften_noise=True
+        )
+        if min_freq is None and grid == "log":
+            chosen = replace(chosen, min_freq=log_start(bottom * rate, long, min(highest, high)))
+        elif min_freq is None and lowest > min(highest, high) / 8:  # or it would save little room
             chosen = replace(chosen, min_freq=lowest)
         if max_freq is None and highest < 0.9 * high:
             chosen = replace(chosen, max_freq=highest)
@@ -99,8 +109,13 @@ def suggest_settings(
     return Fuser(signal, rate, settings_for(*last)).settings
 
 
+def log_start(bottom: float, long: float, top: float) -> float:
+    """Where a log grid up to ``top`` starts for a sound from ``bottom`` up, in hertz."""
+    return rounding.round_down(min(max(_BELOW_LOG * bottom, 1 / long), top / 2))
+
+
 def describe_settings(settings: Settings, sample_rate: float) -> str:
-    """Say in one line which windows and frequencies are fused.
+    """Say in one line which windows and frequencies are fused, and whether noise is softened.
 
     Args:
         settings: Suggested or not.
@@ -121,18 +136,19 @@ def describe_settings(settings: Settings, sample_rate: float) -> str:
     return (
         f"windows of {', '.join(others)} and {last} {time_unit}, "
         f"from {low / hertz:g} to {high / hertz:g} {freq_unit}"
+        f"{', noise softened' if settings.softens_noise else ''}"
     )
 
 
-def _judged(excerpts: Floats, asked: Band) -> tuple[float, Band]:
-    """The long window in samples, and the part of the band asked for that has sound."""
+def _judged(excerpts: Floats, asked: Band) -> tuple[float, Band | None]:
+    """The long window in samples, and the part of the band asked for that has sound, if any."""
     for foreground in foregrounds(excerpts, asked):
         long = long_window(foreground.excerpts)
         sketch = Sketch.of(foreground, long / math.sqrt(_RATIO), _DEPTH)
         if sketch.has_sound:
             bottom, top = (min(max(edge, asked[0]), asked[1]) for edge in sketch.band())
-            return long, (bottom, top)
-    return plain_window(excerpts.shape[1]), asked
+            return shortened(long, foreground.excerpts), (bottom, top)
+    return plain_window(excerpts.shape[1]), None
 
 
 def _pairs(wanted: float, shortest: float) -> list[tuple[float, float]]:

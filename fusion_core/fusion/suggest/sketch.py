@@ -11,7 +11,7 @@ from fusion_core.fusion.suggest.background import Foreground
 from fusion_core.fusion.suggest.sampling import Band, bins_in
 from fusion_core.fusion.suggest.spectra import Floats
 
-_LEFT_OUT = 0.01, 0.02  # the shares of the ink below and above the band
+_BELOW, _ABOVE = 0.01, 0.005  # the shares of the sound that lie outside the band
 _ABOVE_BACKGROUND = 4.0  # less than for noise, since that estimate errs high
 _LEAST_INK = 30.0  # decibels in all cells together; noise alone makes less
 
@@ -41,8 +41,11 @@ class Sketch:
             power.shape[1], max(power.max() / 10 ** (depth / 10), foreground.faintest)
         )
         if foreground.background is not None:
-            noise = spectra.ABOVE_NOISE * spectra.without_lines(spectra.steady_level(power))
-            left = _ABOVE_BACKGROUND * _resampled(foreground.background, power.shape[1])
+            background = _resampled(foreground.background, power.shape[1])
+            # Digital silence around the sound would hide the hiss within it.
+            hiss = np.minimum(background, np.median(background))
+            level = np.maximum(spectra.without_lines(spectra.steady_level(power)), hiss)
+            noise, left = spectra.ABOVE_NOISE * level, _ABOVE_BACKGROUND * background
             threshold = np.maximum(threshold, np.maximum(noise, left))
             # Each excerpt keeps a little offset of its own, so the lowest bins get no ink.
             threshold[:2] = power.max() + foreground.faintest
@@ -62,15 +65,21 @@ class Sketch:
         """The sample in the middle of a frame of the first excerpt."""
         return (frame + 1) * self.hop
 
-    def band(self) -> Band:
-        """The frequencies that hold nearly all the ink."""
-        by_bin, (below, above) = self.ink.sum(axis=0), _LEFT_OUT
-        first, last = (spectra.share_reached(by_bin, share) for share in (below, 1 - above))
+    def band(self, faint: float = 0.0) -> Band:
+        """The frequencies that hold nearly all the ink that is more than ``faint`` decibels."""
+        ink = np.maximum(self.ink - min(faint, 0.4 * self.ink.max()), 0)
+        is_click = (ink > 0).mean(axis=1) > 0.6
+        if ink[is_click].sum() < 0.25 * ink.sum():  # a stray one has no say
+            ink = ink[~is_click]
+        by_bin = ink.sum(axis=0)
+        first = spectra.share_reached(by_bin, _BELOW)
+        # Sounds fade upwards. The root gives the thin top of a sweep its due beside a long note.
+        last = spectra.share_reached(np.sqrt(by_bin), 1 - _ABOVE)
         return float(first / self.length), float(last / self.length)
 
-    def contrast(self, frames: slice, band: Band) -> float:
-        """The decibels from the loudest cell of this part down to its median."""
-        part = self.power[frames, bins_in(band, self.power.shape[1])] + 1e-20
+    def contrast(self, band: Band) -> float:
+        """The decibels from the loudest cell of this band down to its median."""
+        part = self.power[:, bins_in(band, self.power.shape[1])] + 1e-20
         return float(10 * np.log10(part.max() / np.median(part)))
 
 

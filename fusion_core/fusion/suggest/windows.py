@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import scipy.fft
 from numpy.typing import NDArray
 
 from fusion_core.fusion.suggest import spectra
@@ -12,6 +13,8 @@ _LONG_TO_BEST = 3.3
 _SHORTEST = 12  # samples; it and its doubles divide into three hops
 _TILT = 0.1  # bits an octave, so that of two windows that do equally well the shorter wins
 _FLAT = 0.15  # bits
+_LEVELLED = 10 ** (-15 / 10)  # octaves down to this share of the loudest are raised to its level
+_MOST_SHORTENED = 2.6
 
 
 def long_window(excerpts: Floats) -> float:
@@ -29,9 +32,31 @@ def long_window(excerpts: Floats) -> float:
     return float(min(_LONG_TO_BEST * _SHORTEST * 2**octaves, longest))
 
 
+def shortened(long: float, excerpts: Floats) -> float:
+    """The `long_window`, or a shorter one if the weaker parts of the sound ask for that.
+
+    A voice's loud lowest harmonics hardly move, and would take a window that smears its syllables.
+    The weaker ones above are as plain to see. They may shorten it, but not to the voice's pulses.
+    """
+    return float(np.clip(long_window(_levelled(excerpts)), long / _MOST_SHORTENED, long))
+
+
 def plain_window(n_samples: int) -> float:
     """The long window, in samples, for a clip that has nothing to judge by."""
     return min(n_samples / 8, 1024)
+
+
+def _levelled(excerpts: Floats) -> Floats:
+    """The excerpts with their stronger octaves equally loud."""
+    n_fft = scipy.fft.next_fast_len(excerpts.shape[1], real=True)
+    spectrum = scipy.fft.rfft(excerpts / abs(excerpts).max(), n_fft)
+    total = np.r_[0, np.cumsum(np.square(abs(spectrum)).sum(axis=0), dtype=float)]
+    bins = np.arange(spectrum.shape[1])
+    first, stop = (bins / math.sqrt(2)).astype(int), (bins * math.sqrt(2)).astype(int) + 8
+    stop = np.minimum(stop, len(bins))
+    level = (total[stop] - total[first]) / (stop - first)
+    gain = np.maximum(level / level.max(), _LEVELLED) ** -0.5
+    return scipy.fft.irfft(spectrum * gain.astype(np.float32), n_fft)[:, : excerpts.shape[1]]
 
 
 def _area(samples: Floats, length: int) -> float:

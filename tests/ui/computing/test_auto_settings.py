@@ -6,8 +6,13 @@ import pytest
 import fusion_core as fc
 from fusion_core.plot.raster import View
 from fusion_ui.computing.analysis import Analysis
-from fusion_ui.computing.auto_settings import expand_time, fit_to_view, use_suggestion
-from fusion_ui.state.presets import PRESETS
+from fusion_ui.computing.auto_settings import (
+    expand_time,
+    fit_to_view,
+    suit_range_to_grid,
+    use_suggestion,
+)
+from fusion_ui.state.presets import PRESETS, matching_preset
 from fusion_ui.state.samples import SAMPLES
 from fusion_ui.state.visitor import Visitor
 from tests.sounds import RATE, busy, tone
@@ -52,6 +57,24 @@ def test_an_upload_opens_on_a_short_span_with_sound():
     view = Analysis(visitor, visitor.settings).opening_view()
     assert 30 < (view.start + view.end) / 2 < 33
     assert view.end - view.start < 6
+
+
+def test_the_log_grid_starts_at_the_sound_unless_the_visitor_gave_a_bottom():
+    def choose(grid):
+        visitor.choices["grid"] = grid
+        suit_range_to_grid(visitor)
+        return visitor.settings.min_freq
+
+    visitor = Visitor()
+    notes = np.concatenate([tone(pitch, 0.5) * np.hanning(4000) for pitch in (220, 440, 3000)])
+    upload(visitor, notes)
+    assert (visitor.settings.min_freq, 130 < choose("log") < 220, choose("mel")) == (0, True, 0)
+    visitor.choose(PRESETS["Music"])
+    assert 130 < choose("log") < 220 and matching_preset(visitor.choices) == "Music"
+    upload(visitor, notes, rate=2 * RATE, name="higher.wav")
+    assert 260 < visitor.settings.min_freq < 440
+    visitor.choices["min_freq"] = 30.0
+    assert (choose("linear"), choose("log")) == (30, 30)
 
 
 def test_fitting_judges_what_is_on_screen_and_a_zoom_does_not_narrow_the_range():

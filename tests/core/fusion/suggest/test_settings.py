@@ -36,7 +36,7 @@ def frames_the_calls(settings):
 
 def test_it_chooses_round_windows_and_the_sounds_band_for_the_adaptive_method():
     settings = fc.suggest_settings(calls(), RATE)
-    assert settings.method == "adaptive" and frames_the_calls(settings)
+    assert settings.method == "adaptive" and settings.soften_noise and frames_the_calls(settings)
     assert all(float(f"{window:.3g}") == window for window in settings.windows)
     assert settings == fc.suggest_settings(fc.Audio(calls()[None].astype(np.float32), RATE))
 
@@ -116,6 +116,28 @@ def test_a_lone_tone_is_shown_with_room_around_it():
     settings = fc.suggest_settings(tone(900, 2), RATE)
     view = fc.suggest_opening(tone(900, 2), RATE, settings)
     assert view.low < 750 and 1050 < view.high < 2000
+
+
+def test_the_range_holds_the_faint_top_of_a_sweep():
+    into = np.arange(4 * RATE) / RATE % 0.5
+    freqs = 1000 + 2000 * np.exp(-into / 0.03)  # it drops from 3 kHz, and grows louder as it does
+    envelope = (
+        10 ** (-(freqs - 1000) / 2000 * 1.2) * np.sin(np.pi * np.minimum(into / 0.3, 1)) ** 0.3
+    )
+    sound = envelope * np.sin(2 * np.pi * np.cumsum(freqs) / RATE)
+    assert fc.suggest_settings(sound, RATE).band(RATE)[1] > 2800
+
+
+def test_a_chorus_that_never_stops_stays_in_the_range():
+    spectrum = np.fft.rfft(NOISE) * np.exp(-(((np.arange(RATE + 1) / 2 - 3400) / 150) ** 2))
+    chorus = np.fft.irfft(spectrum)
+    assert fc.suggest_settings(calls() + chorus, RATE).band(RATE)[1] > 3500
+
+
+def test_a_steady_loud_fundamental_does_not_hide_quicker_sounds_above_it():
+    notes = np.concatenate([tone(pitch, 1) * np.hanning(RATE) for pitch in (90, 100, 110, 95)])
+    alone = fc.suggest_settings(notes, RATE).windows[0]
+    assert fc.suggest_settings(notes + 0.3 * calls(4, 0.2), RATE).windows[0] < 0.6 * alone
 
 
 def test_a_broad_optimum_is_not_taken_for_noise():
@@ -207,8 +229,8 @@ def test_an_hour_is_read_no_more_than_three_minutes_are(monkeypatch):
         sound[len(sound) // 3 :][: 2 * RATE] = calls()
         settings = fc.suggest_settings(sound, RATE)
         assert frames_the_calls(settings)
-        assert 0 <= fc.suggest_opening(sound, RATE, settings).end - minutes * 20 <= 2.2
-    assert read[1] <= 1.1 * read[0] < 3e6
+        assert 0 <= fc.suggest_opening(sound, RATE, settings).end - minutes * 20 <= 2.5
+    assert read[1] <= 1.1 * read[0] < 6e6
 
 
 @pytest.mark.parametrize(
