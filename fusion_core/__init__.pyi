@@ -25,6 +25,7 @@ from .errors import SettingsError as SettingsError
 from .export.archive import load_result as load_result
 from .export.archive import save_result as save_result
 from .export.table import save_csv as save_csv
+from .export.tracks import save_tracks as save_tracks
 from .fusion.estimate import Cost as Cost
 from .fusion.from_audio import fuse as fuse
 from .fusion.from_audio import fuse_tiles as fuse_tiles
@@ -45,5 +46,11 @@ from .settings import METHODS as METHODS
 from .settings import Settings as Settings
 from .solver.general import Barycenter as Barycenter
 from .solver.general import uot_barycenter as uot_barycenter
+from .tracks.formants import track_formants as track_formants
+from .tracks.pitch import track_pitch as track_pitch
+from .tracks.pitch_range import PitchRange as PitchRange
+from .tracks.pitch_range import find_pitch_range as find_pitch_range
+from .tracks.results import FormantTrack as FormantTrack
+from .tracks.results import PitchTrack as PitchTrack
 from .transforms.scales import mel_frequencies as mel_frequencies
 from .transforms.stft import spectrogram as spectrogram

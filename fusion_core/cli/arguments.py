@@ -58,6 +58,8 @@ def build_parser() -> argparse.ArgumentParser:
     _add_encoding(measure)
     _add_fusion(measure, measure.add_argument_group("recording"))
 
+    _add_track(commands.add_parser("track", help="track the pitch and formants of a recording"))
+
     app = commands.add_parser("app", help="start the app")
     app.add_argument("--host", default="127.0.0.1", help="where to listen (default: 127.0.0.1)")
     app.add_argument("--port", type=int, help="(default: 8501, or the next free one)")
@@ -68,6 +70,22 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_track(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="IN", help=_INPUT_HELP)
+    endings = ".csv, or .PitchTier for the pitch in Praat"
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=endings)
+    _add_reading(parser, _add_span(parser))
+    tracks, found = parser.add_argument_group("tracks"), "(default: found from the sound)"
+    tracks.add_argument("--min-pitch", type=float, metavar="HZ", help=found)
+    tracks.add_argument("--max-pitch", type=float, metavar="HZ", help=found)
+    tracks.add_argument(
+        "--ceiling", type=float, metavar="HZ", help="above five formants (default: any person's)"
+    )
+    tracks.add_argument(
+        "--no-formants", action="store_true", help="only the pitch, which is faster"
+    )
+
+
 def _add_span(parser: argparse.ArgumentParser) -> Any:
     recording = parser.add_argument_group("recording")
     recording.add_argument("--start", type=float, metavar="S", help="in seconds")
@@ -75,7 +93,7 @@ def _add_span(parser: argparse.ArgumentParser) -> Any:
     return recording
 
 
-def _add_fusion(parser: argparse.ArgumentParser, recording: Any) -> None:
+def _add_reading(parser: argparse.ArgumentParser, recording: Any) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress bar")
     recording.add_argument(
         "--channel", type=int, metavar="N", help="from 1 (default: all, averaged)"
@@ -86,6 +104,10 @@ def _add_fusion(parser: argparse.ArgumentParser, recording: Any) -> None:
         metavar="N",
         help="how many times slower than life the file plays (default: as it states, or 1)",
     )
+
+
+def _add_fusion(parser: argparse.ArgumentParser, recording: Any) -> None:
+    _add_reading(parser, recording)
     fusion = parser.add_argument_group("fusion")
     fusion.add_argument(
         "--auto",

@@ -93,6 +93,26 @@ def run_measure(arguments: Namespace) -> int:
     return 0
 
 
+def run_track(arguments: Namespace) -> int:
+    """Track the pitch and the formants of one file."""
+    from fusion_core.jobs.tracking import Tracking, track_file  # SciPy's filters load slowly
+
+    _prepare()
+    job = Tracking(
+        start=arguments.start,
+        end=arguments.end,
+        channel=arguments.channel,
+        time_expansion=arguments.time_expansion,
+        min_freq=arguments.min_pitch,
+        max_freq=arguments.max_pitch,
+        ceiling=arguments.ceiling,
+        with_formants=not arguments.no_formants,
+    )
+    with _reporter(arguments, "Tracking") as reporter:
+        track_file(_source(arguments.input), arguments.output, job, reporter)
+    return 0
+
+
 def run_compile(_: Namespace) -> int:
     """Compile every kernel now."""
     warm_up(_say)

@@ -1,0 +1,1 @@
+"""Pitch and formants, read off the fused picture."""
