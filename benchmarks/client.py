@@ -19,7 +19,7 @@ from fusion_core.plot.raster import View
 FIXED_LINK = "windows=100,20&min_freq=0&max_freq=auto&dynamic_range=60&start=0"
 
 _PATIENCE_SECONDS = 120
-_WIDGETS = ("slider", "button_group", "button", "checkbox", "menu_button", "file_uploader")
+_WIDGETS = ("slider", "button_group", "button", "checkbox", "menu_button")
 
 
 class _Widget(NamedTuple):
@@ -39,29 +39,27 @@ class Client:
         self._url, self._socket, self._link, self._page = url, socket, link, page
         self._widgets: dict[str, _Widget] = {}
         self._held: dict[str, bytes] = {}
-        self._session, self._n_requests = "", 0
+        self._tab: dict[str, Any] = {}
+        self._n_batches = self._n_requests = 0
         self.message: dict[str, Any] = {}
         self.was_told_to_wait = False
         self._run([])
 
     def upload(self, name: str, content: bytes) -> None:
         """Upload a file, and wait for its picture."""
-        request = {"request_id": "1", "file_names": [name], "session_id": self._session}
-        self._send(file_urls_request=request)
-        urls = self._read_until(
-            lambda m: m.HasField("file_urls_response")
-        ).file_urls_response.file_urls[0]
+        self._n_batches += 1
+        self.post(
+            f"uploads/{self._n_batches}", params={"name": name}, data=content
+        ).raise_for_status()
+        report = {"visit": self._tab["visit"], "batch": self._n_batches, "failures": []}
+        self._set("uploader", json_value=json.dumps({"report": report}))
+
+    def post(self, path: str, **options: Any) -> requests.Response:
+        """Call one of the app's own routes as this visitor."""
         with requests.Session() as http:
             http.trust_env = False  # loopback, never a proxy
-            http.get(self._url + "_stcore/health", timeout=_PATIENCE_SECONDS)
-            http.put(
-                self._url + urls.upload_url.lstrip("/"),
-                files={"file": (name, content)},
-                headers={"X-Xsrftoken": str(http.cookies["_streamlit_xsrf"])},
-                timeout=_PATIENCE_SECONDS,
-            ).raise_for_status()
-        info = {"name": name, "size": len(content), "file_id": urls.file_id, "file_urls": urls}
-        self._set("Upload audio", file_uploader_state_value={"uploaded_file_info": [info]})
+            http.headers["X-Fusion-Secret"] = self._tab["secret"]
+            return http.post(f"{self._url}api/{path}", timeout=_PATIENCE_SECONDS, **options)
 
     def choose(self, label: str, option: float | str) -> None:
         """Set a slider or a row of buttons, and wait for the picture. So do the next four."""
@@ -112,7 +110,6 @@ class Client:
     def _read_until(self, is_awaited: Callable[[ForwardMsg], bool]) -> ForwardMsg:
         while True:
             message = ForwardMsg.FromString(self._socket.recv(_PATIENCE_SECONDS, decode=False))
-            self._session = message.new_session.initialize.session_id or self._session
             if message.HasField("page_info_changed"):
                 self._link = message.page_info_changed.query_string
             if kind := message.delta.new_element.WhichOneof("type"):
@@ -128,6 +125,10 @@ class Client:
         if kind == "bidi_component" and "fusion_viewer" in element.component_name:
             self._widgets["viewer"] = _Widget(element.id, fragment_id)
             self.message = self._unpacked(element.bytes)
+        elif kind == "bidi_component" and "fusion_uploader" in element.component_name:
+            self._widgets["uploader"] = _Widget(element.id, fragment_id)
+        elif kind == "bidi_component" and "fusion_tab" in element.component_name:
+            self._tab = json.loads(element.json)
         elif kind in _WIDGETS:
             self._widgets[element.label] = _Widget(element.id, fragment_id)
         elif kind == "progress" and "busy" in element.text:

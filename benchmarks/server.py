@@ -24,7 +24,9 @@ _QUIET_CHROMIUM = [
 ]
 _IS_SETTLED = """() => document.querySelector('[data-test-script-state=notRunning]')
     && !document.querySelector('.sf-viewer[aria-busy=true]')"""
-_HAS_TAKEN_FILES = "() => !document.querySelector('[data-testid=stFileChip]')"
+# The second is Streamlit's uploader, in an earlier commit that a benchmark is run against.
+_HAS_TAKEN_FILES = """() => !document.querySelector(
+    '.sf-uploader[aria-busy=true], [data-testid=stFileChip]')"""
 
 
 @dataclass(frozen=True)
@@ -129,7 +131,9 @@ def new_picture(page: Page) -> Iterator[None]:
 
 def upload(page: Page, file: Any) -> None:
     """Upload a path or a Playwright file payload, and wait for its picture."""
-    sent = page.expect_request(lambda request: request.method == "PUT", timeout=120_000)
+    sent = page.expect_request(
+        lambda request: "/upload" in request.url and request.method != "GET", timeout=120_000
+    )
     with new_picture(page):
         with sent:
             page.set_input_files("input[type=file]", file)

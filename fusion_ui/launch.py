@@ -1,11 +1,10 @@
 """Starts the server, for ``specfuse app``."""
 
 import gc
+import runpy
 import signal
 import socket
 import sys
-
-from streamlit.web import cli
 
 from fusion_core import FusionError, current_limits
 from fusion_core.jobs.warm_up import warm_up
@@ -32,7 +31,9 @@ def main(host: str, port: str, base_path: str, open_browser: str) -> None:
         "server.headless": "" if open_browser else "true",  # by default, where there is no screen
     }
     given = [f"--{name}={value}" for name, value in flags.items() if value]
-    cli.main(["run", str(APP_FOLDER / "app.py"), *given], prog_name="specfuse app")
+    # `python -m streamlit run`, but in this process, which has its kernels loaded.
+    sys.argv[1:] = ["run", str(APP_FOLDER / "app.py"), *given]
+    runpy.run_module("streamlit", run_name="__main__")
 
 
 def _check_address(host: str, port: int) -> None:

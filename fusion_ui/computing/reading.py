@@ -6,46 +6,62 @@ from pathlib import PurePosixPath
 from fusion_core import FileError, FusionError, load_audio
 from fusion_core.annotations.size import MOST_MEGABYTES
 from fusion_core.runtime import pool
-from fusion_core.runtime.limits import check_limit
 from fusion_core.text import printable
 from fusion_ui import labels
 from fusion_ui.computing.auto_settings import sound_with_auto_settings
 from fusion_ui.parts.messages import Waiting
-from fusion_ui.server.uploads import Upload
 from fusion_ui.state import links
+from fusion_ui.state.notice import Notice
 from fusion_ui.state.recording import Recording
 from fusion_ui.state.sound import Sound
-from fusion_ui.state.visitor import Notice, UploadQueue, Visitor
+from fusion_ui.state.uploads import Upload, UploadQueue
+from fusion_ui.state.visitor import Visitor
+from fusion_ui.streamlit_internals.session import end_run_if_stale
 
 _LABEL_SUFFIXES = (".textgrid", ".txt", ".csv", ".tsv")
+_POLL_SECONDS = 0.1
 _UNEXPECTED = "Something unexpected went wrong in reading this file. Export it again, as WAV."
 
 _log = logging.getLogger(__name__)
 
 
-def read_uploads(visitor: Visitor, queue: UploadQueue, waiting: Waiting) -> None:
+def read_uploads(visitor: Visitor, waiting: Waiting) -> None:
     """Read each file that waits, and show the first. A bad one costs only a notice."""
-    queue.unread.sort(key=_is_labels)  # after the recordings that they belong to
-    while queue.unread:
-        upload, left = queue.unread[0], len(queue.unread)
-        try:
+    queue = visitor.upload_queue
+    while not queue.reading.acquire(timeout=_POLL_SECONDS):
+        end_run_if_stale()
+    try:
+        while unread := list(queue.unread):
+            left = len(unread)
             with waiting.during("Reading the file" if left == 1 else f"Reading, {left} files left"):
-                if _is_labels(upload):
-                    _read_labels(visitor, queue, upload)
-                else:
-                    _read_audio(visitor, queue, upload, waiting)
-        except FusionError as error:
-            queue.notices.append(Notice(str(error), printable(upload.name)))
-        except Exception:  # or it would be read again, and fail again, at every run
-            _log.exception("An upload could not be read.")
-            queue.notices.append(Notice(_UNEXPECTED, printable(upload.name)))
-        queue.unread.pop(0).close()
-    if opened := [sound for sound in queue.opened if sound in visitor.own_sounds]:
-        visitor.show(opened[0])
+                # Label files come after the recordings that they belong to.
+                _read(visitor, queue, min(unread, key=_is_labels), waiting)
+        if queue.has_work:  # or the run before has shown them already
+            _show_results(visitor, *queue.take_results())
+    finally:
+        queue.reading.release()
+
+
+def _read(visitor: Visitor, queue: UploadQueue, upload: Upload, waiting: Waiting) -> None:
+    try:
+        if _is_labels(upload):
+            _read_labels(visitor, queue, upload)
+        else:
+            _read_audio(visitor, queue, upload, waiting)
+    except FusionError as error:
+        queue.notices.append(Notice(str(error), printable(upload.name)))
+    except Exception:  # or it would be read again, and fail again, at every run
+        _log.exception("An upload could not be read.")
+        queue.notices.append(Notice(_UNEXPECTED, printable(upload.name)))
+    queue.discard(upload)
+
+
+def _show_results(visitor: Visitor, opened: list[Sound], notices: list[Notice]) -> None:
+    if held := [sound for sound in opened if sound in visitor.own_sounds]:
+        visitor.show(held[0])
         if visitor.linked_zoom and links.take_zoom(visitor, visitor.linked_zoom):
-            queue.notices.append(Notice("The link's zoom does not fit this recording."))
-    visitor.upload_queue = None
-    visitor.notify(*queue.notices)
+            notices.append(Notice("The link's zoom does not fit this recording."))
+    visitor.notify(*notices)
 
 
 def _read_audio(visitor: Visitor, queue: UploadQueue, upload: Upload, waiting: Waiting) -> None:
@@ -55,8 +71,6 @@ def _read_audio(visitor: Visitor, queue: UploadQueue, upload: Upload, waiting: W
         audio = load_audio(upload.open(), on_disk=True, progress=waiting.record)
         return sound_with_auto_settings(Recording.of(upload.name, audio), own)
 
-    size = upload.size / 2**20
-    check_limit("max_upload_mb", size, "The file's size in MB", "Compress or cut it.")
     sound, notices = pool.run(decode, on_wait=waiting.on_wait)
     queue.opened.append(visitor.add(sound))
     queue.notices += notices

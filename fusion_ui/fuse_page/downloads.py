@@ -15,19 +15,12 @@ from fusion_core.plot.sheet import DPIS
 from fusion_ui import APP_FOLDER
 from fusion_ui.fuse_page import reproduce
 from fusion_ui.fuse_page.saving import SaveState, Saving
+from fusion_ui.parts.downloader import download_button, downloader
 from fusion_ui.parts.messages import show_error
 from fusion_ui.parts.widgets import bound, choice
 from fusion_ui.state import links
 from fusion_ui.state.visitor import Visitor
 
-_MIME_TYPES = {
-    "png": "image/png",
-    "svg": "image/svg+xml",
-    "pdf": "application/pdf",
-    "csv": "text/csv",
-    "npz": "application/octet-stream",
-    "flac": "audio/flac",
-}
 _UNITS = {"px": "Pixels", "cm": "cm", "in": "Inches"}
 _TOO_WIDE = "This view is too wide to fuse here. Zoom in, or use the command under **Code**."
 
@@ -42,6 +35,8 @@ def downloads(visitor: Visitor, *, is_fused: bool) -> None:
         st.dialog("Save and share", width="medium", on_dismiss=close)(_dialog)(
             visitor, is_fused=is_fused
         )
+    elif visitor.downloads:  # the dialog was closed right after a press
+        downloader(visitor, "downloader_in_page")
 
 
 def _dialog(visitor: Visitor, *, is_fused: bool) -> None:
@@ -61,6 +56,7 @@ def _dialog(visitor: Visitor, *, is_fused: bool) -> None:
             st.caption("Only a sample has a link. Your own sounds stay private.")
     with code:
         _code(visitor, saving, is_fused=is_fused)
+    downloader(visitor, "downloader_in_dialog")
 
 
 def _figure_choices(visitor: Visitor, saving: Saving) -> None:
@@ -143,7 +139,7 @@ def _code(visitor: Visitor, saving: Saving, *, is_fused: bool) -> None:
         st.caption("Run either in the folder that has the files it names.")
     with st.container(horizontal=True):
         for name, make in needed.items():
-            _button(visitor, name, name, make)
+            download_button(visitor, name, name, make)
 
 
 def _is_local() -> bool:
@@ -154,24 +150,6 @@ def _is_local() -> bool:
 
 def _view_button(visitor: Visitor, saving: Saving, format: str, *, disabled: bool) -> None:
     def make() -> bytes:
-        # The click may be what ends the typing of a title or a size, and it arrives first.
-        first = Saving(visitor)
-        content, latest = first.content(format), Saving(visitor)
-        return content if latest.recipe == first.recipe else latest.content(format)
+        return Saving(visitor).content(format)  # the press may have ended the typing of a title
 
-    _button(visitor, format.upper(), saving.file_name(format), make, disabled=disabled)
-
-
-def _button(
-    visitor: Visitor, label: str, name: str, make: Callable[[], bytes], *, disabled: bool = False
-) -> None:
-    mime = _MIME_TYPES[name.rpartition(".")[2]]
-
-    def content() -> bytes:
-        made = make()
-        visitor.files.keep_download(made, mime, name)
-        return made
-
-    st.download_button(
-        label, content, name, mime, on_click="ignore", icon=":material/download:", disabled=disabled
-    )
+    download_button(visitor, format.upper(), saving.file_name(format), make, disabled=disabled)

@@ -13,8 +13,8 @@ from fusion_ui.learn_page import builder, convergence, costs, mel, moving, trade
 from fusion_ui.learn_page.lesson import Lesson
 from fusion_ui.parts.messages import Waiting, show_notices
 from fusion_ui.parts.widgets import choice
-from fusion_ui.state.session import is_history_step
 from fusion_ui.state.visitor import Notice, Visitor
+from fusion_ui.streamlit_internals.session import is_history_step
 
 
 class Step(NamedTuple):

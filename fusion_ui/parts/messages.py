@@ -9,8 +9,8 @@ import streamlit as st
 
 from fusion_core import FusionError
 from fusion_core.runtime import compiling
-from fusion_ui.state.session import has_newer_request
-from fusion_ui.state.visitor import Notice
+from fusion_ui.state.notice import Notice
+from fusion_ui.streamlit_internals.session import end_run_if_stale
 
 # The library's names in messages, with their controls' labels and sections.
 _CONTROLS = {
@@ -99,9 +99,7 @@ class Waiting:
 
     def on_wait(self, jobs_ahead: int) -> None:
         """Show the state of the work, for `fusion_core.runtime.pool`."""
-        st.session_state.get("visitor")  # any look at the state lets Streamlit end a stale run
-        if has_newer_request():
-            st.rerun()
+        end_run_if_stale()
         if time.monotonic() < self._next_update:
             return
         self._next_update = time.monotonic() + _UPDATE_SECONDS

@@ -1,25 +1,16 @@
 """Choosing the sound: a sample, uploads or the microphone."""
 
-import re
-from itertools import count
-from pathlib import Path
-
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from fusion_core import FusionError, current_limits
 from fusion_core.fusion.suggest import describe_settings
-from fusion_core.text import printable
 from fusion_ui.computing.auto_settings import use_suggestion
 from fusion_ui.computing.reading import read_uploads
 from fusion_ui.parts.messages import Waiting, plain, show_notices
+from fusion_ui.parts.uploader import uploader
 from fusion_ui.parts.widgets import bound
-from fusion_ui.server.uploads import claim
 from fusion_ui.state.samples import SAMPLES
 from fusion_ui.state.sound import SUGGESTED, picked
-from fusion_ui.state.visitor import Notice, UploadQueue, Visitor
-
-_TAKE_DROPS = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+from fusion_ui.state.visitor import Visitor
 
 
 def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) -> None:
@@ -28,21 +19,16 @@ def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) 
     If the sound that the visitor asks for is gone, the page ends with a notice of that.
     """
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="sounds"):
-        # Parts that change get containers; shifting the uploader would lose a file on its way.
+        # Parts that change get containers; shifting the uploader would make it anew.
         with st.container(horizontal=True, gap=None, width="content", key="sound_menu"):
             _menu(visitor)
             _steps(visitor)
-        files = _new_files(visitor)
-        with st.container(key="take_drops"):
-            st.html(f"<script>{_TAKE_DROPS}</script>", unsafe_allow_javascript=True)
+        uploader(visitor)
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="hint"):
             if with_hint and not visitor.missing_sound_notice:
                 _hint(visitor)
-    if files:
-        _receive(visitor, files)
-        st.rerun()
-    if visitor.upload_queue:
-        read_uploads(visitor, visitor.upload_queue, waiting)
+    if visitor.upload_queue.has_work:
+        read_uploads(visitor, waiting)
         st.rerun()
     with st.container(key="notices"):
         show_notices(visitor.notices())
@@ -101,49 +87,6 @@ def _steps(visitor: Visitor) -> None:
             on_click=step,
             args=(by,),
         )
-
-
-def _new_files(visitor: Visitor) -> list[tuple[str, UploadedFile]]:
-    """Draw the uploader and the recorder. Returns what they hold, with a name for each."""
-    # A used uploader is replaced by an empty one, under a new key.
-    turn = st.session_state.setdefault("upload_turn", 0)
-    uploads = st.file_uploader(
-        "Upload audio",
-        key=f"upload_{turn}",
-        accept_multiple_files=True,
-        label_visibility="collapsed",
-        max_upload_size=current_limits().max_upload_mb,
-    )
-    with st.popover("Record", icon=":material/mic:", key=f"record_{turn}"):
-        spoken = st.audio_input("Microphone", sample_rate=48_000, key=f"microphone_{turn}")
-        st.caption("Browsers allow this only over HTTPS or on localhost.")
-    files = [(upload.name, upload) for upload in sorted(uploads, key=_place_in_a_folder)]
-    return [*files, (_take_name(visitor), spoken)] if spoken else files
-
-
-def _place_in_a_folder(upload: UploadedFile) -> str:
-    """Sorts by name, with "call 2" before "call 10"."""
-    return re.sub(r"\d+", lambda number: number[0].zfill(20), upload.name.casefold())
-
-
-def _take_name(visitor: Visitor) -> str:
-    taken = {sound.recording.name for sound in visitor.own_sounds}
-    names = (f"microphone {take}.wav" if take > 1 else "microphone.wav" for take in count(1))
-    return next(name for name in names if name not in taken)
-
-
-def _receive(visitor: Visitor, files: list[tuple[str, UploadedFile]]) -> None:
-    st.session_state.upload_turn += 1
-    queue = visitor.upload_queue = visitor.upload_queue or UploadQueue()
-    for name, file in files:
-        try:
-            upload = claim(file)
-        except FusionError as error:
-            queue.notices.append(Notice(str(error), printable(name)))
-        else:
-            upload.name = name
-            queue.unread.append(upload)
-    visitor.files.drop_uploads()
 
 
 def _hint(visitor: Visitor) -> None:

@@ -1,1 +1,1 @@
-"""What the web server does around Streamlit: uploads, tickets and its start."""
+"""What the web server does beside Streamlit: the app's own routes, tickets and its start."""

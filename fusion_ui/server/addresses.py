@@ -5,7 +5,6 @@ from ipaddress import ip_address
 
 import psutil
 import streamlit as st
-from streamlit import net_util
 
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
 
@@ -24,14 +23,9 @@ def base_path() -> str:
     return "".join(f"/{part}" for part in st.get_option("server.baseUrlPath").split("/") if part)
 
 
-def forbid_look_ups() -> None:
-    """Keep Streamlit from asking a web service for this machine's public address.
-
-    It would, to compare that with the Origin of a WebSocket from a foreign page. No option stops
-    it. For the private address it aims a socket at a public one, which is needless too.
-    """
-    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
-    net_util.get_internal_ip = lambda: next(iter(_network_addresses()), None)
+def network_address() -> str | None:
+    """This machine's first address on a network, if it has one."""
+    return next(iter(_network_addresses()), None)
 
 
 def _network_addresses() -> list[str]:

@@ -9,27 +9,27 @@ import streamlit as st
 from starlette.middleware import Middleware
 from starlette.routing import BaseRoute, Mount
 
-from fusion_ui.server import addresses, fragments, routes, static
-from fusion_ui.server.intake import Intake
+from fusion_ui.server import addresses, downloads, routes, static, uploads
 from fusion_ui.server.tickets import Tickets
+from fusion_ui.streamlit_internals import patches
 
 
 def api() -> list[BaseRoute]:
     """The app's own routes, all under ``api/``."""
-    own = [*static.ROUTES, *routes.ROUTES]
+    own = [*static.ROUTES, *routes.ROUTES, *uploads.ROUTES, *downloads.ROUTES]
     return [Mount(f"{addresses.base_path()}/api", routes=own)]
 
 
 def middleware() -> list[Middleware]:
     """What every request passes before it reaches Streamlit."""
-    return [Middleware(Tickets, addresses.base_path()), Middleware(Intake)]
+    return [Middleware(Tickets, addresses.base_path())]
 
 
 @asynccontextmanager
 async def lifespan(_app: st.App) -> AsyncIterator[None]:
     """Before the first request: say where the app is, and on a desktop open it."""
-    addresses.forbid_look_ups()
-    fragments.keep_unsent_output()
+    patches.forbid_look_ups(addresses.network_address)
+    patches.keep_unsent_output()
     here, *elsewhere = addresses.app_urls()
     print(f"Spectrogram Fusion is at {here}", flush=True)
     for url in elsewhere:

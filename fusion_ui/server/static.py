@@ -25,6 +25,12 @@ def address_of(file: Path) -> str:
     return f"api/static/{_names()[file]}"
 
 
+@cache
+def text_of(file: Path) -> str | None:
+    """The text of an asset that goes into the page itself, or None if there is no such file."""
+    return file.read_text(encoding="utf-8") if file.exists() else None
+
+
 def _serve(request: Request) -> Response:
     name = request.path_params["name"]
     file = next((file for file, known in _names().items() if known == name), None)

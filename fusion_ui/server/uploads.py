@@ -1,106 +1,109 @@
-"""Uploads that wait on disk until a page has read them.
+"""The route that takes an upload to the disk, within a bound on all that are in flight."""
 
-Streamlit would hold each in memory twice. `intake` leaves it an empty `Receipt` instead, so a page
-reads an uploader's file through `claim`, never directly.
-"""
+from collections.abc import AsyncIterator, Callable
+from contextlib import ExitStack, suppress
+from functools import partial
+from tempfile import SpooledTemporaryFile
 
-import io
-import threading
-import weakref
-from collections.abc import Callable
-from typing import IO, Any
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
 
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from fusion_core import LimitError, current_limits
+from fusion_core.runtime.limits import variable_name
+from fusion_ui.server.access import visitor_of
+from fusion_ui.server.routes import async_route, body_chunks
+from fusion_ui.state.uploads import Upload
+from fusion_ui.state.visitor import Visitor
 
-from fusion_core import FileError, LimitError
-
-
-class Upload:
-    """A file that a visitor has sent. It holds its room until it is closed or forgotten."""
-
-    def __init__(
-        self, name: str, file: IO[bytes], on_close: Callable[[], None] = lambda: None
-    ) -> None:
-        self.name = name
-        self.size = file.seek(0, io.SEEK_END)
-        self._file = file
-        self._lock = threading.Lock()
-        self._release = weakref.finalize(self, _release, file, on_close)
-
-    def open(self) -> IO[bytes]:
-        """A reader with a position of its own, since an abandoned run may still be reading."""
-        return io.BufferedReader(_Reader(self))
-
-    def close(self) -> None:
-        """Erase the file, and give its room to other uploads."""
-        with self._lock:
-            self._release()
-
-    def read_at(self, offset: int, count: int) -> bytes:
-        """Up to ``count`` bytes from ``offset``."""
-        with self._lock:
-            self._file.seek(offset)
-            return self._file.read(count)
+_MB = 2**20
+# A tiny file still takes an open file or a megabyte of memory, so their number is bounded too.
+_LEAST_CHARGE = 10 * _MB
+_LONGEST_NAME = 255
 
 
-class Receipt(bytes):
-    """What Streamlit keeps in an upload's place. When it drops this, the upload goes too.
+class UploadQuota:
+    """The bytes that uploads take between their first byte and their decoding."""
 
-    Attributes:
-        upload: The file, unless it was turned away.
-        refusal: Why it was turned away.
-    """
+    def __init__(self) -> None:
+        # No lock: only the event loop adds, and a garbage collection may remove at any moment.
+        self._charges: dict[object, int] = {}
 
-    upload: Upload | None = None
-    refusal = ""
+    def reserve(self, n_bytes: int) -> Callable[[], None]:
+        """Take room for one upload, and return what gives it back.
 
+        Raises:
+            LimitError: It does not fit beside the others. Alone, it always does.
+        """
+        charge, taken = max(n_bytes, _LEAST_CHARGE), sum(self._charges.copy().values())
+        allowed_mb = current_limits().max_pending_mb
+        if taken and taken + charge > allowed_mb * _MB:
+            raise LimitError(
+                f"The server takes in {allowed_mb:,} MB of uploads at a time, and had no room for "
+                "this one. Upload it again in a moment, or fewer files at once. "
+                f"(The host can raise {variable_name('max_pending_mb')}.)"
+            )
+        key = object()
+        self._charges[key] = charge
+        return partial(self._give_back, key)
 
-def claim(file: UploadedFile) -> Upload:
-    """The content of what an uploader returned. Call it before Streamlit's uploads are dropped.
-
-    Raises:
-        LimitError: The server had no room for the file.
-        FileError: The file is no longer there.
-    """
-    if file.size:  # it did not come through the intake, as under Streamlit's AppTest
-        return Upload(file.name, io.BytesIO(file.getvalue()))
-    context = get_script_run_ctx()
-    assert context, "only a page's script has uploads"
-    records = context.uploaded_file_mgr.get_files(context.session_id, [file.file_id])
-    if not records:
-        raise FileError("The server no longer has this file. Upload it again.")
-    receipt = records[0].data
-    if not isinstance(receipt, Receipt):
-        return Upload(file.name, io.BytesIO())
-    if not receipt.upload:
-        raise LimitError(receipt.refusal)
-    return receipt.upload
+    def _give_back(self, key: object) -> None:
+        self._charges.pop(key, None)
 
 
-def _release(file: IO[bytes], on_close: Callable[[], None]) -> None:
-    on_close()
-    file.close()
+_quota = UploadQuota()
 
 
-class _Reader(io.RawIOBase):
-    def __init__(self, upload: Upload) -> None:
-        self._upload = upload
-        self._position = 0
+def size_limit() -> tuple[int, str]:
+    """The most bytes of one upload, and what to say of a larger one. The page checks it too."""
+    megabytes = current_limits().max_upload_mb
+    return megabytes * _MB, (
+        f"The file is larger than the limit of {megabytes:,} MB. Compress or cut it. "
+        f"(The host can raise {variable_name('max_upload_mb')}.)"
+    )
 
-    def readable(self) -> bool:
-        return True
 
-    def seekable(self) -> bool:
-        return True
+async def _receive(visitor: Visitor, request: Request) -> Response:
+    """The body is the file. It waits in the visitor's queue until the page reports its batch."""
+    most_bytes, too_large = size_limit()
+    length = int(request.headers.get("content-length", most_bytes))
+    if length > most_bytes:
+        raise HTTPException(413, too_large)
+    name, chunks = request.query_params.get("name", ""), body_chunks(request, length)
+    try:
+        upload = await _store(name[-_LONGEST_NAME:], length, chunks)
+    except LimitError:
+        async for _ in chunks:  # a browser does not listen until it has sent everything
+            pass
+        raise
+    visitor.upload_queue.receive(request.path_params["batch"], upload)
+    try:
+        visitor_of(request)
+    except HTTPException:  # they were erased while the file was on its way
+        visitor.upload_queue.erase()
+        raise
+    return Response(status_code=204)
 
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        origins = {io.SEEK_SET: 0, io.SEEK_CUR: self._position, io.SEEK_END: self._upload.size}
-        self._position = origins[whence] + offset
-        return self._position
 
-    def readinto(self, buffer: Any) -> int:
-        content = self._upload.read_at(self._position, len(buffer))
-        buffer[: len(content)] = content
-        self._position += len(content)
-        return len(content)
+async def _store(name: str, length: int, chunks: AsyncIterator[bytes]) -> Upload:
+    with ExitStack() as on_failure:
+        give_back = on_failure.callback(_quota.reserve(length))
+        try:
+            # Past a megabyte, this becomes a nameless file in the temporary folder.
+            file = on_failure.enter_context(SpooledTemporaryFile(_MB))
+            async for chunk in chunks:
+                await run_in_threadpool(file.write, chunk)
+            file.flush()
+        except OSError as error:
+            with suppress(OSError):  # closing tries the failed write once more
+                on_failure.close()
+            raise LimitError(
+                f"The server could not store the file: {error.strerror}. Try a smaller one, or "
+                "ask the host to make room in the temporary folder."
+            ) from error
+        on_failure.pop_all()
+    return Upload(name, file, give_back)
+
+
+ROUTES = [async_route("/uploads/{batch:int}", _receive)]

@@ -64,7 +64,7 @@ def _look(secret: str) -> None:
     watched = _watched.get(secret)
     if watched is None:
         return
-    if watched.visitor.files.is_connected():
+    if watched.visitor.session.is_connected():
         watched.gone_since = None
     elif watched.gone_since is None:
         watched.gone_since = time.monotonic()

@@ -73,16 +73,20 @@ class Sound:
     def attached(self, kind: type[Attached]) -> Attached:
         """This sound's one object of a class, such as its labels. The first call makes it."""
         if kind not in self._attached:
-            self._attached[kind] = kind()
+            self._attached.setdefault(kind, kind())  # another thread may have been quicker
         found: Attached = self._attached[kind]
         return found
 
     def empty(self) -> None:
         """Let go of the audio. Streamlit keeps old callbacks, and with them this object."""
         self.recording, self.as_loaded = Recording.of_signal("", np.zeros(1), 1), None
+        self.drop_attached()
+
+    def drop_attached(self) -> None:
+        """Forget what the visitor has made of the sound, such as its labels."""
         self._attached.clear()
 
     @property
     def has_unsaved_work(self) -> bool:
         """Whether an attached object says that it is ``unsaved``."""
-        return any(getattr(each, "unsaved", False) for each in self._attached.values())
+        return any(getattr(each, "unsaved", False) for each in self._attached.copy().values())

@@ -28,6 +28,7 @@ class _Tab:
         has_expired: Whether that secret's sounds are erased, and the visitor is yet to be told.
     """
 
+    visitor: Visitor = field(default_factory=Visitor)
     secret: str = field(default_factory=lambda: secrets.token_hex(16))
     has_claimed: bool = False
     has_expired: bool = False
@@ -38,10 +39,11 @@ def current_visitor() -> Visitor:
 
     If that asks for a sound of their own, the run ends here until the tab has made its claim.
     """
-    if "visitor" not in st.session_state:
-        st.session_state.visitor, st.session_state.tab = Visitor(), _Tab()
-    visitor: Visitor = st.session_state.visitor
+    # One write, since a newer run can end this one between any two.
+    if "tab" not in st.session_state:
+        st.session_state.tab = _Tab()
     tab: _Tab = st.session_state.tab
+    visitor = tab.visitor
     visitor.origin = st.context.headers.get("origin")
     presence.watch(tab.secret, visitor)
 
@@ -88,7 +90,7 @@ def _follow(claim: dict[str, Any], visitor: Visitor) -> bool:
         return True
     # A duplicated tab has a copy of the secret, and must leave the first tab its sounds. After
     # a reload the old connection may only seem to be there, if the network was down.
-    is_free = claim.get("isReload") is True or not earlier.files.is_connected()
+    is_free = claim.get("isReload") is True or not earlier.session.is_connected()
     if is_free and earlier is not visitor and not visitor.own_sounds and presence.release(secret):
         visitor.take_over(earlier)
     return False

@@ -2,42 +2,45 @@
 
 import gc
 import secrets
+import threading
 import weakref
+from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+from dataclasses import asdict, fields
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import streamlit as st
 
 from fusion_core import Display, Settings
 from fusion_core.runtime.limits import check_limit
 from fusion_core.runtime.memory import release_freed_memory
-from fusion_ui.server.uploads import Upload
 from fusion_ui.state import cache
+from fusion_ui.state.notice import Notice
 from fusion_ui.state.recording import Recording
 from fusion_ui.state.samples import FIRST_SAMPLE, SAMPLES, sample_recording
-from fusion_ui.state.session import SessionFiles
 from fusion_ui.state.sound import LEVELS, SETTINGS, Choices, Sound, picked, sound_choices
+from fusion_ui.state.uploads import UploadQueue
+from fusion_ui.streamlit_internals.session import Session
 from fusion_ui.viewer.state import ViewerState
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 _MAKE_ROOM = "Remove one under “This recording” in the sidebar."
 
 
-@dataclass(frozen=True)
-class Notice:
-    """Something to tell the visitor, or why the file with this name was not opened."""
+def _one_at_a_time(
+    method: Callable[Concatenate["Visitor", Arguments], Result],
+) -> Callable[Concatenate["Visitor", Arguments], Result]:
+    """For a change in several steps. Two runs of a page can overlap, and erasing has its thread."""
 
-    text: str
-    file_name: str | None = None
+    @wraps(method)
+    def locked(self: "Visitor", /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with self._lock:
+            return method(self, *args, **kwargs)
 
-
-@dataclass
-class UploadQueue:
-    """Files that were uploaded together. Reading them may take several runs of the page."""
-
-    unread: list[Upload] = field(default_factory=list)
-    opened: list[Sound] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+    return locked
 
 
 class Visitor:
@@ -53,12 +56,13 @@ class Visitor:
         address: The link parameters last read from the address bar or written to it.
         origin: Their page's origin, the only one from which requests are taken.
         slow_answers: Answers to their requests that they have yet to collect.
+        downloads: The files that they have asked for: each one's name, and what makes it.
     """
 
     def __init__(self) -> None:
         self.id = secrets.token_hex(16)
         self.own_sounds: list[Sound] = []
-        self.upload_queue: UploadQueue | None = None
+        self.upload_queue = UploadQueue()
         self.missing_sound_notice = ""
         self.linked_zoom: dict[str, str] = {}
         self.viewers: dict[str, ViewerState] = {}
@@ -66,7 +70,9 @@ class Visitor:
         self.address: dict[str, str] | None = None
         self.origin: str | None = None
         self.slow_answers: dict[str, Future[Any]] = {}
-        self.files = SessionFiles()
+        self.downloads: dict[str, tuple[str, Callable[[], bytes]]] = {}
+        self.session = Session()
+        self._lock = threading.RLock()
         self._samples: dict[str, Sound] = {}
         self._last_number = 0
         self._notices: tuple[Any, tuple[Notice, ...]] = None, ()
@@ -127,6 +133,7 @@ class Visitor:
         """The state of one of the visitor's viewers."""
         return self.viewers.setdefault(name, ViewerState())
 
+    @_one_at_a_time
     def show(self, sound: Sound) -> None:
         """Show one of the visitor's sounds, as they left it."""
         self.sound.choices |= picked(self.choices, (*self._of_each_sound(), "channel"))
@@ -138,6 +145,7 @@ class Visitor:
         """Put a sound's choices in the controls."""
         self.choices |= picked(choices, self._of_each_sound())
 
+    @_one_at_a_time
     def open_sample(self, key: str) -> None:
         """Show a sample with the settings that suit it, and any levels that the visitor set."""
         levels, opening = picked(self.own_choices(), LEVELS), SAMPLES[key].opening
@@ -146,6 +154,7 @@ class Visitor:
         self.choose(levels)
         self.sound.suggestion, self.linked_zoom = None, {}
 
+    @_one_at_a_time
     def open_own(self, recording: Recording, settings: Settings) -> None:
         """Show a sound that the app has made, in place of an earlier one of its name."""
         choices = sound_choices(settings)
@@ -155,6 +164,7 @@ class Visitor:
                 self.remove(sound)
         self.show(self.add(Sound(recording, choices, dict(choices), dict(choices))))
 
+    @_one_at_a_time
     def add(self, sound: Sound) -> Sound:
         """Hold one more sound, and return it. A file that is held already is not added again.
 
@@ -172,8 +182,11 @@ class Visitor:
         sound.number, self.own_sounds = self._last_number, sounds
         return sound
 
+    @_one_at_a_time
     def remove(self, sound: Sound) -> None:
         """Let go of one of the visitor's own sounds. If it is on show, a neighbour follows."""
+        if sound not in self.own_sounds:  # a double click comes twice
+            return
         place = self.own_sounds.index(sound)
         self.own_sounds.remove(sound)
         if sound is self.sound and self.own_sounds:
@@ -184,14 +197,16 @@ class Visitor:
         sound.empty()
         cache.forget(self.id)
 
+    @_one_at_a_time
     def take_over(self, earlier: "Visitor") -> None:
         """Take the sounds that this tab held before it was reloaded, and erase the rest."""
-        earlier.show(earlier.sound)  # which puts its choices away with it
-        self.own_sounds, self._last_number = earlier.own_sounds, earlier._last_number
-        if self.address is None:  # nothing is drawn yet, so the page can go on where it was
-            self.viewers, self.choices = dict(earlier.viewers), earlier.choices | self.choices
-        earlier.own_sounds = []
-        earlier.erase()
+        with earlier._lock:
+            earlier.show(earlier.sound)  # which puts its choices away with it
+            self.own_sounds, self._last_number = earlier.own_sounds, earlier._last_number
+            if self.address is None:  # nothing is drawn yet, so the page can go on where it was
+                self.viewers, self.choices = dict(earlier.viewers), earlier.choices | self.choices
+            earlier.own_sounds = []
+            earlier.erase()
 
     def drop_pictures(self) -> None:
         """Free what can be computed again."""
@@ -200,6 +215,7 @@ class Visitor:
             state.drop_pictures()
         release_freed_memory()
 
+    @_one_at_a_time
     def erase(self) -> None:
         """Free all that is the visitor's own.
 
@@ -214,9 +230,12 @@ class Visitor:
             self.missing_sound_notice = expiry_notice()
         for sound in self.own_sounds:
             sound.empty()
-        self.own_sounds, self.upload_queue, self.viewers = [], None, {}
-        self.slow_answers.clear()
-        self.files.drop_all()
+        for sound in self._samples.values():
+            sound.drop_attached()
+        self.own_sounds, self.viewers, self.downloads, self.slow_answers = [], {}, {}, {}
+        self._notices = None, ()
+        self.upload_queue.erase()
+        self.session.drop_callbacks()
         # An interrupted run may hold it in a cycle. A collection stalls everyone, so only then.
         if any(each() is not None for each in audio):
             gc.collect()

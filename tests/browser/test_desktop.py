@@ -15,6 +15,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from benchmarks.server import free_port, serving, upload, visit
+from fusion_ui.server.access import SECRET_HEADER
 from tests.browser.actions import as_file, loudest_hertz
 from tests.sounds import tone, wav
 
@@ -104,14 +105,10 @@ def temporary_files(server, home):
 def begin_upload(like, length):
     """Send the headers of another upload from the page that made the request `like`."""
     connection = HTTPConnection(like.url.split("/")[2], timeout=30)
-    connection.putrequest("PUT", "/" + like.url.split("/", 3)[3] + "-2")
-    for name in ("cookie", "x-xsrftoken"):
-        connection.putheader(name, like.header_value(name))
-    connection.putheader("content-type", "multipart/form-data; boundary=b")
+    connection.putrequest("POST", "/api/uploads/99?name=slow.wav")
+    connection.putheader(SECRET_HEADER, like.header_value(SECRET_HEADER))
     connection.putheader("content-length", length)
-    connection.endheaders(
-        b'--b\r\nContent-Disposition: form-data; name="f"; filename="slow.wav"\r\n\r\n'
-    )
+    connection.endheaders()
     return closing(connection)
 
 
@@ -120,7 +117,7 @@ def test_a_visit_from_its_start_to_the_erasing_of_its_uploads(page, desktop, hom
     assert (home / "opened").read_text().strip() == f"http://localhost:{desktop.port}"
     expect(page.get_by_text("Streamlit")).to_have_count(0)
 
-    with page.expect_request(lambda request: request.method == "PUT") as first:
+    with page.expect_request(lambda request: "/api/uploads/" in request.url) as first:
         upload(page, as_file(tone(300)))
     with begin_upload(first.value, 2002 * MB) as connection:
         assert connection.getresponse().status == 413

@@ -9,7 +9,6 @@ import sys
 from contextlib import closing
 from http.client import HTTPSConnection
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import psutil
 import pytest
@@ -20,6 +19,7 @@ from benchmarks import load
 from benchmarks.server import free_port, running_app, serving, settle, upload, visit
 from tests.browser.actions import as_file, loudest_hertz, titles, tool
 from tests.browser.conftest import require
+from tests.browser.isolation import check_isolation, secret_of
 from tests.sounds import tone
 
 ROOT = Path(__file__).parents[2]
@@ -35,6 +35,23 @@ def test_visitors_get_their_own_pictures_from_a_server_that_stays_on_loopback(ap
     assert {end.ip for each in connections for end in (each.laddr, each.raddr) if end} == {
         "127.0.0.1"
     }
+
+
+def test_nobody_reaches_another_visitor_of_the_same_process(new_page, app):
+    pages = [new_page(), new_page()]
+    for page, hertz in zip(pages, [700, 1100], strict=True):
+        visit(page, app.url)
+        upload(page, as_file(tone(hertz)))
+    check_isolation(*pages, app.url.rstrip("/"))
+
+    # A reload takes every script and style sheet from the browser's cache.
+    page = pages[1]
+    page.reload()
+    page.wait_for_selector(".sf-viewer[data-drawn]", timeout=120_000)
+    sizes = page.evaluate("""() => Object.fromEntries(performance.getEntriesByType("resource")
+        .filter(({ name }) => name.includes("/api/static/"))
+        .map(({ name, transferSize }) => [name.split("/").pop(), transferSize]))""")
+    assert (sizes["plotly.min.js"], sizes["viewer.js"]) == (0, 0)
 
 
 def nginx_command(folder, port, apps, safari_port):
@@ -80,7 +97,7 @@ def nginx_command(folder, port, apps, safari_port):
 
 def status(port, path, **headers):
     """nginx's answer to a request with these headers and no others."""
-    if path.endswith("stream"):
+    if path.endswith("stream") or "sockets" in path:
         headers |= {"Upgrade": "websocket", "Connection": "upgrade", "Sec-WebSocket-Version": "13"}
         headers["Sec-WebSocket-Key"] = base64.b64encode(bytes(16)).decode()
     unverified = ssl._create_unverified_context()
@@ -133,9 +150,12 @@ def test_two_processes_behind_nginx_under_a_sub_path_with_tls_and_a_password(new
             saved = fc.load_result(download.path()).fused
             loudest = saved.freqs[saved.power.sum(axis=1).argmax()]
             assert loudest == pytest.approx(hertz, abs=15)
-            path = urlsplit(download.url).path.lstrip("/")
-            holders = [each for each in (first, second) if page.request.get(each.url + path).ok]
-            assert holders == [app]
+            knows_secret = [
+                page.request.post(f"{each.url}fusion/api/answers/none", headers=secret_of(page))
+                for each in (app, second if app is first else first)
+            ]
+            assert [answer.status for answer in knows_secret] == [404, 403]
+        check_isolation(*pages, url)
 
         # The visitor whose process stops is moved and told. The other loses nothing.
         page, moved = pages
@@ -157,6 +177,10 @@ def test_two_processes_behind_nginx_under_a_sub_path_with_tls_and_a_password(new
         assert status(port, "_stcore/stream") == 401
         assert status(port, "_stcore/stream", Authorization=basic("class:wrong")) == 401
         assert status(port, "_stcore/stream", Cookie=ticket[:-4]) == 401
+        # Past nginx, the app itself refuses a socket that does not exist.
+        assert status(port, "api/sockets/none") == 401
+        assert status(port, "api/sockets/none", Cookie=ticket) == 403
+        assert status(port, "api/downloads/none", Cookie=ticket) == 401
         # A ticket opens nothing else, and so cannot buy the next one.
         assert [status(port, path, Cookie=ticket) for path in ("", "_stcore/health")] == [401, 401]
 

@@ -132,11 +132,15 @@ def test_the_microphone_and_a_locked_colour_scale(page, app):
     scale = page.get_by_text(f"{top.replace('-', '−')} dB").filter(visible=True)
     expect(scale).to_be_visible()
 
-    page.get_by_role("button", name="Record").click()
-    page.get_by_test_id("stAudioInput").get_by_role("button", name="Record", exact=True).click()
-    expect(page.get_by_test_id("stAudioInput")).to_contain_text("00:01")
+    for then in ("Discard", None):
+        page.get_by_role("button", name="Record", exact=True).click()
+        expect(page.get_by_role("button", name="Stop recording")).to_contain_text("0:01")
+        if then:
+            page.get_by_role("button", name=then).click()
     with new_picture(page):
         page.get_by_role("button", name="Stop recording").click()
+    expect(page.get_by_role("combobox", name="Sound")).to_have_value("Yours: microphone.wav")
+    expect(page.locator(".sf-notice")).not_to_contain_text("silence")
     unfold(page, "This recording")
     expect(page.get_by_text("48 kHz, mono")).to_be_visible()
     expect(scale).to_be_visible()

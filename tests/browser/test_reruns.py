@@ -30,7 +30,7 @@ def test_eta_and_zoom_rerun_only_the_pictures(page, app):
     first = fused_trace(page, "z.map((row) => Array.from(row))")
     kinds, with_new_fusion = step_eta("ArrowRight")
     assert "slider" in kinds
-    assert not kinds & {"number_input", "selectbox", "file_uploader"}
+    assert not kinds & {"number_input", "selectbox"}
     assert "eta=2" in page.url
     assert step_eta("ArrowLeft")[1] == with_new_fusion - 1
     assert fused_trace(page, "z.map((row) => Array.from(row))") == first
@@ -45,7 +45,7 @@ def test_eta_and_zoom_rerun_only_the_pictures(page, app):
     expect(page.get_by_test_id("stProgress")).to_contain_text(re.compile("Fusing… [1-4]"))
     elements.clear()
     tool(page, "Zoom in").click()
-    while not any(each.HasField("file_uploader") for each in elements):
+    while not any("uploader" in each.bidi_component.component_name for each in elements):
         assert not any(each.bidi_component.bytes for each in elements)
         page.wait_for_timeout(50)
 

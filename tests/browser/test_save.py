@@ -74,17 +74,14 @@ def test_each_download_holds_the_view(page, app, tmp_path):
     times = fc.load_result(download(page, "NPZ", tmp_path)[0]).fused.times
     assert times[[0, -1]] == pytest.approx([start, end], abs=times[1] - times[0])
 
-    page.keyboard.press("Escape")  # a download has left the focus outside the dialog
+    page.keyboard.press("Escape")
     change(page, page.get_by_role("radio", name="Paper").click)
     expect(page.get_by_label("Label text")).to_be_visible()
     expect(page.get_by_role("dialog")).to_have_count(0)
 
 
-def test_a_samples_command_draws_its_download_which_outlasts_other_visitors(
-    new_page, app, tmp_path, monkeypatch
-):
+def test_a_samples_command_draws_its_download(page, app, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    page, other = new_page(), new_page()
     visit(page, app.url + "?sample=speech&method=adaptive&start=1.89&end=1.99")
     on_screen = page.evaluate("() => document.querySelector('.sf-plot')._fullData.at(-1).zmax")
     open_save(page)
@@ -94,11 +91,15 @@ def test_a_samples_command_draws_its_download_which_outlasts_other_visitors(
     assert main(shlex.split(command)[1:]) == 0
     assert main([*shlex.split(command)[1:], f"--top={on_screen}", "-o", "locked.png"]) == 0
     tab(page, "Figure")
-    png, file = download(page, "PNG", tmp_path)
+    png, _ = download(page, "PNG", tmp_path)
     for made in ("fused.png", "locked.png"):
         assert np.abs(imread(png, "png") - imread(made)).max() < 0.02
 
-    visit(other, app.url + "?sample=speech&windows=1000,500&freq_step=0.25&iterations=1")
-    open_save(other)
-    expect(tab(other, "Data").get_by_role("status")).to_contain_text("Excel opens only")
-    assert page.request.get(file.url).body() == png.read_bytes()
+    # A download that fails says so.
+    page.route("**/api/downloads/*", lambda route: route.abort())
+    page.get_by_role("button", name="PNG").click()
+    expect(page.get_by_role("dialog")).to_contain_text("Not saved. The server could not be reached")
+
+    visit(page, app.url + "?sample=speech&windows=1000,500&freq_step=0.25&iterations=1")
+    open_save(page)
+    expect(tab(page, "Data").get_by_role("status")).to_contain_text("Excel opens only")

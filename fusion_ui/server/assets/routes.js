@@ -2,6 +2,7 @@
 
 // This file is served at BASE/api/static/VERSION/server/assets/, whatever the base path is.
 const API = new URL("../../../../", import.meta.url);
+const SECRET_HEADER = "X-Fusion-Secret";
 const NO_ANSWER = "The server could not be reached. Check the connection, and try again.";
 
 /** A request that failed. Its message is for the visitor. */
@@ -31,13 +32,37 @@ export class RouteError extends Error {
  * @returns {Promise<Response>}
  */
 export async function call(path, { params, json, body = JSON.stringify(json), signal } = {}) {
-  const request = { method: "POST", headers: await credentials(), body, signal };
+  const request = { method: "POST", headers: { [SECRET_HEADER]: await secret() }, body, signal };
   const response = await fetch(address(path, params), request).catch((error) => {
     throw signal?.aborted ? error : new RouteError(NO_ANSWER, 0);
   });
   if (response.status === 202) return call((await response.json()).next, { signal });
   if (!response.ok) throw refusal(response.status, await response.text());
   return response;
+}
+
+/**
+ * Sends a file to a route. Unlike `call`, this tells how far it has come.
+ * @param {string} path
+ * @param {Blob} file
+ * @param {{params: Record<string, string>, signal: AbortSignal, onProgress: (share: number) => void}} options
+ * @returns {Promise<void>}
+ */
+export async function sendFile(path, file, { params, signal, onProgress }) {
+  const request = new XMLHttpRequest();
+  request.open("POST", address(path, params));
+  request.setRequestHeader(SECRET_HEADER, await secret());
+  request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / (total || 1));
+  signal.throwIfAborted();
+  const abort = () => request.abort();
+  signal.addEventListener("abort", abort);
+  await new Promise((resolve) => {
+    request.onloadend = resolve;
+    request.send(file);
+  });
+  signal.removeEventListener("abort", abort);
+  if (request.status === 0) throw new RouteError(NO_ANSWER, 0);
+  if (request.status >= 300) throw refusal(request.status, request.responseText);
 }
 
 /**
@@ -82,10 +107,6 @@ function address(path, params) {
   const url = new URL(path, API);
   url.search = new URLSearchParams(params).toString();
   return url.href;
-}
-
-async function credentials() {
-  return { "X-Fusion-Secret": await secret() };
 }
 
 /**

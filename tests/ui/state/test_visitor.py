@@ -6,7 +6,7 @@ import fusion_core as fc
 from fusion_ui.state.recording import Recording
 from fusion_ui.state.visitor import Visitor
 from tests.sounds import RATE, busy, tone, wav
-from tests.ui.state.visitors import send, upload
+from tests.ui.state.visitors import queue, send, upload
 
 
 def test_each_file_keeps_its_settings_channel_and_attached_objects():
@@ -77,3 +77,23 @@ def test_removing_and_erasing_free_the_audio_that_an_old_callback_could_keep():
     visitor.erase()
     assert samples[1]() is None
     assert "no longer on the server" in visitor.missing_sound_notice
+
+
+@pytest.mark.parametrize("shows_a_sample", [True, False])
+def test_erasing_leaves_nothing_that_the_visitor_made_or_sent(shows_a_sample):
+    visitor, labelled = Visitor(), []
+    for key in ("drums", "bass"):
+        visitor.open_sample(key)
+        visitor.sound.attached(list).append("a private label")
+        labelled.append(visitor.sound)
+    if not shows_a_sample:
+        upload(visitor)
+    send(visitor, {"a private name.wav": b"bad"})
+    queue(visitor, {"unread.wav": b"private"})
+    (unread,) = visitor.upload_queue.unread
+    visitor.downloads["key"] = "labels.csv", bytes
+    visitor.erase()
+    assert [sound.attached(list) for sound in labelled] == [[], []]
+    assert (visitor.notices(), visitor.downloads, visitor.upload_queue.has_work) == ((), {}, False)
+    with pytest.raises(ValueError, match="closed file"):
+        unread.open().read()

@@ -1,8 +1,21 @@
-"""Keeping a page whole when a fragment reruns right after it."""
+"""Changes to Streamlit's behaviour for which it has no option."""
 
+from collections.abc import Callable
+
+from streamlit import net_util
 from streamlit.runtime.app_session import AppSession
 
 _clear_queue = AppSession._clear_queue
+
+
+def forbid_look_ups(own_address: Callable[[], str | None]) -> None:
+    """Keep Streamlit from asking a web service for this machine's public address.
+
+    It would, to compare that with the Origin of a WebSocket from a foreign page. For the private
+    address it aims a socket at a public one, which is needless too.
+    """
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    net_util.get_internal_ip = own_address
 
 
 def keep_unsent_output() -> None:

@@ -1,0 +1,48 @@
+"""The Upload and Record buttons.
+
+The browser sends files to the route in ``server/uploads.py``, in numbered batches. When a batch is
+through, it reports that number and the files that failed. That reruns the page, which reads them.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from fusion_core.text import printable
+from fusion_ui.parts.components import mount
+from fusion_ui.server.uploads import size_limit
+from fusion_ui.state.notice import Notice
+from fusion_ui.state.visitor import Visitor
+
+_SCRIPT = Path(__file__).with_name("assets") / "uploader.js"
+_KEY = "uploader"
+
+
+def uploader(visitor: Visitor) -> None:
+    """Draw the buttons, and make the files of a finished batch ready to be read."""
+    _take_report(visitor, st.session_state.get(_KEY, {}).get("report"))
+    most_bytes, too_large = size_limit()
+    data = {
+        "visit": visitor.id,
+        "lastBatch": visitor.upload_queue.last_batch,
+        "mostBytes": most_bytes,
+        "tooLarge": too_large,
+        "names": [sound.recording.name for sound in visitor.own_sounds],
+    }
+    mount(_SCRIPT, _KEY, data, state=("report",), width="content")
+
+
+def _take_report(visitor: Visitor, report: Any) -> None:
+    try:
+        # After the server has restarted, the browser still sends the last visit's report.
+        if report["visit"] != visitor.id:
+            return
+        batch = int(report["batch"])
+        failures = [
+            (int(each["batch"]), Notice(str(each["reason"]), printable(str(each["name"]))))
+            for each in report["failures"]
+        ]
+    except (KeyError, TypeError, ValueError, OverflowError):
+        return
+    visitor.upload_queue.finish_batches(batch, failures)
