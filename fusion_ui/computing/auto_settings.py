@@ -9,6 +9,7 @@ from fusion_core.fusion.suggest import suggest_opening, suggest_settings
 from fusion_core.plot.raster import View
 from fusion_core.runtime import pool
 from fusion_core.settings import band_top
+from fusion_ui.state.notice import Notice
 from fusion_ui.state.recording import Recording
 from fusion_ui.state.sound import (
     LEVELS,
@@ -19,7 +20,7 @@ from fusion_ui.state.sound import (
     picked,
     sound_choices,
 )
-from fusion_ui.state.visitor import Notice, Visitor
+from fusion_ui.state.visitor import Visitor
 
 _WHOLE_BAND = {"min_freq": 0.0, "max_freq": None}
 # What goes with certain windows, and would spoil others.

@@ -11,9 +11,11 @@ from fusion_ui.computing.shared_results import shared_task
 from fusion_ui.computing.tasks import Task
 from fusion_ui.learn_page import builder, convergence, costs, mel, moving, trade_off, two_tones
 from fusion_ui.learn_page.lesson import Lesson
+from fusion_ui.parts.components import mount
 from fusion_ui.parts.messages import Waiting, show_notices
 from fusion_ui.parts.widgets import choice
-from fusion_ui.state.visitor import Notice, Visitor
+from fusion_ui.state.notice import Notice
+from fusion_ui.state.visitor import Visitor
 from fusion_ui.streamlit_internals.session import is_history_step
 
 
@@ -50,7 +52,7 @@ _SLOW: list[Task[Any]] = [
     ),
 ]
 
-_TO_TOP = "document.querySelector('[data-testid=stMain]').scrollTo(0, 0)"
+_TO_TOP = Path(__file__).with_name("assets") / "to_top.js"
 
 
 def current_step(visitor: Visitor, waiting: Waiting) -> None:
@@ -89,10 +91,7 @@ def _chosen_step(visitor: Visitor) -> str:
     )
     if (linked or "1") != step:
         st.query_params["step"] = step
-    # After Next, at the page's foot, a step should begin at its top. A script runs again only if
-    # its text changes, hence the number in it.
-    with st.container(key="to_top"):
-        st.html(f"<script>{_TO_TOP} // step {step}</script>", unsafe_allow_javascript=True)
+    mount(_TO_TOP, "to_top", {"step": step})
     return step
 
 

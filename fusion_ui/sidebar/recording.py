@@ -1,13 +1,16 @@
 """The facts and controls of a recording of the visitor's own."""
 
+from functools import partial
+
 import streamlit as st
 
 from fusion_core import Audio, FusionError
 from fusion_ui.computing.auto_settings import expand_time
 from fusion_ui.parts.messages import in_our_words
 from fusion_ui.parts.widgets import bound
+from fusion_ui.state.notice import Notice
 from fusion_ui.state.sound import Sound
-from fusion_ui.state.visitor import Notice, Visitor
+from fusion_ui.state.visitor import Visitor
 
 
 def recording_controls(visitor: Visitor) -> None:
@@ -61,11 +64,7 @@ def _time_expansion(visitor: Visitor) -> None:
 
 def _removal(visitor: Visitor) -> None:
     sound = visitor.sound
-
-    def remove() -> None:
-        if sound in visitor.own_sounds:  # a double click comes twice
-            visitor.remove(sound)
-
+    remove = partial(visitor.remove, sound)
     key, icon = f"remove_{sound.number}", ":material/delete:"
     if sound.has_unsaved_work:
         with st.popover("Remove", icon=icon, key=f"ask_to_{key}"):

@@ -10,9 +10,10 @@ import streamlit as st
 from fusion_core import Display, Fuser, FusionError, Settings, checks, options
 from fusion_core.plot.raster import View
 from fusion_core.text import number_text
+from fusion_ui.state.notice import Notice
 from fusion_ui.state.samples import FIRST_SAMPLE, SAMPLES
 from fusion_ui.state.sound import LEVELS, SETTINGS, Choices, picked, sound_choices
-from fusion_ui.state.visitor import Notice, Visitor
+from fusion_ui.state.visitor import Visitor
 from fusion_ui.streamlit_internals.session import is_history_step
 
 OWN = "own"  # in place of a sample's key

@@ -13,17 +13,13 @@ function withStorage(use) {
 
 // Streamlit runs nothing when the page reconnects. It would go on showing an erased upload, or stay
 // blank if the connection dropped just as a run began.
-function watchConnection(tab) {
-  const app = document.querySelector(".stApp");
-  const runAgain = () => {
-    if (app.dataset.testConnectionState === "CONNECTED") tab.send("reconnected", Date.now());
-  };
-  if (app) new MutationObserver(runAgain).observe(app, { attributeFilter: ["data-test-connection-state"] });
+function watchConnection(tab, pageScript) {
+  import(new URL(pageScript, document.baseURI)).then((page) => page.onReconnect(() => tab.send("reconnected", Date.now())));
   return tab;
 }
 
 export default function ({ data, setStateValue }) {
-  const tab = (window.fusionTab ??= watchConnection({}));
+  const tab = (window.fusionTab ??= watchConnection({}, data.pageScript));
   tab.send = setStateValue;
   tab.secret = data.secret;
   window.dispatchEvent(new Event("fusion-secret"));

@@ -13,8 +13,11 @@ from typing import Any
 
 import streamlit as st
 
+from fusion_ui.server.static import address_of
 from fusion_ui.state import links, presence
-from fusion_ui.state.visitor import Notice, Visitor, expiry_notice
+from fusion_ui.state.notice import Notice
+from fusion_ui.state.visitor import Visitor, expiry_notice
+from fusion_ui.streamlit_internals import PAGE_SCRIPT
 
 _KEY = "tab_secret"
 
@@ -65,6 +68,7 @@ def current_visitor() -> Visitor:
             "hasSounds": bool(visitor.own_sounds),
             "hasClaimed": tab.has_claimed,
             "mustClaim": must_wait,
+            "pageScript": address_of(PAGE_SCRIPT),
         },
         on_claim_change=lambda: None,
         on_reconnected_change=lambda: None,

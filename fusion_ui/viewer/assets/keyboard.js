@@ -1,5 +1,6 @@
 // Gives keys to commands, and lists them.
 
+import { openDialog } from "../../streamlit_internals/assets/page.js";
 import { element } from "./dom.js";
 
 const TAKES_TEXT = "input:not([type=range], [type=radio], [type=checkbox]), textarea, select, [contenteditable]";
@@ -37,10 +38,10 @@ export class Keyboard {
     if (event.key === "Tab") this.usesTab = true;
     if (event.altKey || !viewer.isDrawn || !viewer.root.clientWidth) return;
     if (event.target.closest(`${TAKES_TEXT}, dialog, [role=dialog]`)) return;
-    const pageDialog = document.querySelector("[data-testid=stDialog]");
+    const pageDialog = openDialog();
     if (pageDialog) {
-      // A download drops the focus out of Streamlit's dialog, which then hears no keys.
-      if (event.key === "Escape") pageDialog.querySelector("[aria-label=Close]")?.click();
+      // Streamlit's dialog hears no keys once the focus has dropped out of it.
+      if (event.key === "Escape") pageDialog.close();
       return;
     }
     const name = nameOf(event);
