@@ -1,6 +1,7 @@
 from . import experiments as experiments
 from . import measures as measures
 from .annotations.annotation import Annotation as Annotation
+from .annotations.document import LabelDocument as LabelDocument
 from .annotations.files import load_annotations as load_annotations
 from .annotations.files import save_annotations as save_annotations
 from .annotations.measurements import Contour as Contour

@@ -202,8 +202,7 @@ def _unit(at: int, columns: Sequence[Column], cells: Cells, choice: Choice) -> s
             return "kHz" if max(numbers, default=0) <= _HIGHEST_KHZ else ""
         return known.stated_unit(heading, of_time=False)
     if role == "channel":
-        is_kaleidoscopes = heading == "CHANNEL" and "infile" in names
-        return "from 0" if is_kaleidoscopes or "0" in cells(at) else ""
+        return "from 0" if known.counts_from_0(heading, names) or "0" in cells(at) else ""
     has_several = role == "label" and sum(column.role == role for column in columns) > 1
     return "tiers" if has_several and _is_elans([each.heading for each in columns]) else ""
 

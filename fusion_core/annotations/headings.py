@@ -1,6 +1,7 @@
 """The headings that other tools and people give their columns, and what each can mean."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 _TIME_UNITS = {
@@ -73,6 +74,11 @@ def meaning_of(heading: str) -> Meaning | None:
     if heading in _IN_FRAMES:
         return Meaning(_IN_FRAMES[heading], "samples", (True, 0))
     return _MEANINGS.get(bare(heading))
+
+
+def counts_from_0(heading: str, bare_headings: Iterable[str]) -> bool:
+    """Whether this is Kaleidoscope's column of channels."""
+    return heading == "CHANNEL" and "infile" in bare_headings
 
 
 def stated_unit(heading: str, *, of_time: bool) -> str:

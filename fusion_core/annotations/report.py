@@ -12,7 +12,7 @@ from fusion_core.annotations.columns import unused_name
 from fusion_core.annotations.document import Layout
 from fusion_core.annotations.measured import is_measurement_table
 from fusion_core.annotations.measurements import Measurement
-from fusion_core.annotations.table_writing import rows_of
+from fusion_core.annotations.table_writing import row_of
 from fusion_core.runtime.files import Destination, writing
 from fusion_core.settings import Settings
 from fusion_core.text import number_text
@@ -34,7 +34,7 @@ _ON_THE_GRID = {
 }
 _FINE = {"fine_peak_freq_hz": "fine_peak_freq", "fine_level_db": "fine_level"}
 _DECIMALS = {"s": 9, "hz": 6, "db": 2}
-_EDGES_ONLY = Layout(columns=csv_file.COLUMNS, has_headings=False)
+_LABEL_COLUMNS = Layout(columns=csv_file.COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def _parts(row: Measurement | Failure) -> tuple[Cells, Cells, Cells]:
     if isinstance(row, Failure):
         return {"note": guarded(row.note)}, {}, {"file": guarded(row.file)}
     mark = row.annotation
-    own = zip(csv_file.COLUMNS, next(rows_of([mark], _EDGES_ONLY)), strict=True)
+    own = zip(csv_file.COLUMNS, row_of(mark, _LABEL_COLUMNS), strict=True)
     first = {column.name: cell for column, cell in own}
     first |= {
         "duration_s": _number(mark.duration, "s"),

@@ -7,7 +7,7 @@ from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.cells import guarded, kept_cell
 from fusion_core.annotations.columns import unused_name
 from fusion_core.annotations.document import EDGES, TIMES, Column, Layout
-from fusion_core.annotations.headings import bare
+from fusion_core.annotations.headings import FILES, bare, counts_from_0
 from fusion_core.annotations.numerals import clock_text, exact, exact_text
 from fusion_core.annotations.units import factor_of
 
@@ -24,17 +24,20 @@ def completed(
         **dict.fromkeys(("low", "high"), any(mark.low is not None for mark in marks)),
         "label": any(mark.label for mark in marks),
         "tier": any(mark.tier and mark.tier not in tier_columns for mark in marks),
-        # A label that was read from a table has these among its extra columns already.
-        "file": any(mark.file and not mark.extra for mark in marks),
-        "channel": any(mark.channel and not mark.extra for mark in marks),
+        "file": any(mark.file for mark in marks),
+        "channel": any(mark.channel for mark in marks),
     }
+    # A label that was read from a table has its file and channel among its extra columns.
+    roles = {name: role for name in extras if (role := _role_of(name)) not in has}
+    has |= set(roles.values())
     own = [*columns, *(each for each in standard if needs.get(each.role) and each.role not in has)]
     texts = [column.name for column in own if column.role == "label"]
     shared = {each.name for each in own if each.role in ("", "file", "channel")}
     shared |= set(texts) if len(texts) > 1 else set()
     taken = {column.heading for column in own}
     for name in (name for name in extras if name not in shared):
-        own.append(Column(name, heading=unused_name(name, taken)))
+        unit = "from 0" if counts_from_0(name, map(bare, extras)) else ""
+        own.append(Column(name, roles.get(name, ""), unit, unused_name(name, taken)))
         taken.add(own[-1].heading)
     return tuple(own)
 
@@ -43,13 +46,16 @@ def rows_of(marks: Iterable[Annotation], layout: Layout) -> Iterator[list[str]]:
     """The headings if the layout has them, and a row for each label."""
     if layout.has_headings:
         yield [guarded(column.heading) for column in layout.columns]
-    texts = [column for column in layout.columns if column.role == "label"]
-    for mark in marks:
-        text = _text_column(mark, texts)
-        yield [
-            guarded(mark.label) if column is text else _cell(mark, column, layout)
-            for column in layout.columns
-        ]
+    yield from (row_of(mark, layout) for mark in marks)
+
+
+def row_of(mark: Annotation, layout: Layout) -> list[str]:
+    """A label's cell for each of the layout's columns."""
+    text = _text_column(mark, [column for column in layout.columns if column.role == "label"])
+    return [
+        guarded(mark.label) if column is text else _cell(mark, column, layout)
+        for column in layout.columns
+    ]
 
 
 def with_their_file(marks: Sequence[Annotation], layout: Layout) -> list[Annotation]:
@@ -65,6 +71,10 @@ def with_their_file(marks: Sequence[Annotation], layout: Layout) -> list[Annotat
         else replace(mark, extra=cells | dict(mark.extra), file_start=model.file_start)
         for mark in marks
     ]
+
+
+def _role_of(name: str) -> str:
+    return "channel" if bare(name) == "channel" else "file" if bare(name) in FILES else ""
 
 
 def _text_column(mark: Annotation, texts: list[Column]) -> Column | None:

@@ -12,7 +12,7 @@ from fusion_core.settings import Settings
 from fusion_core.text import printable
 
 _INPUT_HELP = "an audio or video file, or - for standard input"
-_LABELS_HELP = "a TextGrid, a Raven table, Audacity labels or CSV"
+_LABELS_HELP = "a TextGrid, a Raven table, Audacity labels, another table, or a WAV with markers"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -21,7 +21,7 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **options)
 
     def error(self, message: str) -> NoReturn:
-        if message.endswith(("required: IN", "LABELS")):  # a flag's several values swallow them
+        if message.endswith("required: IN"):  # a flag's several values swallow them
             message += ", which goes before the options"
         self.exit(2, f"specfuse: error: {printable(message)}. See '{self.prog} --help'.\n")
 
@@ -38,7 +38,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_fusion(fuse, _add_span(fuse))
     figure = _add_figure(fuse)
     figure.add_argument("--labels", type=Path, metavar="FILE", help=f"draw these: {_LABELS_HELP}")
-    _add_encoding(figure)
+    _add_label_reading(figure)
 
     batch = commands.add_parser("batch", help="fuse files and folders into a mirrored folder")
     batch.add_argument("inputs", nargs="+", metavar="IN", help="files and folders")
@@ -48,16 +48,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_fusion(batch, _add_span(batch))
     _add_figure(batch)
 
-    measure = commands.add_parser("measure", help="measure each label of a recording into a table")
-    measure.add_argument("input", metavar="IN", help=_INPUT_HELP)
-    measure.add_argument("labels", type=Path, metavar="LABELS", help=_LABELS_HELP)
-    measure.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=".csv")
-    measure.add_argument(
-        "--contours", type=Path, metavar="OUT", help="also save each peak frequency over time"
-    )
-    _add_encoding(measure)
-    _add_fusion(measure, measure.add_argument_group("recording"))
-
+    _add_measure(commands.add_parser("measure", help="measure labels into one table"))
     _add_track(commands.add_parser("track", help="track the pitch and formants of a recording"))
 
     app = commands.add_parser("app", help="start the app")
@@ -68,6 +59,27 @@ def build_parser() -> argparse.ArgumentParser:
 
     commands.add_parser("compile", help="compile the kernels now instead of at their first use")
     return parser
+
+
+def _add_measure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="IN", help=f"{_INPUT_HELP}; or a folder of recordings")
+    labels = parser.add_argument(
+        "labels",
+        type=Path,
+        metavar="LABELS",
+        help=f"{_LABELS_HELP}; for a folder, one table that names the files, or a folder of label "
+        "files (default: the label files beside the recordings)",
+    )
+    labels.required = False  # with nargs="?", it could not follow an option
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=".csv")
+    parser.add_argument(
+        "--contours", type=Path, metavar="OUT", help="also save each peak frequency over time"
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run a folder on this Dask scheduler"
+    )
+    _add_label_reading(parser.add_argument_group("labels"))
+    _add_fusion(parser, parser.add_argument_group("recording"))
 
 
 def _add_track(parser: argparse.ArgumentParser) -> None:
@@ -145,9 +157,20 @@ def _add_figure(parser: argparse.ArgumentParser) -> Any:
     return figure
 
 
-def _add_encoding(group: Any) -> None:
+def _add_label_reading(group: Any) -> None:
     group.add_argument(
         "--encoding", metavar="NAME", help="of labels that are not Unicode, such as cp1252"
+    )
+    group.add_argument("--label-column", metavar="HEADING", help="the column with the text")
+    group.add_argument(
+        "--column",
+        action="append",
+        metavar="ROLE=HEADING",
+        help="the column for start, end, duration, low, high, tier, file or channel; "
+        "leave out the heading for none",
+    )
+    group.add_argument(
+        "--time-unit", choices=("s", "ms", "samples"), help="(default: as the headings say, or s)"
     )
 
 

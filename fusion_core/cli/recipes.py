@@ -2,12 +2,8 @@
 
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 
 from fusion_core import checks, options
-from fusion_core.annotations.annotation import Annotation
-from fusion_core.annotations.files import load_annotations
-from fusion_core.errors import FusionError
 from fusion_core.jobs.recipe import Recipe
 from fusion_core.plot.display import Display
 from fusion_core.plot.sheet import Sheet
@@ -45,16 +41,6 @@ def output_recipe(arguments: Namespace) -> Recipe:
         title=arguments.title,
         show_settings=not arguments.hide_settings,
     )
-
-
-def read_labels(path: Path, encoding: str | None) -> tuple[Annotation, ...]:
-    """A file's labels. An error names the file, since the command is given two."""
-    try:
-        return tuple(load_annotations(path, encoding=encoding))
-    except FusionError as error:
-        if str(path) in str(error):
-            raise
-        raise FusionError(f"{path}: {error}") from error
 
 
 def _option_texts(arguments: Namespace) -> dict[str, str]:

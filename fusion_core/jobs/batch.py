@@ -1,12 +1,12 @@
 """Many recordings into a mirrored folder, on this machine's cores."""
 
 import threading
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from os.path import abspath, exists, isdir, isfile  # unlike pathlib's, these never raise
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeVar
 
 from fusion_core.errors import FileError, FusionError, SettingsError
 from fusion_core.jobs.fusing import fuse_file
@@ -15,6 +15,9 @@ from fusion_core.jobs.receipts import Receipt
 from fusion_core.jobs.recipe import Recipe
 from fusion_core.runtime.files import remove_partials
 from fusion_core.runtime.pool import worker_count
+
+AnyJob = TypeVar("AnyJob")
+AnyOutcome = TypeVar("AnyOutcome")
 
 # What lies beside recordings in a corpus. Any other ending is tried, since content decides.
 _NOT_AUDIO = frozenset(
@@ -51,7 +54,7 @@ def plan(inputs: Sequence[Path], folder: Path, format: str, recipe: Recipe) -> l
     taken: dict[Path, Path] = {}
     for given in (Path(abspath(path)) for path in inputs):
         root = given if isdir(given) and len(inputs) == 1 else given.parent
-        for source, problem in _recordings(given):
+        for source, problem in recordings(given):
             output = folder / f"{source.relative_to(root)}.{format}"
             if taken.setdefault(output, source) != source:
                 problem = (
@@ -73,7 +76,7 @@ def run_job(job: Job, stopping: threading.Event | None = None) -> Outcome:
             raise CancelledError
 
     if job.problem:
-        return Outcome(job.source, "failed", (job.problem,))
+        return failed(job, job.problem)
     warnings: list[str] = []
     choices: list[str] = []
     try:
@@ -86,35 +89,32 @@ def run_job(job: Job, stopping: threading.Event | None = None) -> Outcome:
         fuse_file(job.source, job.output, job.recipe, reporter)
         receipt.write(warnings)
     except FusionError as error:
-        return Outcome(job.source, "failed", (str(error),))
+        return failed(job, str(error))
     except Exception as error:  # whatever one file does, the others go on
-        return Outcome(job.source, "failed", (f"{type(error).__name__}: {error}",))
+        return failed(job, f"{type(error).__name__}: {error}")
     return Outcome(job.source, "fused", tuple(warnings), "".join(choices))
 
 
-def run_locally(jobs: Sequence[Job]) -> Generator[Outcome, None, None]:
+def failed(job: Job, reason: str) -> Outcome:
+    """The outcome of a job that could not be done."""
+    return Outcome(job.source, "failed", (reason,))
+
+
+def run_locally(
+    jobs: Sequence[AnyJob], run: Callable[[AnyJob, threading.Event], AnyOutcome]
+) -> Generator[AnyOutcome, None, None]:
     """Yield each outcome as it comes. Several files are open at once, to keep the pool fed."""
     stopping = threading.Event()
     feeders = ThreadPoolExecutor(worker_count())
     try:
-        for future in as_completed([feeders.submit(run_job, job, stopping) for job in jobs]):
+        for future in as_completed([feeders.submit(run, job, stopping) for job in jobs]):
             yield future.result()
     finally:
         stopping.set()
         feeders.shutdown(cancel_futures=True)
 
 
-def _output_folder(folder: Path) -> Path:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileError(
-            f"{folder} cannot be the output folder: {error.strerror}. Choose another."
-        ) from error
-    return folder.resolve()
-
-
-def _recordings(path: Path, above: tuple[Path, ...] = ()) -> Iterator[tuple[Path, str]]:
+def recordings(path: Path, above: tuple[Path, ...] = ()) -> Iterator[tuple[Path, str]]:
     """The files to try under a path, and the folders that cannot be read, with the reason."""
     if not isdir(path):
         # Reading a pipe or a device could block for ever. A broken link is tried, and so reported.
@@ -132,4 +132,14 @@ def _recordings(path: Path, above: tuple[Path, ...] = ()) -> Iterator[tuple[Path
         return
     for child in children:
         if child.suffix.lower() not in _NOT_AUDIO or isdir(child):
-            yield from _recordings(child, (*above, path.resolve()))
+            yield from recordings(child, (*above, path.resolve()))
+
+
+def _output_folder(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(
+            f"{folder} cannot be the output folder: {error.strerror}. Choose another."
+        ) from error
+    return folder.resolve()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from fusion_core.errors import SettingsError
-from fusion_core.jobs.batch import Job, Outcome, run_job
+from fusion_core.jobs.batch import AnyJob, AnyOutcome
 
 # With one thread, Dask's default would give the worker one core's share of the memory.
 WORKER_FLAGS = "--nthreads 1 --memory-limit 0.9"
@@ -16,8 +16,12 @@ _ROLL_CALL_SECONDS = 2
 
 
 def run_on_cluster(
-    jobs: Sequence[Job], scheduler: str, say: Callable[[str], None]
-) -> Generator[Outcome, None, None]:
+    jobs: Sequence[AnyJob],
+    run: Callable[[AnyJob], AnyOutcome],
+    failed: Callable[[AnyJob, str], AnyOutcome],
+    scheduler: str,
+    say: Callable[[str], None],
+) -> Generator[AnyOutcome, None, None]:
     """Yield each outcome as it comes. ``say`` is told whenever there is no worker to wait for."""
     try:
         import distributed
@@ -31,8 +35,10 @@ def run_on_cluster(
         raise SettingsError(
             f"No Dask scheduler answers at {scheduler}. Start one, or correct the address."
         ) from error
+    # Dask takes dataclasses and lists apart to look for its own tasks, but not these.
+    calls = [_Call(run, job) for job in jobs]
     with client:
-        futures = dict(zip(client.map(run_job, jobs, pure=False), jobs, strict=True))
+        futures = dict(zip(client.map(_Call.run, calls, pure=False), jobs, strict=True))
         finished, roll = distributed.as_completed(futures), _Roll(client, scheduler, say)
         while not finished.is_empty():
             if not finished.has_ready():
@@ -43,11 +49,19 @@ def run_on_cluster(
             try:
                 outcome = future.result()
             except distributed.KilledWorker:
-                outcome = Outcome(futures[future].source, "failed", (roll.why_workers_die(),))
+                outcome = failed(futures[future], roll.why_workers_die())
             except Exception as error:
                 reason = f"The cluster lost this job ({type(error).__name__}). Run the batch again."
-                outcome = Outcome(futures[future].source, "failed", (reason,))
+                outcome = failed(futures[future], reason)
             yield outcome
+
+
+class _Call:
+    def __init__(self, function: Callable[[Any], Any], job: Any) -> None:
+        self._function, self._job = function, job
+
+    def run(self) -> Any:
+        return self._function(self._job)
 
 
 class _Roll:

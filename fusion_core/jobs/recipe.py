@@ -1,6 +1,6 @@
 """What to make of a recording, and writing it a tile at a time, for the command and the app."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 
@@ -44,7 +44,7 @@ class Recipe:
     dpi: float | None = None
     title: str | None = None
     show_settings: bool = True
-    labels: tuple[Annotation, ...] = ()
+    labels: Sequence[Annotation] = ()
     time_expansion: float | None = None
     chosen_from_sound: tuple[str, ...] = ()
 
