@@ -16,23 +16,32 @@ _ROW, _PAD = 12.0, 2.0  # in points
 _SPARE_ROWS = 3  # where a text's own place is taken
 _WIDEST_TEXT = 120.0  # in points, unless what it names is wider
 _TAG = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
+# A dark line under a light one shows on any colour.
+_OUTLINE = (((0, 0, 0, 0.6), 1.4), ((1, 1, 1, 1), 0.6))
+_GUIDE = (((0, 0, 0, 0.25), 0.9), ((1, 1, 1, 0.45), 0.4))
 
 Point = tuple[float, float]
 
 
-def draw_marks(axes: Axes, marks: Sequence[Annotation], view: View) -> None:
-    """Draw the labels that are in view. Each tier's text has a row of its own."""
-    shown = sorted((mark for mark in marks if _is_in(mark, view)), key=lambda mark: mark.start)
-    if not shown:
-        return
-    # Neighbours share an edge, which is drawn once.
-    lines = list(dict.fromkeys(line for mark in shown for line in _outline(mark, view)))
-    for colour, width in (((0, 0, 0, 0.6), 1.4), ((1, 1, 1, 1), 0.6)):  # shows on any colour
-        axes.add_collection(LineCollection(lines, colors=[colour], linewidths=width), autolim=False)
-    _write(axes, [mark for mark in shown if mark.label.strip()], view)
+def draw_marks(
+    axes: Axes, marks: Sequence[Annotation], view: View, *, has_strips: bool = False
+) -> None:
+    """Draw the labels that are in view. Strips below hold the text of all but the boxes."""
+    shown = sorted((mark for mark in marks if is_in(mark, view)), key=lambda mark: mark.start)
+    own = [mark for mark in shown if mark.low is not None or not has_strips]
+    guided = [mark for mark in shown if mark.low is None and has_strips]
+    for group, looks in ((own, _OUTLINE), (guided, _GUIDE)):
+        # Neighbours share an edge, which is drawn once.
+        lines = list(dict.fromkeys(line for mark in group for line in _outline(mark, view)))
+        for colour, width in looks if lines else ():
+            collection = LineCollection(lines, colors=[colour], linewidths=width)
+            axes.add_collection(collection, autolim=False)
+    if texts := [mark for mark in own if mark.label.strip()]:
+        _write(axes, texts, view)
 
 
-def _is_in(mark: Annotation, view: View) -> bool:
+def is_in(mark: Annotation, view: View) -> bool:
+    """Whether any of a label is in view."""
     low, high = _band(mark, view)
     if mark.is_point:
         return view.start <= mark.start <= view.end and low <= high

@@ -1,7 +1,7 @@
 """Where a figure's panels, colour bar and heading go."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fusion_core.errors import SettingsError
 from fusion_core.plot.display import Arrangement
@@ -18,6 +18,8 @@ _AXIS_NAME, _BOTTOM, _PANEL_TITLE, _HEADING = 0.34, 0.48, 0.26, 0.32
 _ACROSS, _DOWN = 0.16, 0.32
 _BAR_GAP, _BAR, _BAR_TEXT = 0.1, 0.11, 0.68
 _SMALLEST_PANEL = 0.4
+_STRIP, _ABOVE_STRIPS = 0.2, 0.06
+_STRIPS_SHARE = 0.5  # of the panels' height, at most
 
 Box = tuple[float, float, float, float]
 
@@ -30,12 +32,14 @@ class Page:
         size: The figure's width and height.
         panel: Each panel's width and height.
         corners: The panels' lower left corners, in reading order.
+        strips: The height that tiers take under the lowest panels, with the gap above them.
     """
 
     size: tuple[float, float]
     dpi: float
     panel: tuple[int, int]
     corners: list[tuple[int, int]]
+    strips: int = 0
 
     @classmethod
     def of(
@@ -79,6 +83,33 @@ class Page:
             for column in range(columns)
         ]
         return cls(size, dpi, (width, height), corners)
+
+    @property
+    def room_for_strips(self) -> int:
+        """How many tiers can stand under the panels."""
+        rows, height = len({y for _, y in self.corners}), self.panel[1] / self.dpi
+        spare = rows * min(height * _STRIPS_SHARE, height - _SMALLEST_PANEL)
+        return max(int((spare - _ABOVE_STRIPS) / _STRIP), 0)
+
+    def with_strips(self, count: int) -> "Page":
+        """The same page, with lower panels that leave room for so many tiers."""
+        if not count:
+            return self
+        levels = sorted({y for _, y in self.corners})
+        each = math.ceil((count * _STRIP + _ABOVE_STRIPS) * self.dpi / len(levels))
+        corners = [(x, y + each * (len(levels) - levels.index(y))) for x, y in self.corners]
+        panel = self.panel[0], self.panel[1] - each
+        return replace(self, panel=panel, corners=corners, strips=each * len(levels))
+
+    @property
+    def strip_boxes(self) -> dict[int, Box]:
+        """The tiers' box under each of the lowest panels, by that panel's index."""
+        lowest, height = self.corners[-1][1], self.strips - round(_ABOVE_STRIPS * self.dpi)
+        return {
+            index: self._box(x, y - self.strips, self.panel[0], height)
+            for index, (x, y) in enumerate(self.corners)
+            if y == lowest and self.strips
+        }
 
     @property
     def inches(self) -> tuple[float, float]:

@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from fusion_core import checks
-from fusion_core.annotations.annotation import Annotation, checked_annotations
+from fusion_core.annotations.annotation import Annotation
+from fusion_core.annotations.document import LabelDocument
+from fusion_core.annotations.tiers import Strip
 from fusion_core.errors import SettingsError
 from fusion_core.plot import colours
 from fusion_core.plot.display import Display, checked_display
@@ -27,6 +29,7 @@ from fusion_core.plot.panel import (
 )
 from fusion_core.plot.raster import Pieces, View, condense, covering
 from fusion_core.plot.sheet import Sheet
+from fusion_core.plot.strips import draw_strips, strips_in
 from fusion_core.results import Axis, FusionResult, Spectrogram, pieces_of
 from fusion_core.text import duration_text, window_title
 
@@ -43,6 +46,7 @@ class Plan:
     title: str
     note: str
     labels: list[Annotation]
+    strips: list[Strip]
 
     @classmethod
     def of(
@@ -57,7 +61,7 @@ class Plan:
         labels: Iterable[Annotation] = (),
     ) -> "Plan":
         """The plan for `save_figure`'s arguments. Pieces are reduced to the page as they come."""
-        display, marks = checked_display(display), checked_annotations(labels)
+        display, marks = checked_display(display), LabelDocument(labels)
         if not isinstance(title, str | None):
             raise SettingsError(f"title is a {type(title).__name__}. Give text.")
         pieces: Iterable[FusionResult] = pieces_of(result)
@@ -74,6 +78,8 @@ class Plan:
         note = _note(first) if show_settings else ""
         n_pictures, has_heading = len(first.pictures), bool(title or note)
         page = Page.of(sheet, n_pictures, display.layout, view, grid, has_heading=has_heading)
+        strips = strips_in(marks, view, page.room_for_strips)
+        page = page.with_strips(len(strips))
 
         shown, for_scale, times = [], [], []
         for piece in chain([first], pieces):
@@ -87,7 +93,7 @@ class Plan:
         held = View(*_held_span(np.concatenate(times), view, first), *band)
         scale = colours.colour_scale(list(zip(*for_scale, strict=True)), view, display)
         look = Look(view, held, grid, scale, display)
-        return cls(list(zip(*shown, strict=True)), look, page, title or "", note, marks)
+        return cls(list(zip(*shown, strict=True)), look, page, title or "", note, marks, strips)
 
     def draw(self, figure: Figure) -> None:
         """Fill an empty figure of the page's size."""
@@ -95,7 +101,7 @@ class Plan:
         panels = [figure.add_axes(box) for box in self.page.panel_boxes]
         for axes, pieces in zip(panels, self.pictures, strict=True):
             image = draw_panel(axes, pieces, look)
-            draw_marks(axes, self.labels, look.view)
+            draw_marks(axes, self.labels, look.view, has_strips=bool(self.strips))
             has_time = not is_stacked or axes is panels[-1]
             has_freq = is_stacked or axes is panels[0]
             axes.tick_params(labelbottom=has_time, labelleft=has_freq, labelsize=TEXT_POINTS)
@@ -104,6 +110,19 @@ class Plan:
         name_colour_bar(bar, look.display)
         _shorten(bar.ax.yaxis.label, bar.ax.bbox.height * 72 / self.page.dpi)
         self._head(figure)
+        self._add_strips(figure, panels)
+
+    def _add_strips(self, figure: Figure, panels: list[Axes]) -> None:
+        """The tiers under the lowest panels, whose time axis moves down below them."""
+        for place, (index, box) in enumerate(self.page.strip_boxes.items()):
+            panel = panels[index]
+            axes = figure.add_axes(box, sharex=panel)
+            axes.set_xlabel(panel.get_xlabel())
+            axes.tick_params(labelsize=TEXT_POINTS)
+            panel.set_xlabel("")
+            panel.tick_params(bottom=False, labelbottom=False)
+            margin = (box[0] * self.page.inches[0] - _INSET) * 72
+            draw_strips(axes, self.strips, self.look.view, 0 if place else margin)
 
     def _name_panels(self, panels: list[Axes]) -> None:
         width, height = (side * 72 / self.page.dpi for side in self.page.panel)

@@ -14,6 +14,7 @@ from PIL import Image
 
 import fusion_core as fc
 from fusion_core import options
+from fusion_core.annotations.document import Layout, Tier
 from tests.sounds import RATE, busy, tone
 
 
@@ -207,8 +208,35 @@ def test_a_label_that_begins_before_the_view_keeps_its_text_on_every_panel(resul
 
 
 def test_crowded_labels_keep_the_text_that_has_room(result, monkeypatch):
-    marks = [fc.Annotation(n / 5000, (n + 1) / 5000, label=f"call {n}") for n in range(5000)]
+    marks = [fc.Annotation(n / 5000, (n + 1) / 5000, 0, 900, f"call {n}") for n in range(5000)]
     figure = result.plot(fc.Display("fused"), labels=marks, size=(700, 300))
     boxes = [box for text, box in drawn_texts(figure, monkeypatch) if text.startswith("call")]
     assert 10 < len(boxes) < 100
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("layout", ["fused", "stacked"])
+def test_tiers_are_strips_under_the_picture_in_their_order(result, layout, monkeypatch):
+    marks = [
+        fc.Annotation(0.2, 0.6, label="second", tier="word", tier_occurrence=1),
+        fc.Annotation(0.2, 0.6, label="first", tier="word"),
+        fc.Annotation(0.8, 0.8, label="H*", tier="tone"),
+        fc.Annotation(0.2, 0.6, 500, 1500, "box"),
+    ]
+    tiers = Tier("word"), Tier("empty"), Tier("word"), Tier("tone", "point")
+    labels = fc.LabelDocument(marks, Layout(tiers=tiers))
+    figure = result.plot(fc.Display(layout), labels=labels, size=(700, 700))
+    panel, _, strips = figure.axes[-3:]
+    boxes = dict(drawn_texts(figure, monkeypatch))
+    order = [boxes[text].y0 for text in ("box", "first", "empty", "second", "H*", "Time (s)")]
+    assert order == sorted(order, reverse=True)
+    assert boxes["first"].y1 < strips.bbox.y1 < panel.bbox.y0
+    for text, seconds in (("first", 0.4), ("H*", 0.8)):
+        x = panel.transData.transform((seconds, 0))[0]
+        assert boxes[text].intervalx.mean() == pytest.approx(x, abs=2)
+
+
+def test_tiers_that_have_no_room_below_are_drawn_on_the_picture(result):
+    marks = [fc.Annotation(0.2, 0.6, label="a", tier=str(number)) for number in range(30)]
+    panel, _ = result.plot(fc.Display("fused"), labels=marks, size=(700, 300)).axes
+    assert len(panel.texts) > 5
