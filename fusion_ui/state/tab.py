@@ -97,6 +97,8 @@ def _follow(claim: dict[str, Any], visitor: Visitor) -> bool:
     is_free = claim.get("isReload") is True or not earlier.session.is_connected()
     if is_free and earlier is not visitor and not visitor.own_sounds and presence.release(secret):
         visitor.take_over(earlier)
+        # Its last run may still be at work, so it is erased once more when it has gone for good.
+        presence.watch(secrets.token_hex(16), earlier)
     return False
 
 

@@ -13,6 +13,9 @@ from pathlib import Path
 import psutil
 import pytest
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
 
 import fusion_core as fc
 from benchmarks import load
@@ -21,6 +24,7 @@ from tests.browser.actions import as_file, loudest_hertz, titles, tool
 from tests.browser.conftest import require
 from tests.browser.isolation import check_isolation, secret_of
 from tests.sounds import tone
+from tests.ui.server.serving import request
 
 ROOT = Path(__file__).parents[2]
 
@@ -52,6 +56,24 @@ def test_nobody_reaches_another_visitor_of_the_same_process(new_page, app):
         .filter(({ name }) => name.includes("/api/static/"))
         .map(({ name, transferSize }) => [name.split("/").pop(), transferSize]))""")
     assert (sizes["plotly.min.js"], sizes["viewer.js"]) == (0, 0)
+
+
+def test_streamlits_own_upload_route_takes_nothing(app):
+    """It would hold files in memory, outside every limit."""
+    address, session = f"ws://127.0.0.1:{app.port}/_stcore/stream", ""
+    token = request("GET", f"{app.url}_stcore/health").cookies["_streamlit_xsrf"]
+    with connect(address, max_size=None, max_queue=None, proxy=None) as socket:
+        socket.send(BackMsg(rerun_script={}).SerializeToString())
+        while not session:
+            session = ForwardMsg.FromString(socket.recv(60)).new_session.initialize.session_id
+        answer = request(
+            "PUT",
+            f"{app.url}_stcore/upload_file/{session}/1",
+            files={"file": b"sound"},
+            cookies={"_streamlit_xsrf": token},
+            headers={"X-Xsrftoken": token},
+        )
+    assert answer.status_code == 413
 
 
 def nginx_command(folder, port, apps, safari_port):
