@@ -15,16 +15,16 @@ class _Connection:
 
 
 @dataclass
-class _Renewals:
+class _Replacements:
     """How often each widget was replaced, and the keys of those in no finished page yet."""
 
     counts: Counter[str] = field(default_factory=Counter)
     unsent: set[str] = field(default_factory=set)
 
 
-def _renewals() -> _Renewals:
-    renewals: _Renewals = st.session_state.setdefault("renewals", _Renewals())
-    return renewals
+def _replacements() -> _Replacements:
+    replacements: _Replacements = st.session_state.setdefault("replacements", _Replacements())
+    return replacements
 
 
 # Streamlit forgets a session's resources when its browser disconnects.
@@ -44,7 +44,7 @@ def drawing_a_page() -> Iterator[None]:
     st.session_state.has_whole_page = connection.has_whole_page
     yield
     connection.has_whole_page = True
-    _renewals().unsent.clear()
+    _replacements().unsent.clear()
 
 
 def bound(
@@ -62,26 +62,26 @@ def bound(
     is already on its way would bring the old value back, as if the visitor had chosen it.
     Style sheets find the widget by ``[class*="st-key-NAME-"]``.
     """
-    renewals = _renewals()
-    key = f"{name}-{renewals.counts[name]}"
+    replacements = _replacements()
+    key = f"{name}-{replacements.counts[name]}"
     if st.session_state.get(key, value) != value:
-        renewals.counts[name] += 1
-        key = f"{name}-{renewals.counts[name]}"
+        replacements.counts[name] += 1
+        key = f"{name}-{replacements.counts[name]}"
     if key not in st.session_state:
-        renewals.unsent.add(key)
+        replacements.unsent.add(key)
     # A value that is sent again would replace what the visitor is typing. But a run that was cut
     # short may not have reached the browser, which would then show and report the default.
-    if key in renewals.unsent or not st.session_state.get("has_whole_page"):
+    if key in replacements.unsent or not st.session_state.get("has_whole_page"):
         st.session_state[key] = value
 
     def take_change(count: int) -> None:
-        if count != renewals.counts[name]:  # from a widget that has been replaced
+        if count != replacements.counts[name]:  # from a widget that has been replaced
             return
         new = st.session_state[key]
         if new is not None or not options.get("required"):  # no visitor can empty such a widget
             store(new)
 
-    widget(label, key=key, on_change=take_change, args=(renewals.counts[name],), **options)
+    widget(label, key=key, on_change=take_change, args=(replacements.counts[name],), **options)
 
 
 def choice(
