@@ -63,7 +63,7 @@ def with_buildah(options: list[str], port: int, log: IO[str]) -> Iterator[Contai
         _output(*_BUILDAH, "rm", container)
 
 
-def check(container: Container, port: int) -> None:
+def check(container: Container, port: int, log: Path) -> None:
     """Exit with a reason unless the app is healthy, confined, and fuses an upload."""
     config, inside = container
     health_check = [*inside, *config["Healthcheck"]["Test"][1:]]
@@ -80,6 +80,8 @@ def check(container: Container, port: int) -> None:
         upload(page, _PROJECT / "sample_audio" / "speech.flac")
         for name in ("learn", "compare"):
             visit(page, f"http://127.0.0.1:{port}/{name}")
+    if NOTICE in log.read_text() or "Traceback" in log.read_text():
+        sys.exit("The app compiled a kernel or raised an error, as its log above shows.")
     size = _output(*inside, "du", "-sm", "/opt/fusion").split()[0]
     print(f"Healthy as user {config['User']}. The app adds {size} MiB to the base image.")
 
@@ -97,15 +99,13 @@ def main() -> None:
     if name is None:
         sys.exit(f"Install {arguments.builder or 'Docker or buildah'}, and try again.")
     port = free_port()
-    with tempfile.TemporaryFile("w+") as log:
+    with tempfile.NamedTemporaryFile("w") as log:
         try:
             with builders[name](arguments.options, port, log) as container:
-                check(container, port)
-        finally:
-            log.seek(0)
-            print(logged := log.read(), end="", file=sys.stderr)
-    if NOTICE in logged or "Traceback" in logged:
-        sys.exit("The app compiled a kernel or raised an error, as its log above shows.")
+                check(container, port, Path(log.name))
+        except BaseException:
+            print(Path(log.name).read_text(), file=sys.stderr)
+            raise
 
 
 if __name__ == "__main__":
