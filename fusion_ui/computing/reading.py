@@ -1,14 +1,13 @@
 """Turning a visitor's uploads into sounds, and their labels."""
 
 import logging
-from pathlib import PurePosixPath
 
-from fusion_core import FileError, FusionError, load_audio
-from fusion_core.annotations.size import MOST_MEGABYTES
+from fusion_core import FusionError, load_audio
+from fusion_core.annotations.files import LABEL_ENDINGS
 from fusion_core.runtime import pool
 from fusion_core.text import printable
-from fusion_ui import labels
 from fusion_ui.computing.auto_settings import sound_with_auto_settings
+from fusion_ui.labels import inbox
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.state import links
 from fusion_ui.state.notice import Notice
@@ -18,7 +17,6 @@ from fusion_ui.state.uploads import Upload, UploadQueue
 from fusion_ui.state.visitor import Visitor
 from fusion_ui.streamlit_internals.session import end_run_if_stale
 
-_LABEL_SUFFIXES = (".textgrid", ".txt", ".csv", ".tsv")
 _POLL_SECONDS = 0.1
 _UNEXPECTED = "Something unexpected went wrong in reading this file. Export it again, as WAV."
 
@@ -45,7 +43,7 @@ def read_uploads(visitor: Visitor, waiting: Waiting) -> None:
 def _read(visitor: Visitor, queue: UploadQueue, upload: Upload, waiting: Waiting) -> None:
     try:
         if _is_labels(upload):
-            _read_labels(visitor, queue, upload)
+            inbox.deliver(visitor, queue, upload.name, upload.open())
         else:
             _read_audio(visitor, queue, upload, waiting)
     except FusionError as error:
@@ -74,34 +72,8 @@ def _read_audio(visitor: Visitor, queue: UploadQueue, upload: Upload, waiting: W
     sound, notices = pool.run(decode, on_wait=waiting.on_wait)
     queue.opened.append(visitor.add(sound))
     queue.notices += notices
+    inbox.deliver_markers(queue, queue.opened[-1], upload.open())
 
 
 def _is_labels(upload: Upload) -> bool:
-    return upload.name.lower().endswith(_LABEL_SUFFIXES)
-
-
-def _read_labels(visitor: Visitor, queue: UploadQueue, upload: Upload) -> None:
-    sound = _labelled_sound(visitor, queue, upload.name)
-    # One byte past the limit is enough for the file to be refused for its size.
-    labels.open_label_file(sound, upload.name, upload.open().read(MOST_MEGABYTES * 10**6 + 1))
-    queue.opened.append(sound)
-
-
-def _labelled_sound(visitor: Visitor, queue: UploadQueue, name: str) -> Sound:
-    """The sound that a label file is named after, or else the only one that it can be meant for."""
-    stems = {
-        PurePosixPath(sound.recording.name).stem.casefold(): sound for sound in visitor.own_sounds
-    }
-    # "call1_words.TextGrid" is not named after "call.wav", nor "call10.txt" after "call1.wav".
-    name = name.casefold()
-    named = [s for s in stems if name.startswith(s) and not name[len(s) :][:1].isalnum()]
-    if named:
-        return stems[max(named, key=len)]
-    candidates = set(queue.opened) or {visitor.sound}
-    has_refusal = any(notice.file_name for notice in queue.notices)
-    if len(candidates) > 1 or has_refusal or (visitor.missing_sound_notice and not queue.opened):
-        raise FileError(
-            "It is not clear which recording these labels belong to. "
-            "Show that recording, and then upload them alone."
-        )
-    return candidates.pop()
+    return upload.name.lower().endswith(LABEL_ENDINGS)

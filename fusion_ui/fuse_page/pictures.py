@@ -15,7 +15,7 @@ from fusion_ui.sidebar.controls import eta_control
 from fusion_ui.state.visitor import Notice, Visitor
 from fusion_ui.viewer.scene import Addon, Scene
 
-_Elsewhere = tuple[tuple[Notice, ...], bool]
+_Elsewhere = tuple[tuple[Notice, ...], list[bool]]
 
 
 def pictures(visitor: Visitor, eta_place: DeltaGenerator) -> None:
@@ -25,8 +25,8 @@ def pictures(visitor: Visitor, eta_place: DeltaGenerator) -> None:
 
 @st.fragment
 def _fragment(visitor: Visitor, eta_place: DeltaGenerator, elsewhere: _Elsewhere) -> None:
-    def addon(analysis: Analysis, scene: Scene) -> Addon:
-        made = labels.addon(visitor, waiting, analysis, scene)
+    def addon(shown: tuple[Analysis, Scene] | None) -> Addon:
+        made = labels.addon(visitor, waiting, shown)
         # By now the request has changed all that it will, and nothing has been answered yet.
         if _shown_elsewhere(visitor) != elsewhere:
             st.rerun()
@@ -43,4 +43,4 @@ def _fragment(visitor: Visitor, eta_place: DeltaGenerator, elsewhere: _Elsewhere
 
 def _shown_elsewhere(visitor: Visitor) -> _Elsewhere:
     """All that the rest of the page shows, and that the viewer or η can change."""
-    return visitor.notices(), visitor.sound.has_unsaved_work
+    return visitor.notices(), [sound.has_unsaved_work for sound in visitor.sounds]

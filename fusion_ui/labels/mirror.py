@@ -1,111 +1,92 @@
 """The server's copy of one sound's labels. The browser edits its own, and sends what changed."""
 
+import json
 import secrets
-from dataclasses import dataclass, field
+import threading
 from typing import Any
 
 from fusion_core import FusionError
 from fusion_core.annotations import size
-from fusion_core.annotations.annotation import Annotation
+from fusion_core.annotations.document import Format, LabelDocument
+from fusion_ui.labels.entries import DAMAGED, Entry, document_of
 
-Record = dict[str, Any]  # a label as JSON
+# JSON is longer than the file: it names each label's fields, and quotes each cell.
+MOST_BYTES = 3 * size.MOST_MEGABYTES * 10**6
 
-_MOST_CHARACTERS = 2 * size.MOST_MEGABYTES * 10**6
+_MOST_ENTRIES = size.MOST_LABELS + 10 * size.MOST_TIERS
 _TOO_MUCH = "The server holds no more labels for one sound. Undo the last change, and save."
 
 
-def record_of(mark: Annotation) -> Record:
-    """A label as the browser holds it."""
-    record: Record = {name: getattr(mark, name) for name in ("start", "end", "low", "high")}
-    record |= {"label": mark.label, "tier": mark.tier}
-    if mark.extra:
-        record["extra"] = list(mark.extra.items())  # JavaScript reorders an object's numeric keys
-    if mark.label_heading:
-        record["heading"] = mark.label_heading
-    return record
-
-
-def annotation_of(record: Record) -> Annotation:
-    """The reverse of `record_of`."""
-    own = (record[name] for name in ("start", "end", "low", "high", "label", "tier"))
-    return Annotation(*own, extra=record.get("extra", {}), label_heading=record.get("heading", ""))  # type: ignore[misc]
-
-
-@dataclass
 class Mirror:
-    """Labels by their ids.
+    """Entries by their ids, as JSON, which takes a fraction of the memory of their objects.
 
     Attributes:
-        author: Names the browser's run of edits. A new one, as after a reload, starts afresh.
-        revision: The last of that author's edits that has arrived.
-        rate: The sample rate that the labels' seconds and hertz belong to.
-        unsaved: Whether they have changed since they were last saved to a file.
-        problem: Why the last changes were not taken, or "".
+        id: Tells the browser when the server has lost its copy, and this is a new one.
+        unsaved: Whether the labels have changed since they were last saved to a file.
     """
 
-    labels: dict[int, Annotation] = field(default_factory=dict)
-    author: str = ""
-    revision: int = 0
-    rate: float = 0.0
-    unsaved: bool = False
-    problem: str = ""
+    def __init__(self) -> None:
+        self.id = secrets.token_hex(8)
+        self.unsaved = False
+        self._entries: dict[int, bytes] = {}
+        self._status: dict[str, Any] = {}
+        self._author, self._revision = "", 0
+        self._document: tuple[object, LabelDocument] | None = None
+        self._lock = threading.Lock()
 
-    def take(self, changes: Any) -> None:
-        """Apply changes from the browser, unless they have been applied or are malformed."""
+    @property
+    def is_empty(self) -> bool:
+        """Whether it has neither labels nor tiers."""
+        return not self._entries
+
+    def take(self, change: Any) -> bool:
+        """Apply a change. Returns False if it builds on a copy that the server does not have.
+
+        An author is one load of the page, and numbers its changes. One that is overtaken on its
+        way is ignored, since the browser has then sent its entries again.
+        """
         try:
-            author, revision = str(changes["author"])[:40], int(changes["revision"])
-            if author == self.author and revision <= self.revision:
-                return
-            if not changes["whole"] and author != self.author:
-                return  # meant for a copy that has expired; the summary tells the browser so
-            rate, unsaved = float(changes["rate"]), bool(changes["unsaved"])
+            author, revision = str(change["author"])[:40], int(change["revision"])
+            put = {int(entry["id"]): _encoded(entry) for entry in change["put"]}
+            drop, is_whole, status = set(change["drop"]), change["isWhole"], change["status"]
+            rate, format, unsaved = float(status["rate"]), str(status["format"]), status["unsaved"]
         except (KeyError, TypeError, ValueError, OverflowError):
-            return
-        # Even a refusal is acknowledged, or the browser would send the same for ever.
-        self.author, self.revision, self.rate, self.unsaved = author, revision, rate, unsaved
-        try:
-            self.labels, self.problem = self._changed(changes), ""
-        except FusionError as error:
-            self.problem = str(error)
-        except (KeyError, TypeError, ValueError, OverflowError):
-            self.problem = "The labels did not arrive whole. Reload the page."
+            raise FusionError(DAMAGED) from None
+        with self._lock:
+            if author != self._author and not is_whole:
+                return False
+            if author == self._author and revision <= self._revision:
+                return True
+            if is_whole or put or drop:
+                kept = {} if is_whole else self._entries
+                entries = {id: text for id, text in kept.items() if id not in drop} | put
+                if len(entries) > _MOST_ENTRIES or sum(map(len, entries.values())) > MOST_BYTES:
+                    raise FusionError(_TOO_MUCH)
+                self._entries, self._document = entries, None
+            self._author, self._revision, self.unsaved = author, revision, bool(unsaved)
+            self._status = {"rate": rate, "format": format[:20], "unsaved": self.unsaved}
+        return True
 
-    def annotations(self) -> list[Annotation]:
-        """In order of time."""
-        return sorted(self.labels.values(), key=lambda mark: (mark.start, mark.end))
+    def copy(self) -> bytes:
+        """All of it as JSON, for a browser that keeps none."""
+        with self._lock:
+            entries, status = b",".join(self._entries.values()), json.dumps(self._status)
+        return b'{"entries":[%b],"status":%b}' % (entries, status.encode())
 
-    def find(self, ids: Any) -> dict[int, Annotation]:
-        """The labels with these ids, as far as they are known."""
-        wanted = ids if isinstance(ids, list) else []
-        return {id: self.labels[id] for id in wanted if isinstance(id, int) and id in self.labels}
+    def document(self, format: Format | None = None) -> LabelDocument:
+        """The labels as the library holds them, for saving in ``format``. Do not change it."""
+        with self._lock:
+            if self._document is None or self._document[0] != format:
+                entries = map(json.loads, self._entries.values())
+                self._document = format, document_of(entries, format)
+            return self._document[1]
 
-    def summary(self, *, with_labels: bool) -> dict[str, Any]:
-        """What the browser needs to tell which of its changes have arrived."""
-        summary = {
-            "stamp": secrets.token_hex(4),  # tells a new answer from one that is shown again
-            "author": self.author,
-            "revision": self.revision,
-            "count": len(self.labels),
-            "problem": self.problem,
-        }
-        if with_labels:
-            records = [{"id": id, **record_of(mark)} for id, mark in self.labels.items()]
-            summary["copy"] = {"labels": records, "rate": self.rate, "unsaved": self.unsaved}
-        return summary
-
-    def _changed(self, changes: Any) -> dict[int, Annotation]:
-        labels = {} if changes["whole"] else dict(self.labels)
-        for id in changes["drop"]:
-            labels.pop(id, None)
-        if len(changes["put"]) > size.MOST_LABELS:
-            raise FusionError(_TOO_MUCH)
-        labels |= {int(record["id"]): annotation_of(record) for record in changes["put"]}
-        if len(labels) > size.MOST_LABELS or sum(map(_length, labels.values())) > _MOST_CHARACTERS:
-            raise FusionError(_TOO_MUCH)
-        return labels
+    def entry(self, id: int) -> Entry | None:
+        """The entry with this id, if there is one."""
+        text = self._entries.get(id)
+        return json.loads(text) if text else None
 
 
-def _length(mark: Annotation) -> int:
-    # An empty cell takes room too.
-    extras = sum(map(len, mark.extra.values())) + 8 * len(mark.extra)
-    return len(mark.label) + len(mark.tier) + len(mark.label_heading) + extras
+def _encoded(entry: Entry) -> bytes:
+    text = json.dumps(entry, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    return text.encode(errors="replace")

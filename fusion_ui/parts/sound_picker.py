@@ -53,10 +53,12 @@ def _menu(visitor: Visitor) -> None:
         for place, (key, sound) in enumerate(own.items(), 1)
     }
     titles |= {key: f"{sample.title} (synthetic)" for key, sample in SAMPLES.items()}
+    unsaved = [each.sample or each.recording.id for each in visitor.sounds if each.has_unsaved_work]
+    titles |= {key: f"● {titles[key]} (labels not saved)" for key in unsaved}
     bound(
         st.selectbox,
         "Sound",
-        f"sound_of_{len(own)}",  # the browser knows an option by its title, which has this count
+        f"sound_{hash(tuple(titles.values()))}",  # the browser knows an option by its title
         None if visitor.missing_sound_notice else visitor.sample or visitor.recording.id,
         store,
         options=list(titles),

@@ -23,7 +23,7 @@ def stage(
     n_pictures: int = 1,
     *,
     can_save: bool = False,
-    addon: Callable[[Analysis, Scene], Addon] | None = None,
+    addon: Callable[[tuple[Analysis, Scene] | None], Addon] | None = None,
 ) -> tuple[Analysis, Scene] | None:
     """Show the scene for the current view. After an error, say so above the last picture.
 
@@ -34,6 +34,7 @@ def stage(
         n_pictures: How many fusions the scene holds. Several cannot be shown as one alone.
         can_save: Show the toolbar's Save. The page reads ``visitor.viewer().take_save()``.
         addon: Makes the viewer's add-on, once the request is taken and the scene is made.
+            After an error it gets None.
 
     Returns:
         What is on show, or None after an error.
@@ -59,11 +60,12 @@ def stage(
             channel=analysis.channel,
             layouts=[each for each in ARRANGEMENTS if n_pictures == 1 or each != "fused"],
             can_save=can_save,
-            addon=addon(analysis, scene) if addon else None,
+            addon=addon((analysis, scene)) if addon else None,
         )
     except FusionError as error:
         with problems:
             show_error(error)
-        viewer.show_again(state, visitor.recording, visitor.choices["channel"])
+        channel = visitor.choices["channel"]
+        viewer.show_again(state, visitor.recording, channel, addon(None) if addon else None)
         return None
     return analysis, scene

@@ -85,6 +85,11 @@ class Visitor:
         return self.sound.recording
 
     @property
+    def sounds(self) -> list[Sound]:
+        """Their own sounds, and the samples that they have opened."""
+        return [*self.own_sounds, *self._samples.values()]
+
+    @property
     def sample(self) -> str | None:
         """The key of the sample on show, or None for a sound of the visitor's own."""
         return self.sound.sample

@@ -104,15 +104,16 @@ def show(
         "pictures": pictures,
         **({} if compact else _strips(state, recording, channel, scene, kept)),
     }
-    script = addon and {"script": component.address_of(addon.script), "data": addon.data}
-    _send(state, recording, channel, {**state.sent, "addon": script})
+    _send(state, recording, channel, dict(state.sent), addon)
 
 
-def show_again(state: ViewerState, recording: Recording, channel: int | None = None) -> None:
+def show_again(
+    state: ViewerState, recording: Recording, channel: int | None = None, addon: Addon | None = None
+) -> None:
     """Keep the last scene on the page, if it was of this recording."""
     if state.sent and state.recording_id == recording.id:
         take_request(state)
-        _send(state, recording, channel, dict(state.sent))
+        _send(state, recording, channel, dict(state.sent), addon)
 
 
 def _strips(
@@ -138,10 +139,15 @@ def _strips(
 
 
 def _send(
-    state: ViewerState, recording: Recording, channel: int | None, message: dict[str, Any]
+    state: ViewerState,
+    recording: Recording,
+    channel: int | None,
+    message: dict[str, Any],
+    addon: Addon | None,
 ) -> None:
     """Send the message without what the browser has, and with what it waits for."""
     message["answers"] = state.request_id
+    message["addon"] = addon and {"script": component.address_of(addon.script), "data": addon.data}
     if state.has == message["picturesKey"]:
         message["pictures"] = None
     if state.has_overview == message.get("overviewKey"):

@@ -1,4 +1,3 @@
-import io
 import shlex
 from dataclasses import replace
 from pathlib import Path
@@ -8,10 +7,25 @@ import pytest
 from playwright.sync_api import expect
 
 import fusion_core as fc
+from benchmarks.labels import raven_table
 from benchmarks.server import settle, upload, visit
 from fusion_core.cli import main
 from tests.browser import actions
-from tests.browser.actions import FIXED_SETTINGS, as_file, change, numbers, ranges, spot
+from tests.browser.actions import FIXED_SETTINGS, as_file, change, numbers, ranges
+from tests.browser.labelling import (
+    at,
+    button,
+    cell,
+    downloaded,
+    from_selection_menu,
+    is_warned_on_leaving,
+    label_it,
+    measured,
+    open_labels,
+    press,
+    saved_labels,
+    strips,
+)
 from tests.browser.test_keeping import NOTE_SOCKETS, drop_connection
 from tests.sounds import RATE, tone, wav
 
@@ -29,62 +43,6 @@ def stop_and_vowel():
 
 def two_calls():
     return sum(tone(hertz) * (start <= TIMES) * (end > TIMES) for start, end, hertz in CALLS)
-
-
-def at(page, seconds, hertz):
-    start, end, low, high = ranges(page)[-1]
-    return spot(page, (seconds - start) / (end - start), (hertz - low) / (high - low))
-
-
-def press(page, *keys):
-    for key in keys:
-        page.keyboard.press(key)
-
-
-def label_it(page, text):
-    page.keyboard.press("Enter")
-    page.keyboard.type(text)
-    page.keyboard.press("Enter")
-
-
-def measured(page):
-    """The peak, level, centre, 90% duration and 90% bandwidth in the bar."""
-    expect(page.locator(".sf-measures")).to_have_attribute("aria-busy", "false")
-    return [numbers(text)[0] for text in page.locator(".sf-measures b").all_inner_texts()]
-
-
-def button(page, name):
-    return page.locator(".sf-viewer").get_by_role("button", name=name, exact=True)
-
-
-def cell(page, column, row):
-    return page.get_by_label(f"{column} of row {row}", exact=True)
-
-
-def downloaded(page, action):
-    with page.expect_download() as download:
-        action()
-    return download.value.suggested_filename, Path(download.value.path()).read_bytes()
-
-
-def saved_labels(page):
-    name, content = downloaded(page, button(page, "Save labels").click)
-    return name, fc.load_annotations(io.BytesIO(content))
-
-
-def open_labels(page, content, name="labels.txt"):
-    with page.expect_file_chooser() as chooser:
-        actions.from_menu(page, "More", "Open labels…")
-    chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
-    return page.locator(".sf-label-message")
-
-
-def is_warned_on_leaving(page):
-    dialogs = []
-    page.once("dialog", lambda dialog: (dialogs.append(dialog.type), dialog.accept()))
-    page.reload()
-    page.wait_for_selector(".sf-viewer[data-drawn]")
-    return dialogs == ["beforeunload"]
 
 
 def test_a_stops_voice_onset_time_is_measured_labelled_kept_and_saved(page, app):
@@ -131,13 +89,13 @@ def test_a_stops_voice_onset_time_is_measured_labelled_kept_and_saved(page, app)
     assert is_warned_on_leaving(page)
     expect(page.locator(".sf-label-state")).to_have_text("not saved")
     settle(page)
-    assert set(actions.drawn_labels(page)) == {"VOT <b>pʰ</b>"}
+    assert strips(page) == ["stops VOT <b>pʰ</b>"]
 
     vot = fc.Annotation(BURST, VOICING, label="VOT <b>pʰ</b>", tier="stops")
     assert saved_labels(page) == ("pa.TextGrid", [vot])
     expect(page.locator(".sf-label-state")).to_have_text("")
     # Where the browser keeps nothing, the server's copy comes back.
-    page.add_init_script("localStorage.clear()")
+    page.add_init_script("delete window.indexedDB")
     assert not is_warned_on_leaving(page)
     expect(cell(page, "Tier", 1)).to_have_value("stops")
 
@@ -165,13 +123,15 @@ def test_two_boxed_calls_are_saved_as_a_raven_table_with_the_commands_numbers(
     press(page, "m")
     contour = page.evaluate("document.querySelector('.sf-viewer').viewer.marks.contour.freqs")
     assert np.median([hertz for hertz in contour if hertz]) == 2500
-    name, content = downloaded(page, button(page, "Save contour").click)
+    name, content = downloaded(page, lambda: from_selection_menu(page, "Save contour"))
     assert name == "a-contour.csv" and b",0.65,2500," in content
 
     change(page, page.get_by_role("button", name="Next file").click)
-    expect(page.locator(".sf-labels")).to_be_hidden()
+    expect(page.get_by_label("Labels of this sound")).to_be_hidden()
     assert actions.drawn_labels(page) == []
-    change(page, page.get_by_role("button", name="Previous file").click)
+    _, content = downloaded(page, button(page, "Save all measurements").click)
+    assert content.count(b",a.wav,") == 2
+    actions.pick(page, "Sound", "● 1 of 2: a.wav (labels not saved)")
 
     name, marks = saved_labels(page)
     assert name == "a.selections.txt" and [mark.label for mark in marks] == ["wren", "=robin"]
@@ -186,7 +146,7 @@ def test_two_boxed_calls_are_saved_as_a_raven_table_with_the_commands_numbers(
     _, content = downloaded(page, button(page, "Save measurements").click)
     monkeypatch.chdir(tmp_path)
     Path("a.wav").write_bytes(wav(two_calls()))
-    fc.save_annotations([replace(mark, extra={}) for mark in marks], "LABELS", "csv")
+    fc.save_annotations([replace(mark, extra={}, channel=None) for mark in marks], "LABELS", "csv")
     assert main(shlex.split(page.locator(".sf-label-message code").inner_text())[1:]) == 0
     assert content == Path("table.csv").read_bytes() and b"'=robin" in content
 
@@ -199,34 +159,40 @@ def test_two_boxed_calls_are_saved_as_a_raven_table_with_the_commands_numbers(
     )
 
 
-def test_label_files_are_opened_or_refused_and_ten_thousand_labels_stay_usable(page, app):
-    def table_of(count):
-        rows = (f"{i / 500},{(i + 1) / 500},n{i},{i % 7}" for i in range(count))
-        return "\n".join(["start,end,label,site", *rows]).encode()
+def test_label_files_are_opened_or_refused_and_the_largest_table_stays_usable(page, app):
+    table = raven_table(30_000, seconds=20)
+    assert len(table) > 7.7e6
 
     visit(page, app.url + FIXED_SETTINGS)
-    beside = {"name": "long.csv", "mimeType": "text/csv", "buffer": table_of(10_000)}
+    beside = {"name": "long.txt", "mimeType": "text/plain", "buffer": table}
     upload(page, [as_file(tone(440, 21), "long.wav"), beside])
     heading = page.locator(".sf-label-tools b")
-    expect(heading).to_have_text("10,000 labels")
+    expect(heading).to_have_text("30,000 labels")
     assert page.locator(".sf-label-row").count() < 20
 
     page.locator(".sf-label-table").evaluate("(table) => (table.scrollTop = table.scrollHeight)")
-    cell(page, "Label", 10_000).click()
+    cell(page, "Label", 30_000).click()
     press(page, "ArrowUp")
-    assert actions.selection(page) == [19.996, 19.998]
+    assert actions.selection(page) == [19.998667, 19.999333, 300, 600]
     settle(page)
     start, end, *_ = ranges(page)[-1]
-    assert start < 19.996 < end < start + 1
-    cell(page, "End", 9999).fill("3")
+    assert start < 19.998 < end < start + 1
+    cell(page, "End", 29_999).fill("3")
     press(page, "Enter")
     expect(page.locator(".sf-label-message")).to_contain_text("cannot end before it starts")
-    page.get_by_label("Find labels").fill("n999")
-    expect(heading).to_have_text("11 of 10,000 labels")
+    cell(page, "High", 29_999).fill("2,500")
+    with page.expect_request("**/labels/change*") as sent:
+        press(page, "Enter")
+    assert len(sent.value.post_data) < 1000
+    page.get_by_label("Find labels").fill("n1999")
+    expect(heading).to_have_text("11 of 30,000 labels")
+    button(page, "More for labels").click()
     button(page, "Delete these").click()
     page.get_by_label("Find labels").fill("")
+    expect(page.locator(".sf-label-state")).to_have_text("not saved")
     name, marks = saved_labels(page)
-    assert (name, len(marks), marks[-1].extra) == ("long.csv", 9989, {"site": "0"})
+    assert (name, len(marks), marks[-2].high) == ("long.selections.txt", 29_989, 2500)
+    assert [mark.extra["Peak Freq (Hz)"] for mark in marks[-2:]] == ["", "000029999"]
 
     message = open_labels(page, b"start,end\n1,2\n3,<i>", "<b>.csv")
     expect(message).to_contain_text("Not opened: <b>.csv. Line 3: “<i>” is not a number")
@@ -237,4 +203,4 @@ def test_label_files_are_opened_or_refused_and_ten_thousand_labels_stay_usable(p
     page.get_by_label("Find labels").fill("ЧИЖ")
     expect(cell(page, "Start", 1)).to_have_value("0.500")
     button(page, "Undo").click()
-    expect(heading).to_have_text("0 of 9,989 labels")
+    expect(heading).to_have_text("0 of 29,989 labels")

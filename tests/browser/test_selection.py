@@ -17,6 +17,7 @@ from tests.browser.actions import (
     tool,
     type_selection,
 )
+from tests.browser.labelling import from_selection_menu
 from tests.sounds import RATE, tone
 
 # Notes each piece of sound that is started, and gives the page the audio session of iOS.
@@ -65,7 +66,7 @@ def test_a_bar_of_music_is_selected_looped_and_saved(page, app):
     type_selection(page, start="1,0", end="0:02")
     assert (selection(page), ranges(page)[0]) == ([1, 2], view)
 
-    bar_button("Loop the selection").click()
+    from_selection_menu(page, "Loop the selection")
     first, second = heard(page, 2)[:2]
     assert [first[key] for key in ("offset", "duration")] == [1, 1] == [second["offset"], 1]
     assert second["when"] - first["when"] == pytest.approx(1, abs=1e-9)  # with no gap
@@ -76,7 +77,7 @@ def test_a_bar_of_music_is_selected_looped_and_saved(page, app):
 
     type_selection(page, low=600, high=1000)
     expect(page.locator(".sf-size")).to_have_text("1 s × 400 Hz")
-    bar_button("Band only").click()
+    from_selection_menu(page, "Band only")
     expect(tool(page, "Play")).to_have_attribute("title", "Play the selected band (Space)")
     page.evaluate("started.length = 0")
     tool(page, "Play").click()
@@ -86,7 +87,7 @@ def test_a_bar_of_music_is_selected_looped_and_saved(page, app):
     expect(tool(page, "Play")).to_be_visible()  # it stops at the selection's end
 
     with page.expect_download() as download:
-        bar_button("Save WAV").click()
+        from_selection_menu(page, "Save WAV")
     assert download.value.suggested_filename == "sound_1-2s.wav"
     saved, rate = soundfile.read(download.value.path(), dtype="float32")
     assert rate == RATE

@@ -1,63 +1,112 @@
-// Our part of the selection bar: the selection's measurements, and the field that labels it.
+// Our part of the selection bar: the field that labels the selection, and its measurements.
 
-import { MEASURES, button, element } from "./words.js";
+import { isComposing } from "../../viewer/assets/typing.js";
+import { suits } from "./tiers.js";
+import { MEASURES, button, counted, element } from "./words.js";
+
+/** @import { Editor } from "./editor.js" */
+/** @import { TierId } from "./tiers.js" */
+/** @import { Label, Numbers, Viewer } from "./types.js" */
+/**
+ * @typedef {object} Actions
+ * @property {(text: string, tier: TierId) => void} label
+ * @property {(tier: TierId) => void} chooseTier
+ * @property {() => void} addBoundaries
+ * @property {() => void} removeBoundary
+ * @property {() => void} contour
+ * @property {() => void} saveContour
+ * @property {() => void} showTable
+ * @property {() => void} leave
+ */
 
 export class Bar {
-  /** `actions` has label(text, tier), contour(), saveContour() and leave(). */
-  constructor(parent, actions) {
-    const submit = () => actions.label(this.text.value, this.tier.value);
-    const onkeydown = (event) => {
-      if (event.isComposing || !["Enter", "Escape"].includes(event.key)) return;
+  /** @type {Label | null} */
+  #active = null;
+  #offered = "";
+
+  /**
+   * @param {Viewer["slots"]} slots
+   * @param {Actions} actions
+   */
+  constructor(slots, actions) {
+    const tier = () => (this.tier.value ? Number(this.tier.value) : null);
+    const submit = () => {
+      // The field shows a line break as nothing, and an untouched text must keep it.
+      const isUntouched = this.text.value === this.#active?.label.replace(/[\r\n]/g, "");
+      const text = isUntouched ? this.#active?.label : this.text.value;
+      if (!this.#active) this.text.value = "";
+      actions.label(text, tier());
+    };
+    const onkeydown = (/** @type {KeyboardEvent} */ event) => {
+      if (isComposing(event) || !["Enter", "Escape"].includes(event.key)) return;
       event.preventDefault();
       event.stopPropagation();
       if (event.key === "Enter") submit();
       else actions.leave();
     };
     this.text = element("input", { ariaLabel: "Label text", placeholder: "Label", maxLength: 2000, onkeydown });
-    this.tier = element("select", { ariaLabel: "Tier of the label" });
+    this.tier = element("select", { ariaLabel: "Tier of the label", onchange: () => actions.chooseTier(tier()) });
     this.submit = button("", "Label the selection (Enter)", submit);
+    this.naming = element("span", { className: "sf-label-group" }, this.text, this.tier, this.submit);
+    this.removeBoundary = button("Remove boundary", "Join the intervals on its two sides (Delete)", actions.removeBoundary);
+    slots.selection.append(this.naming, this.removeBoundary);
+
     this.contour = button("Contour", "Draw the peak frequency of each moment (M)", actions.contour);
-    this.save = button("Save contour", "Save the contour as CSV", actions.saveContour);
+    this.saveContour = button("Save contour", "Save the contour as CSV", actions.saveContour);
+    const addBoundaries = button("Add boundaries here", "On the chosen tier, at the clicked point or the selection’s edges (I)", actions.addBoundaries);
+    slots.selectionMenu.append(element("hr"), addBoundaries, this.contour, this.saveContour);
+
     this.values = MEASURES.map(() => element("b"));
-    this.numbers = MEASURES.map(([heading, , , title], i) => element("span", { title }, `${heading} `, this.values[i]));
+    this.numbers = MEASURES.map(([heading, , , title], index) => element("span", { title }, `${heading} `, this.values[index]));
     this.note = element("i");
-    this.readout = element("div", { className: "sf-measures", role: "status" }, ...this.numbers, this.note);
-    const naming = element("div", { className: "sf-label-group" }, this.text, this.tier, this.submit);
-    const contour = element("div", { className: "sf-label-group" }, this.contour, this.save);
-    parent.append(element("div", { className: "sf-label-bar" }, naming, contour, this.readout));
+    this.readout = element("span", { className: "sf-measures", role: "status" }, ...this.numbers, this.note);
+    this.toTable = Object.assign(button("", "The table of labels, and saving them", actions.showTable), { className: "sf-to-table" });
+    slots.measures.append(this.readout, this.toTable);
   }
 
-  /** Show the last numbers, faded unless they are for this selection. */
-  showNumbers(measured, { isCurrent }) {
+  /**
+   * Show the last numbers, faded unless they are for this selection.
+   * @param {Numbers | null} measured
+   * @param {{ isCurrent: boolean, showsContour: boolean }} state
+   */
+  showNumbers(measured, { isCurrent, showsContour }) {
     this.readout.ariaBusy = String(!isCurrent);
-    MEASURES.forEach(([, name, worded], i) => {
-      this.numbers[i].hidden = measured?.[name] === null;
-      this.values[i].textContent = measured?.[name] == null ? "…" : worded(measured[name]);
+    MEASURES.forEach(([, name, worded], index) => {
+      const value = measured?.[name];
+      this.numbers[index].hidden = value === null;
+      this.values[index].textContent = value == null ? "…" : worded(value);
     });
     this.note.textContent = measured?.note ?? "";
-    this.save.disabled = !isCurrent || measured.peak_freq === null;
+    this.contour.ariaPressed = String(showsContour);
+    this.saveContour.disabled = !isCurrent || measured?.peak_freq === null;
   }
 
-  showContour(isOn) {
-    this.contour.ariaPressed = String(isOn);
-    this.save.hidden = !isOn;
-  }
-
-  /** Offer to change the label that is `active`, or to add one. */
-  showLabel(active, tiers) {
-    const tier = active?.tier ?? this.tier.value;
-    if (String(tiers) !== this.offered) {
-      this.tier.replaceChildren(...tiers.map((name) => new Option(name || "No tier", name)));
-      this.offered = String(tiers);
+  /**
+   * Offer to change the active label, to add one, or to remove the selected boundary.
+   * @param {Editor} editor
+   */
+  showLabel(editor) {
+    const { doc, active, boundary, viewer: { selection } } = editor;
+    if (active?.id !== this.#active?.id || active?.label !== this.#active?.label) this.text.value = active?.label ?? "";
+    if (selection) {
+      const tiers = doc.tiers.filter((tier) => tier.id === active?.tier || suits(tier, selection));
+      const options = [...tiers.map((tier) => [`${doc.tiers.indexOf(tier) + 1} ${tier.name}`, `${tier.id}`]), ["No tier", ""]];
+      const isNew = JSON.stringify(options) !== this.#offered;
+      if (isNew) this.tier.replaceChildren(...options.map(([name, id]) => new Option(name, id)));
+      if (isNew || !active || active !== this.#active) this.tier.value = (active ? active.tier : editor.tierFor(selection)) ?? "";
+      this.tier.hidden = !tiers.length;
+      this.#offered = JSON.stringify(options);
     }
-    if (tiers.includes(tier)) this.tier.value = tier;
-    this.tier.hidden = !tiers.some(Boolean);
+    this.#active = active;
     this.submit.textContent = active ? "Change label" : "Add label";
-    if (active !== this.active) this.text.value = active?.label ?? "";
-    this.active = active;
+    this.removeBoundary.hidden = boundary === null;
+    this.naming.hidden = boundary !== null;
+    this.toTable.hidden = !doc.labels.length;
+    this.toTable.textContent = `${counted(doc.labels.length)}${doc.unsaved ? ", not saved" : ""} ↓`;
   }
 
   focus() {
+    this.naming.hidden = false;
     this.text.focus();
     this.text.select();
   }

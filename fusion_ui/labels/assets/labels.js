@@ -1,145 +1,188 @@
-// The viewer's add-on for measuring and labelling. It joins the book, the bar and the table.
+// The viewer's add-on for measuring and labelling. It joins the parts, and shows the sound's document.
 
 import { Bar } from "./bar.js";
-import { edgesOf, isMeasurementOf, listedEdges, sameEdges } from "./book.js";
-import { Exchange } from "./exchange.js";
-import { keeperOf } from "./keeping.js";
+import { editTiers } from "./dialogs.js";
+import { edgesOf, listedEdges, sameEdges } from "./document.js";
+import { Editor } from "./editor.js";
+import { events, keeperOf } from "./keeper.js";
+import { Messages } from "./messages.js";
+import { RowNumbers, isMeasurementOf } from "./numbers.js";
+import { Opening } from "./opening.js";
 import { Panel } from "./panel.js";
+import { Saving } from "./saving.js";
+import { Strips } from "./strips.js";
 import { Table } from "./table.js";
-import { button, counted, element } from "./words.js";
+import { boundariesOf } from "./tiers.js";
+import { button, element } from "./words.js";
+
+/** @import { Keeper } from "./keeper.js" */
+/** @import { TierId } from "./tiers.js" */
+/** @import { Edges, Label, OpenedFile, PageData, Viewer } from "./types.js" */
 
 document.head.append(element("link", { rel: "stylesheet", href: new URL("labels.css", import.meta.url) }));
 
-export default (viewer) => new Labels(viewer);
+/** @param {Viewer} viewer */
+export default function (viewer) {
+  /** @type {Labels | undefined} */
+  let labels;
+  return {
+    receive: (/** @type {PageData} */ data) => (labels ??= new Labels(viewer, data)).receive(data),
+    state: () => labels?.state() ?? null,
+    close: () => labels?.lifetime.abort(),
+  };
+}
 
 class Labels {
-  constructor(viewer) {
-    // The active label was chosen by the user, and follows the selection's edges.
-    Object.assign(this, { viewer, keeper: null, data: null, activeId: null, shown: [], delivered: null });
-    Object.assign(this, { isMeasuring: false, showsContour: false, isDragging: false });
-    const actions = this.actions();
-    this.exchange = new Exchange(this);
-    this.bar = new Bar(viewer.slots.selection, actions);
-    this.table = new Table(actions);
-    this.panel = new Panel(viewer.slots.below, this.table, actions);
-    viewer.slots.menu.append(button("Open labels…", "A Praat TextGrid, a Raven table, Audacity labels or CSV", actions.open));
-    viewer.on("selection", (selection, cause) => this.book && this.onSelection(selection, cause));
-    viewer.on("label", (label) => this.activate(label));
-    this.addKeys(actions);
-  }
+  lifetime = new AbortController();
+  /** @type {Keeper[]} Of the sound on show, and of the visitor's others. */
+  keepers = [];
+  /** @type {Label[]} */
+  shown = [];
+  isMeasuring = false;
+  showsContour = false;
+  isDragging = false;
 
-  get book() {
-    return this.keeper?.book;
-  }
-
-  get active() {
-    return this.book.byId.get(this.activeId) ?? null;
-  }
-
-  receive(data) {
-    const isNews = data.mirror.stamp !== this.data?.mirror.stamp;
-    const keeper = keeperOf(data.shelf);
+  /**
+   * @param {Viewer} viewer
+   * @param {PageData} data
+   */
+  constructor(viewer, data) {
+    this.viewer = viewer;
     this.data = data;
-    if (keeper !== this.keeper) this.turnTo(keeper);
-    if (!isNews) return;
-    keeper.hear(data.mirror);
-    keeper.book.useRate(data.rate);
-    if (data.mirror.problem) this.warn(data.mirror.problem);
-    this.exchange.hear(data.reply);
-    if (data.delivery && data.delivery.id !== this.delivered && !this.exchange.errand) {
-      this.delivered = data.delivery.id;
-      this.exchange.open(new File([data.delivery.content], data.delivery.name));
+    this.messages = new Messages(() => viewer.focus());
+    this.opening = new Opening(viewer.root, this.messages, () => this.data.limits);
+    this.saving = new Saving(this.messages, () => this.data.formats);
+    this.numbers = new RowNumbers(() => this.draw(), (why) => {
+      this.isMeasuring = false;
+      this.messages.refuse(`Not measured. ${why}`);
+      this.draw();
+    });
+    this.strips = this.stripsFor(keeperOf(soundOnShow(data)));
+    const actions = this.actions();
+    this.bar = new Bar(viewer.slots, actions);
+    this.table = new Table(actions);
+    this.panel = new Panel(viewer, this.table, actions);
+    viewer.root.append(this.messages.root);
+    viewer.slots.menu.append(
+      element("hr"),
+      button("Open labels…", "A Praat TextGrid, a Raven table, Audacity labels or another tool’s table", actions.open),
+      button("Tiers…", "Add, rename, move and remove tiers", actions.tiers));
+    viewer.on("selection", (selection, cause) => this.onSelection(selection, cause));
+    viewer.on("label", (label) => this.editor.activate(label));
+    this.addKeys(actions);
+    events.addEventListener("change", () => this.onChange(), { signal: this.lifetime.signal });
+    events.addEventListener("sent", () => this.onSent(), { signal: this.lifetime.signal });
+  }
+
+  get editor() {
+    return this.strips.editor;
+  }
+
+  get keeper() {
+    return this.editor.keeper;
+  }
+
+  /** The visitor's own files that have labels. */
+  get labelled() {
+    return this.keepers.filter(({ doc, sound }) => sound.number && doc.labels.length + doc.tiers.length);
+  }
+
+  /** @param {PageData} data */
+  receive(data) {
+    this.data = data;
+    this.keepers = data.sounds.map(keeperOf);
+    const keeper = keeperOf(soundOnShow(data));
+    if (keeper !== this.keeper) {
+      this.strips = this.stripsFor(keeper);
+      this.panel.find.value = "";
+      this.messages.clear();
     }
+    this.editor.channel = data.channel;
+    this.numbers.turnTo(data.analysis);
+    for (const each of this.keepers) this.opening.takeInbox(each);
     this.draw();
     // This also repeats whatever a dropped connection has swallowed.
-    if (keeper.isBehind || this.exchange.errand || this.needsNumbers) this.request();
+    if (data.analysis && !this.isDragging && this.viewer.selection && !this.isMeasured) this.viewer.request();
   }
 
   state() {
-    if (!this.keeper) return null;
-    const { keeper, table, viewer } = this;
-    return {
-      recording: this.data.recording,
-      selection: viewer.selection && listedEdges(viewer.selection),
-      changes: keeper.changes(),
-      wantsLabels: keeper.wantsLabels,
-      rows: this.isMeasuring ? table.places.map((place) => table.labels[place].id) : [],
-      errand: this.exchange.errand,
-      delivered: this.delivered,
-    };
-  }
-
-  close() {
-    // The next page's add-on may have taken the keeper over already.
-    if (this.keeper && this.keeper.listener === this.listener) this.keeper.listener = null;
-  }
-
-  request() {
-    this.viewer.request();
-  }
-
-  say(text, ...controls) {
-    this.panel.say(text, controls, { isWarning: false });
-  }
-
-  warn(text, ...controls) {
-    this.panel.say(text, controls, { isWarning: true });
-  }
-
-  get needsNumbers() {
     const { selection } = this.viewer;
-    if (selection && !this.isDragging && !isMeasurementOf(this.data.selected, selection)) return true;
-    return this.isMeasuring && !this.data.mirror.problem && this.table.unmeasured.length > 0;
+    return { sound: this.keeper.sound.id, selection: selection && listedEdges(selection), channel: this.editor.active?.channel ?? null };
   }
 
-  turnTo(keeper) {
-    this.close();
-    this.listener = keeper.listener = () => {
-      if (!this.exchange.errand) this.say("");
+  get isMeasured() {
+    const { selected } = this.data;
+    return isMeasurementOf(selected, this.viewer.selection) && selected?.channel === (this.editor.active?.channel ?? null);
+  }
+
+  /** @param {Keeper} keeper */
+  stripsFor(keeper) {
+    const editor = new Editor(keeper, this.viewer, this.messages, this.data.limits, () => {
       this.draw();
-      this.request();
-    };
-    Object.assign(this, { keeper, activeId: null });
-    this.exchange.errand = null;
-    this.panel.find.value = "";
-    this.say("");
+      this.table.scrollTo(editor.active);
+    });
+    return new Strips(editor, () => this.beginLabel());
   }
 
   actions() {
-    const viewer = this.viewer;
-    const redrawn = (change) => () => {
-      change();
-      this.draw();
-      if (this.needsNumbers) this.request();
+    const { viewer, opening, saving, messages } = this;
+    const redrawn = (/** @type {() => unknown} */ change) => () => (change(), this.draw());
+    const travel = (/** @type {"undo" | "redo"} */ direction) => () => {
+      this.editor.travel(direction);
+      // A button that is used up would keep the keys from the pictures.
+      if (!viewer.root.contains(document.activeElement) || document.activeElement?.matches(":disabled")) viewer.focus();
     };
     return {
-      label: (text, tier) => this.labelSelection(text, tier),
-      choose: (label) => this.jumpTo(label),
-      edit: (id, changes) => this.edit(id, changes),
-      remove: (label) => this.remove([label]),
-      clear: () => this.remove(this.shown),
-      undo: () => this.afterTravel(this.book.undo()),
-      redo: () => this.afterTravel(this.book.redo()),
-      refuse: (text) => this.warn(text),
-      open: () => this.exchange.choose(),
-      save: (kind) => this.exchange.save(kind),
-      saveContour: () => this.exchange.save("contour"),
+      label: (/** @type {string} */ text, /** @type {TierId} */ tier) => {
+        if (!this.editor.active) this.panel.find.value = "";
+        if (this.keeper.isLoaded) this.editor.labelSelection(text, tier);
+        viewer.focus();
+      },
+      chooseTier: (/** @type {TierId} */ tier) => this.editor.chooseTier(tier, viewer.selection),
+      addBoundaries: () => (this.editor.addBoundaries(), viewer.focus()),
+      removeBoundary: () => this.editor.removeBoundary(),
+      choose: (/** @type {Label} */ label) => this.editor.goTo(label),
+      setText: (/** @type {Label} */ label, /** @type {string} */ text) => this.editor.setText(label, text),
+      setTier: (/** @type {Label} */ label, /** @type {string} */ name) => this.editor.setTierName(label, name),
+      move: (/** @type {Label} */ label, /** @type {Edges} */ edges) => {
+        this.editor.move(label, edges);
+        this.editor.goTo(this.keeper.doc.label(label.id) ?? label);
+      },
+      remove: (/** @type {Label} */ label) => this.editor.remove([label]),
+      clear: () => this.editor.remove(this.shown),
+      undo: travel("undo"),
+      redo: travel("redo"),
+      tiers: () => editTiers(viewer.root, this.keeper.doc, this.data.limits.tiers, ({ id }) => this.editor.chooseTier(id)),
+      open: () => opening.choose(this.keeper),
+      chooseColumns: (/** @type {OpenedFile} */ file) => opening.chooseOtherColumns(this.keeper, file),
+      save: (/** @type {string} */ format) => saving.labels([{ keeper: this.keeper, format }]),
+      saveAllLabels: () => saving.labels(this.labelled.map((keeper) => ({ keeper, format: this.panel.formatOf(keeper) }))),
+      saveMeasurements: () => saving.measurements([this.keeper]),
+      saveAllMeasurements: () => saving.measurements(this.labelled),
+      saveContour: () => saving.contour(this.keeper),
       contour: redrawn(() => (this.showsContour = !this.showsContour)),
       measure: redrawn(() => (this.isMeasuring = !this.isMeasuring)),
-      filtered: redrawn(() => {}),
-      scrolled: () => this.needsNumbers && this.request(),
+      filtered: () => this.draw(),
+      scrolled: () => this.askForNumbers(),
+      showTable: () => viewer.slots.below.scrollIntoView({ behavior: "smooth", block: "nearest" }),
+      refuse: (/** @type {string} */ text) => messages.refuse(text),
       leave: () => viewer.focus(),
-      topFreq: () => this.data.rate / 2,
+      tierName: (/** @type {Label} */ { tier }) => this.keeper.doc.tier(tier)?.name ?? "",
+      topFreq: () => this.keeper.sound.rate / 2,
     };
   }
 
+  /** @param {ReturnType<Labels["actions"]>} actions */
   addKeys(actions) {
-    const add = (keys, does, run) => this.viewer.addKey({ keys, does, run: () => this.book && run() });
+    /** @type {(keys: string[], does: string, run: () => unknown) => void} */
+    const add = (keys, does, run) => this.viewer.addKey({ keys, does, run: () => void (this.keeper.isLoaded && run()) });
+    const remove = () => (this.editor.active ? this.editor.remove([this.editor.active]) : this.editor.removeBoundary());
     add(["Enter"], "Label the selection, or the chosen point", () => this.beginLabel());
-    add(["n"], "Next label", () => this.step(1));
+    add(["i"], "Insert a boundary at the chosen point, or at the selection’s edges", actions.addBoundaries);
+    add(["n"], "Next label, on the same tier", () => this.step(1));
     add(["Shift+n"], "Previous label", () => this.step(-1));
-    add(["t"], "Go to the table of labels; ↑ and ↓ move in it", () => this.table.focus(this.active ?? this.shown[0]));
-    add(["Delete", "Backspace"], "Delete the chosen label", () => this.active && this.remove([this.active]));
+    add(["t"], "Go to the table of labels; ↑ and ↓ move in it", () => this.table.focus(this.editor.active ?? this.shown[0]));
+    add(["Delete", "Backspace"], "Delete the chosen label or boundary", remove);
     add(["m"], "Draw the selection's contour", actions.contour);
     add(["Ctrl+z"], "Undo a change to the labels", actions.undo);
     add(["Ctrl+Shift+z", "Ctrl+y"], "Redo it", actions.redo);
@@ -148,52 +191,73 @@ class Labels {
   }
 
   draw() {
-    const { book, active, data } = this;
-    this.shown = this.panel.filter(book.labels);
-    this.viewer.setLabels(this.shown, active);
-    this.panel.show(this.keeper, this.shown, data.formats, this.isMeasuring);
-    this.table.show(this.shown, active, this.isMeasuring ? data.rows : null, data.rate);
-    this.bar.showLabel(active, book.tiers);
-    this.drawNumbers();
+    const { keeper, editor, strips, data } = this;
+    const { doc, active } = editor;
+    const shown = (this.shown = this.panel.filter(keeper));
+    const found = shown === doc.labels ? null : new Set(shown);
+    const isOnShow = (/** @type {Label} */ { isElsewhere, channel }) => !isElsewhere && !(channel && data.channel && channel !== data.channel);
+    strips.isFound = (label) => isOnShow(label) && (found?.has(label) ?? true);
+    strips.update();
+    this.viewer.setStrips(strips);
+    this.viewer.setLabels(shown.filter(isOnShow), active, boundariesOf(doc, editor.tier));
+    this.panel.show(keeper, shown, data.formats, this.isMeasuring);
+    this.panel.showStudy(this.labelled);
+    this.table.show(shown, active, this.isMeasuring ? this.numbers.known : null, doc.rate);
+    this.drawBar();
+    this.askForNumbers();
   }
 
-  drawNumbers() {
-    const isCurrent = isMeasurementOf(this.data.selected, this.viewer.selection);
-    this.bar.showNumbers(this.data.selected, { isCurrent });
-    this.bar.showContour(this.showsContour);
-    this.viewer.setContour(isCurrent && this.showsContour ? this.data.contour : null);
+  drawBar() {
+    const { isMeasured: isCurrent, showsContour, data } = this;
+    this.bar.showLabel(this.editor);
+    this.bar.showNumbers(data.selected, { isCurrent, showsContour });
+    this.viewer.setContour(isCurrent && showsContour ? data.contour : null);
   }
 
-  onSelection(selection, cause) {
-    const { active } = this;
-    this.isDragging = cause === "dragging";
-    if (active && selection && cause === "adjusted") this.book.edit(active.id, edgesOf(selection));
-    else if (active && !this.isDragging && !(selection && sameEdges(selection, active))) this.activate(null);
-    this.drawNumbers();
+  askForNumbers() {
+    if (this.isMeasuring) this.numbers.ask(this.keeper, this.table.unmeasured);
   }
 
-  activate(label) {
-    this.activeId = label?.id ?? null;
+  onChange() {
+    const { editor: { active }, viewer } = this;
+    this.messages.clearRefusal();
+    // Undo, or another tab, may have moved the label from under the selection.
+    if (active && viewer.selection && !this.isDragging && !sameEdges(active, viewer.selection)) viewer.select(edgesOf(active));
     this.draw();
-    this.table.scrollTo(label);
   }
 
-  jumpTo(label) {
-    const isOutside = label.start > this.data.duration;
-    this.viewer.select(isOutside ? null : edgesOf(label));
-    if (!isOutside) this.viewer.reveal(edgesOf(label));
-    this.activate(label);
+  onSent() {
+    const refused = this.keepers.find(({ mirror }) => mirror.problem);
+    if (refused) this.messages.refuse(refused.mirror.problem);
+    // The file menu marks the sounds with unsaved labels.
+    if (this.keepers.some(({ doc, sound }) => doc.unsaved !== sound.mirror.unsaved)) this.viewer.request();
   }
 
+  /**
+   * @param {Edges | null} selection
+   * @param {string} cause
+   */
+  onSelection(selection, cause) {
+    const { editor, strips } = this;
+    const { active } = editor;
+    this.isDragging = cause === "dragging";
+    strips.follow(this.isDragging ? selection : null);
+    if (active && selection && cause === "adjusted") editor.move(active, selection);
+    else if (active && !this.isDragging && !(selection && sameEdges(selection, active))) editor.activate(null);
+    this.drawBar();
+  }
+
+  /** @param {1 | -1} direction */
   step(direction) {
-    const { shown, viewer } = this;
+    const { viewer, editor: { active } } = this;
+    const shown = this.shown.filter(({ tier, isElsewhere }) => !isElsewhere && (!active || tier === active.tier));
     const time = viewer.selection?.start ?? viewer.point?.[0];
-    const place = shown.indexOf(this.active);
+    const place = active ? shown.indexOf(active) : -1;
     let next;
     if (place >= 0) next = shown[place + direction];
     else if (direction > 0) next = shown.find((label) => label.start >= (time ?? viewer.view.start));
     else next = shown.findLast((label) => label.start < (time ?? viewer.view.end));
-    if (next) this.jumpTo(next);
+    if (next) this.editor.goTo(next);
   }
 
   beginLabel() {
@@ -201,41 +265,7 @@ class Labels {
     if (!selection && point) this.viewer.select(edgesOf({ start: point[0], end: point[0] }));
     if (this.viewer.selection) this.bar.focus();
   }
-
-  labelSelection(text, tier) {
-    const { book, viewer, active } = this;
-    if (active) {
-      // The field shows a line break as nothing, and an untouched text must keep it.
-      book.edit(active.id, { label: text === active.label.replaceAll("\n", "") ? active.label : text, tier });
-    } else if (book.labels.length >= this.data.limits.labels) {
-      this.warn(`A sound may have ${counted(this.data.limits.labels)}. Delete some first.`);
-    } else if (viewer.selection) {
-      this.panel.find.value = this.bar.text.value = "";
-      book.add(book.missing([{ ...edgesOf(viewer.selection), label: text, tier }]));
-      this.table.scrollTo(book.byId.get(book.lastId));
-    }
-    viewer.focus();
-  }
-
-  edit(id, changes) {
-    const before = this.book.byId.get(id);
-    this.book.edit(id, changes);
-    const after = this.book.byId.get(id);
-    if (after && !sameEdges(before, after)) this.jumpTo(after);
-  }
-
-  remove(labels) {
-    const { active, viewer } = this;
-    this.book.remove(labels);
-    if (active && !this.active) viewer.select(null);
-    this.say(`Deleted ${counted(labels.length)}. Undo brings ${labels.length === 1 ? "it" : "them"} back.`);
-    viewer.focus();
-  }
-
-  /** After undo or redo, show the one label that came back, and keep the keys alive. */
-  afterTravel(returned) {
-    if (returned?.length === 1) this.jumpTo(returned[0]);
-    const focused = document.activeElement;
-    if (focused.disabled || !this.viewer.root.contains(focused)) this.viewer.focus();
-  }
 }
+
+/** @param {PageData} data */
+const soundOnShow = ({ sounds, onShow }) => sounds.filter(({ id }) => id === onShow)[0];

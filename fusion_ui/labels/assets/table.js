@@ -1,17 +1,19 @@
 // The editable table. Only the rows in sight exist, so that any number of labels scrolls smoothly.
 
-import { isMeasurementOf } from "./book.js";
+import { isComposing, readFrequency, readTime } from "../../viewer/assets/typing.js";
+import { isMeasurementOf } from "./numbers.js";
 import { MEASURES, button, element, seconds } from "./words.js";
 
 const ROW_PIXELS = 26; // as in labels.css
-const ROWS_IN_SIGHT = 5;
+const ROWS_IN_SIGHT = 8;
 const SPARE_ROWS = 3;
 const FIELDS = { label: "Label", tier: "Tier", start: "Start (s)", end: "End (s)", low: "Low (Hz)", high: "High (Hz)" };
 const STEPS = { ArrowUp: -1, ArrowDown: 1, PageUp: -ROWS_IN_SIGHT, PageDown: ROWS_IN_SIGHT };
 const isText = (field) => field === "label" || field === "tier";
 
 export class Table {
-  /** `actions` has choose(label), edit(id, changes), remove(label), refuse(text), undo(), redo(), scrolled(), leave() and topFreq(). */
+  /** `actions` has choose(label), setText(label, text), setTier(label, name), move(label, edges), remove(label), refuse(text),
+   * undo(), redo(), scrolled(), leave(), tierName(label) and topFreq(). */
   constructor(actions) {
     Object.assign(this, { actions, labels: [], active: null, numbers: null, rows: new Map(), decimals: 4 });
     const heading = (text, title = "") => element("span", { role: "columnheader", title }, text);
@@ -20,6 +22,7 @@ export class Table {
     const head = element("div", { className: "sf-label-row sf-label-head", role: "row" }, ...headings, ...this.measureHeadings);
     this.body = element("div", { className: "sf-label-rows", role: "rowgroup" });
     this.root = element("div", { className: "sf-label-table", role: "table", ariaLabel: "Labels" }, head, this.body);
+    this.root.style.setProperty("--measures", MEASURES.length);
     this.footnote = element("i", { className: "sf-label-footnote" });
     this.root.onscroll = () => {
       this.draw();
@@ -52,7 +55,11 @@ export class Table {
 
   /** What is wrong with the measurements of the rows that have a star. */
   get notes() {
-    return [...new Set(this.places.map((place) => this.numbersOf(this.labels[place])?.note).filter(Boolean))];
+    return [...new Set(this.places.map((place) => this.noteOn(this.labels[place])).filter(Boolean))];
+  }
+
+  noteOn(label) {
+    return label.isElsewhere ? `belongs to ${label.file}` : (this.numbersOf(label)?.note ?? "");
   }
 
   numbersOf(label) {
@@ -122,11 +129,12 @@ export class Table {
     row.root.style.top = `${place * ROW_PIXELS}px`;
     row.root.ariaRowIndex = place + 2;
     row.root.ariaCurrent = String(label === this.active);
-    row.root.title = numbers?.note ?? "";
-    row.number.textContent = `${numbers?.note ? "* " : ""}${place + 1}`;
+    row.root.title = this.noteOn(label);
+    row.number.textContent = `${row.root.title ? "* " : ""}${place + 1}`;
     row.duration.textContent = label.end > label.start ? seconds(label.end - label.start) : "point";
     for (const [field, input] of Object.entries(row.inputs)) {
-      if (label[field] !== row.label?.[field]) input.value = this.cellText(label, field);
+      const text = this.cellText(label, field);
+      if (text !== input.defaultValue) input.value = input.defaultValue = text;
       input.ariaLabel = `${FIELDS[field].split(" ")[0]} of row ${place + 1}`;
       input.tabIndex = isEntry ? 0 : -1;
     }
@@ -140,7 +148,7 @@ export class Table {
   }
 
   cellText(label, field) {
-    const value = label[field];
+    const value = field === "tier" ? this.actions.tierName(label) : label[field];
     if (isText(field) || value === null) return (value ?? "").replaceAll("\n", " ");
     if (field === "start" || field === "end") return value.toFixed(Math.max(this.decimals, 3));
     return value.toFixed(value && value < 100 ? 2 : 0);
@@ -149,8 +157,9 @@ export class Table {
   commit(row, field) {
     const [input, label] = [row.inputs[field], row.label];
     if (!this.rows.has(label.id) || input.value === this.cellText(label, field)) return;
-    const changes = isText(field) ? { [field]: input.value } : this.edgesTyped(label, field, input.value);
-    if (changes) this.actions.edit(label.id, changes);
+    const edges = isText(field) ? null : this.edgesTyped(label, field, input.value);
+    if (edges) this.actions.move(label, { ...label, ...edges });
+    else if (isText(field)) this.actions[field === "tier" ? "setTier" : "setText"](label, input.value);
     input.value = this.cellText(row.label, field);
   }
 
@@ -158,7 +167,7 @@ export class Table {
   edgesTyped(label, field, text) {
     const isBand = field === "low" || field === "high";
     if (isBand && !text.trim()) return { low: null, high: null };
-    const value = text.trim() ? Number(text.replace(",", ".")) : NaN;
+    const value = isBand ? readFrequency(text) : readTime(text);
     if (!(value >= 0 && value < Infinity)) return this.actions.refuse(`“${text}” is no ${isBand ? "frequency" : "time"}. Type a number, 0 or more.`);
     if (!isBand && label.start === label.end && field === "start") return { start: value, end: value };
     const band = isBand ? { low: label.low ?? 0, high: label.high ?? this.actions.topFreq() } : {};
@@ -172,7 +181,7 @@ export class Table {
     const input = row.inputs[field];
     const isEdited = input.value !== this.cellText(row.label, field);
     const isCommand = event.ctrlKey || event.metaKey;
-    if (event.isComposing) return;
+    if (isComposing(event)) return;
     if (event.key === "Escape") {
       input.value = this.cellText(row.label, field);
       this.actions.leave();

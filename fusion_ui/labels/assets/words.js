@@ -8,7 +8,10 @@ export const decibels = (value) => `${value.toFixed(1).replace("-", "−")} dB`;
 export const counted = (count) => `${count.toLocaleString("en")} ${count === 1 ? "label" : "labels"}`;
 export const listed = (things) => new Intl.ListFormat("en-GB").format(things);
 
-/** The measurements that are shown: heading, name in the server's answer, wording, meaning. */
+/**
+ * The measurements that are shown: heading, name in the server's answer, wording, meaning.
+ * @type {[string, string, (value: any) => string, string][]}
+ */
 export const MEASURES = [
   ["Peak", "peak_freq", hertz, "The frequency of the strongest point"],
   ["Level", "peak_level", decibels, "The level of the strongest point. A full-scale sine reads 0 dB"],

@@ -29,16 +29,22 @@ export class Addon {
     const slot = (name) => viewer.root.querySelector(`[data-slot=${name}]`);
     return {
       root: viewer.root,
-      slots: { selection: slot("selection"), below: slot("below"), menu: slot("menu") },
+      slots: { selection: slot("selection"), measures: slot("measures"), selectionMenu: slot("selectionMenu"), below: slot("below"), menu: slot("menu") },
       get selection() { return viewer.selection; },
       get point() { return viewer.point; },
       get view() { return viewer.view; },
+      get projection() { return viewer.panels.projection; },
       get recording() { return viewer.message.recording; },
       on: (name, listener) => this.listeners[name].push(listener),
-      select: (selection) => viewer.select(selection),
+      select: (selection, cause) => viewer.select(selection, cause),
+      clearPoint: () => viewer.choose(null, 0),
       reveal: (selection) => viewer.navigator.reveal(selection),
-      setLabels: (labels, active = null) => {
-        viewer.marks.setLabels(labels, active);
+      setLabels: (labels, active, lines) => {
+        viewer.marks.setLabels(labels, active, lines);
+        viewer.drawSoon();
+      },
+      setStrips: (strips) => {
+        viewer.panels.strips = strips;
         viewer.drawSoon();
       },
       setContour: (contour) => {
@@ -46,6 +52,7 @@ export class Addon {
         viewer.paintSoon();
       },
       addKey: (command) => viewer.keyboard.add({ group: "Label", ...command }),
+      addMenu: (menu) => viewer.toolbar.addMenu(menu),
       request: () => viewer.request(),
       focus: () => viewer.focus(),
     };

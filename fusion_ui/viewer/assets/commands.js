@@ -131,7 +131,12 @@ function showingCommands(viewer) {
     viewer.listening.pause();
     viewer.request({ save: true });
   };
+  const tallWaveform = () => {
+    viewer.panels.isWaveformTall = !viewer.panels.isWaveformTall;
+    viewer.drawSoon();
+  };
   return {
+    tallWaveform: { keys: ["h"], does: "Tall waveform", once: true, needsSelecting: true, run: tallWaveform },
     fullScreen: { keys: ["f"], does: "Full screen", once: true, run: () => fullScreen.set(!fullScreen.isOn) },
     escape: { keys: ["Escape"], does: "Clear the selection, then the point", run: escape },
     keys: { keys: ["?"], does: "These keys", run: () => viewer.keyboard.showList() },

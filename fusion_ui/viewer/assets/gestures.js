@@ -80,6 +80,7 @@ export class Gestures {
     const { press, viewer } = this;
     this.release();
     if (!press?.hasMoved) return false;
+    press.drag.cancel?.();
     viewer.select(press.before.selection);
     viewer.navigator.preview(press.before.view);
     viewer.drawSoon();
@@ -92,9 +93,16 @@ export class Gestures {
     this.isDrawing = false;
   }
 
-  click({ place, before }) {
+  // A place on the strips, as their add-on takes it.
+  onStrips({ onStrips }, kind) {
+    return { pixel: onStrips, grip: GRIP[kind], projection: this.panels.projection };
+  }
+
+  click({ place, before, kind }) {
     const { viewer } = this;
     this.beforeClicks = [this.beforeClicks?.[1], before];
+    this.wasOnStrips = Boolean(place.onStrips);
+    if (place.onStrips) return this.panels.strips.click(this.onStrips(place, kind));
     const label = place.part === "picture" && viewer.marks.labelAt(place.pixel);
     if (label) return viewer.pickLabel(label);
     if (place.part === "frequency") return;
@@ -108,6 +116,7 @@ export class Gestures {
   // Its two clicks are taken back. Two quick taps are just two taps.
   onDoubleClick() {
     const [before] = this.beforeClicks ?? [];
+    if (this.wasOnStrips) return this.panels.strips.doubleClick();
     if (this.kind === "touch" || !before) return;
     this.viewer.select(before.selection);
     this.viewer.choose(before.point, this.viewer.panel);
@@ -115,6 +124,10 @@ export class Gestures {
   }
 
   hover(place) {
+    if (place?.onStrips) {
+      this.stage.style.cursor = this.panels.strips.cursorAt(this.onStrips(place, "mouse"));
+      return this.viewer.overlay.hover(null);
+    }
     const isInPicture = place?.part === "picture";
     const { time, frequency } = place ? this.edgesAt(place, "mouse") : {};
     const corner = (time === "start") === (frequency === "high") ? "nwse" : "nesw";
@@ -143,6 +156,8 @@ export class Gestures {
   dragFrom(place, event, kind) {
     const { viewer, mode } = this;
     if (event.button === 1) return this.panning(place, kind);
+    const own = place.onStrips && this.panels.strips.dragFrom(this.onStrips(place, kind), event);
+    if (own) return { ...own, move: (pixel) => own.move(this.pointAt(pixel)[0]) };
     const edges = mode === "zoom" ? {} : this.edgesAt(place, kind);
     if (edges.time || edges.frequency) return this.adjusting(edges);
     if (mode === "pan" && place.part !== "time") return this.panning(place, kind);
@@ -223,6 +238,7 @@ export class Gestures {
   startPinch(event) {
     const { press, pointers, viewer } = this;
     if (this.isDrawing) viewer.select(press.before.selection);
+    press.drag.cancel?.();
     [this.isDrawing, viewer.overlay.draft] = [false, null];
     this.stage.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, this.panels.pixelOf(event, press.place.index));

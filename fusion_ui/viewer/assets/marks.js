@@ -1,24 +1,25 @@
-// Labels and the contour. They are painted once for each view, and copied onto every panel.
+// Boxes, a tier's boundaries and the contour. They are painted once for each view, and copied onto every panel.
 
 import { element, freshContext } from "./dom.js";
 import { clamp, hasBand } from "./geometry.js";
 
 export const LABEL_COLOR = "#2fcf7c";
 const ACTIVE_COLOR = "#ffd23f";
-const TAG = { height: 16, padding: 3, narrowest: 14, widest: 160, lanes: 4, letters: 60 };
+const TAG = { height: 16, padding: 3, narrowest: 14, widest: 160, letters: 60 };
 const MOST_TAGS = 300; // with more in view, none could be read
 const MOST_OUTLINES = 1500; // with more in view, each is a dash at the top
+const LINE_SPACING = 12; // pixels; boundaries that are closer on average would hide the sound
 
 export class Marks {
   labels = [];
   active = null;
+  lines = []; // times, in order
   contour = null;
   tags = []; // the labels whose text shows, with its rectangle
   canvas = element("canvas");
 
-  setLabels(labels, active) {
-    Object.assign(this, { labels, active });
-    this.tiers = [...new Set(labels.filter((label) => !hasBand(label)).map((label) => label.tier))];
+  setLabels(labels, active, lines) {
+    Object.assign(this, { labels, active, lines });
   }
 
   // The label whose tag is at this pixel of a panel.
@@ -30,17 +31,18 @@ export class Marks {
   paint(projection) {
     const { view, width, height } = projection;
     const isInView = (label) =>
-      label.end >= view.start && label.start <= view.end && (!hasBand(label) || (label.high >= view.low && label.low <= view.high));
+      label.end >= view.start && label.start <= view.end && hasBand(label) && label.high >= view.low && label.low <= view.high;
     const seen = this.labels.filter(isInView);
     const active = this.active && isInView(this.active) ? [this.active] : [];
     this.tags = [];
-    if (!seen.length && !this.contour) return null;
+    if (!seen.length && !this.lines.length && !this.contour) return null;
     const context = freshContext(this.canvas, width, height);
+    this.drawLines(context, projection, height);
     context.fillStyle = LABEL_COLOR;
     if (seen.length > MOST_OUTLINES) drawDashes(context, seen, projection, 6);
-    else for (const label of seen) drawOutline(context, rectangle(label, projection), hasBand(label));
+    else for (const label of seen) drawOutline(context, rectangle(label, projection));
     context.fillStyle = ACTIVE_COLOR;
-    for (const label of active) drawOutline(context, rectangle(label, projection), hasBand(label));
+    for (const label of active) drawOutline(context, rectangle(label, projection));
     if (this.contour) drawContour(context, this.contour, projection);
     context.font = "12px sans-serif";
     const others = seen.length > MOST_TAGS ? [] : seen.filter((label) => label !== this.active);
@@ -48,17 +50,22 @@ export class Marks {
     return this.canvas;
   }
 
-  // A span's tag stands in its tier's lane, and a box's on the box. One that has no room is left out.
+  drawLines(context, projection, height) {
+    const seen = this.lines.filter((time) => time >= projection.view.start && time <= projection.view.end);
+    if (seen.length * LINE_SPACING > projection.width) return;
+    Object.assign(context, { fillStyle: LABEL_COLOR, globalAlpha: 0.6 });
+    for (const time of seen) context.fillRect(Math.round(projection.x(time)), 0, 1, height);
+    context.globalAlpha = 1;
+  }
+
+  // A tag stands on its box. One that has no room is left out.
   drawTag(context, label, projection) {
     const { left, right, top } = rectangle(label, projection);
     const text = label.label.slice(0, TAG.letters);
-    const isCut = !hasBand(label) && label !== this.active && label.end > label.start;
-    const room = isCut ? right - left - 1 : Math.max(TAG.widest, right - left);
-    if (isCut && room < TAG.narrowest / 2) return;
+    const room = Math.max(TAG.widest, right - left);
     const width = Math.min(Math.max(context.measureText(text).width + 2 * TAG.padding, TAG.narrowest), room);
     const x = clamp(left, 0, projection.width - width);
-    const lane = Math.max(this.tiers.indexOf(label.tier), 0) % TAG.lanes;
-    const first = hasBand(label) ? Math.max(top - TAG.height, 0) : lane * (TAG.height + 1);
+    const first = Math.max(top - TAG.height, 0);
     const isFree = (y) => this.tags.every((tag) => Math.abs(tag.y - y) >= TAG.height || tag.x >= x + width || tag.x + tag.width <= x);
     const y = [0, 1, 2].map((step) => first + step * (TAG.height + 1)).find(isFree);
     if (y === undefined) return;
@@ -90,12 +97,10 @@ export function drawDashes(context, labels, projection, height) {
   covered.forEach((isCovered, x) => isCovered && context.fillRect(x, 0, 1, height));
 }
 
-function drawOutline(context, { left, right, top, bottom }, isBox) {
-  context.globalAlpha = isBox ? 1 : 0.6; // a tier's many boundaries would hide the sound
+function drawOutline(context, { left, right, top, bottom }) {
   context.fillRect(left, top, 1, bottom - top);
   if (right > left) context.fillRect(right, top, 1, bottom - top);
-  context.globalAlpha = 1;
-  if (isBox) for (const y of [top, bottom]) context.fillRect(left, y, right - left + 1, 1);
+  for (const y of [top, bottom]) context.fillRect(left, y, right - left + 1, 1);
 }
 
 function drawContour(context, { times, freqs }, projection) {

@@ -39,6 +39,7 @@ export const MARKUP = `
           <button data-do="runOn" title="Play past the view’s end, and scroll with the sound (R)">Run on and scroll</button>
           <button data-do="snap" title="The readout gives the nearest peak’s frequency and note (P)">Snap to peaks</button>
           <button data-do="smooth" title="Blend the cells when zoomed far in">Smooth cells</button>
+          <button data-do="tallWaveform" title="For placing boundaries (H)">Tall waveform</button>
           <hr>
           <button data-do="taller" title="Shift+↑, or drag along the frequency axis">Zoom frequencies in</button>
           <button data-do="flatter" title="Shift+↓">Zoom frequencies out</button>
@@ -53,24 +54,35 @@ export const MARKUP = `
   <div class="sf-stage" tabindex="0" role="application" aria-label="Spectrograms. Press ? for the keys.">
     <div class="sf-plot"></div><div class="sf-panels"></div>
   </div>
+  <div class="sf-selection" role="group" aria-label="Selection" hidden>
+    <div>
+      <span class="sf-group">${field("start", "Start", "s")}–${field("end", "End", "s")}s</span>
+      <span class="sf-group">${field("low", "Low", "Hz")}–${field("high", "High", "Hz")}Hz</span>
+      <span data-slot="selection"></span>
+      <span class="sf-group">
+        <button data-do="play" class="sf-play">Play</button>
+        <button data-do="zoomToSelection" title="Fill the view with the selection (V)">Zoom to it</button>
+        <span class="sf-menu sf-upward">
+          <button aria-expanded="false" aria-label="More for the selection" title="More">${icon("M2.5 8h1M7.5 8h1M12.5 8h1")}</button>
+          <div hidden>
+            <button data-do="loopSelection" aria-label="Loop the selection" title="Play the selection over and over">Loop</button>
+            <button data-do="bandOnly" title="Hear only the selected frequencies (B)">Band only</button>
+            <button data-do="saveWav" title="Save the selected span, with all frequencies, at the recording’s own rate">Save WAV</button>
+            <div data-slot="selectionMenu"></div>
+          </div>
+        </span>
+        <button data-do="deselect" aria-label="Clear the selection" title="Clear the selection (Esc)">×</button>
+      </span>
+    </div>
+    <div>
+      <b class="sf-size" title="Duration and bandwidth"></b>
+      <span class="sf-problem" role="alert" hidden></span>
+      <span data-slot="measures"></span>
+    </div>
+  </div>
   <div class="sf-foot sf-whole">
     <div class="sf-overview" title="The whole recording. Drag to move the view."></div>
     <span class="sf-legends"></span>
-  </div>
-  <div class="sf-selection" role="group" aria-label="Selection" hidden>
-    <span class="sf-group">${field("start", "Start", "s")}–${field("end", "End", "s")}s</span>
-    <span class="sf-group">${field("low", "Low", "Hz")}–${field("high", "High", "Hz")}Hz</span>
-    <b class="sf-size" title="Duration and bandwidth"></b>
-    <span class="sf-group">
-      <button data-do="play" class="sf-play">Play</button>
-      <button data-do="loopSelection" aria-label="Loop the selection" title="Play the selection over and over">Loop</button>
-      <button data-do="bandOnly" title="Hear only the selected frequencies (B)">Band only</button>
-      <button data-do="zoomToSelection" title="Fill the view with the selection (V)">Zoom to it</button>
-      <button data-do="saveWav" title="Save the selected span, with all frequencies, at the recording’s own rate">Save WAV</button>
-      <button data-do="deselect" aria-label="Clear the selection" title="Clear the selection (Esc)">×</button>
-    </span>
-    <span class="sf-problem" role="alert" hidden></span>
-    <div data-slot="selection"></div>
   </div>
   <div data-slot="below"></div>
   <div class="sf-slices" hidden>

@@ -12,6 +12,8 @@ import { drawWaveform } from "./waveform.js";
 const PANEL = `<div class="sf-title"><b></b><span class="sf-level"></span></div>
   <canvas class="sf-canvas"></canvas>
   <div class="sf-waveform"><canvas></canvas><i class="sf-selected-span" hidden></i></div>
+  <canvas class="sf-strips"></canvas><div class="sf-strip-titles"></div>
+  <button data-do="tallWaveform" class="sf-stretch" tabindex="-1" aria-hidden="true" title="A taller or lower waveform (H)">↕</button>
   <div class="sf-frequencies"></div><span class="sf-frequency-title"></span>
   <div class="sf-times"></div><span class="sf-time-title">Time (s)</span>
   <div class="sf-clipped"><i class="sf-selected" hidden></i></div>
@@ -25,6 +27,8 @@ const TITLE_WIDTH = 17;
 export class Panels {
   sheets = []; // each is one answer's pictures and waveform; the newest is last, and on top
   elements = [];
+  strips = null; // what an add-on draws under the waveform
+  isWaveformTall = false;
   backdrop = null; // the overview's image and bounds, shown blurred where no sheet has come yet
 
   constructor(stage, marks, onView) {
@@ -47,7 +51,9 @@ export class Panels {
 
   arrange(width, height, { compact }) {
     const { shown, stacked, grid } = this.newest;
-    this.layout = arrange({ count: shown.length, stacked, compact, grid, width, height });
+    const titles = this.strips?.titles ?? [];
+    const strips = titles.reduce((sum, title) => sum + title.height, 0);
+    this.layout = arrange({ count: shown.length, stacked, compact, grid, width, height, strips, isWaveformTall: this.isWaveformTall });
     const { places, size, waveform } = this.layout;
     if (places.length !== this.elements.length) {
       this.elements = places.map(() => element("div", { className: "sf-panel", innerHTML: PANEL }));
@@ -58,6 +64,9 @@ export class Panels {
       const panel = this.elements[index];
       setPixels(panel, { left, top, width: size[0], height: size[1] });
       panel.style.setProperty("--waveform", `${isLastInColumn ? waveform : 0}px`);
+      panel.style.setProperty("--strips", `${isLastInColumn ? strips : 0}px`);
+      panel.querySelector(".sf-strip-titles").replaceChildren(...(isFirstInRow && isInLastRow ? titles.map(stripTitle) : []));
+      panel.querySelector(".sf-stretch").hidden = !(isFirstInRow && isInLastRow && waveform);
       panel.classList.toggle("sf-leftmost", isFirstInRow);
       panel.classList.toggle("sf-lowest", isLastInColumn);
       panel.querySelector(".sf-time-title").hidden = !(isFirstInRow && isInLastRow);
@@ -92,6 +101,7 @@ export class Panels {
       panel.querySelector(".sf-times").replaceChildren(...(isLastInColumn ? across : []));
       panel.querySelector(".sf-frequency-title").textContent = isCrowded || height < LOWEST_WITH_TITLE ? frequencies.unit : title;
       if (isLastInColumn && this.layout.waveform) this.paintWaveform(panel.querySelector(".sf-waveform canvas"));
+      if (isLastInColumn && this.layout.strips) this.paintStrips(panel.querySelector(".sf-strips"));
     });
   }
 
@@ -118,6 +128,13 @@ export class Panels {
     const { projection, layout } = this;
     const context = freshContext(canvas, projection.width, layout.waveform);
     for (const { waveform } of this.sheets) drawWaveform(context, waveform, projection, 0, layout.waveform);
+    this.marks.drawLines(context, projection, layout.waveform);
+  }
+
+  paintStrips(canvas) {
+    const context = freshContext(canvas, this.projection.width, this.layout.strips);
+    context.fillStyle = getComputedStyle(canvas).color;
+    this.strips.paint(context, this.projection);
   }
 
   // The sheet to read a time from.
@@ -127,6 +144,7 @@ export class Panels {
 
   // What lies under a pointer: a panel's "picture", its "time" axis with the waveform, or its
   // "frequency" axis. Returns the panel's index, that part, and the pixel in the panel; or null.
+  // The strips count as the time axis, with `onStrips`, the pixel from their corner.
   locate(event) {
     const [width, height] = this.layout?.size ?? [];
     for (const [index, place] of this.layout?.places.entries() ?? []) {
@@ -134,7 +152,10 @@ export class Panels {
       const [isAcross, isDown] = [x >= 0 && x <= width, y >= 0 && y <= height];
       const found = (part) => ({ index, part, pixel: [x, y] });
       if (isAcross && isDown) return found("picture");
-      if (isAcross && place.isLastInColumn && y > height && y <= height + this.layout.foot) return found("time");
+      if (isAcross && place.isLastInColumn && y > height && y <= height + this.layout.foot) {
+        const down = y - height - this.layout.waveform;
+        return { ...found("time"), onStrips: down >= 0 && down < this.layout.strips && [x, down] };
+      }
       if (isDown && place.isFirstInRow && x < 0) return found("frequency");
     }
     return null;
@@ -144,6 +165,12 @@ export class Panels {
     const [stage, place] = [this.stage.getBoundingClientRect(), this.layout.places[index]];
     return [clientX - stage.left - place.left, clientY - stage.top - place.top];
   }
+}
+
+function stripTitle({ name, height, isChosen }) {
+  const made = element("div", { textContent: name, title: name, ariaCurrent: isChosen });
+  setPixels(made, { height });
+  return made;
 }
 
 function tick(text, place) {

@@ -1,7 +1,8 @@
 // The bar that shows with a selection: its edges, which can be typed, and its size.
 
 import { duration } from "./geometry.js";
-import { readNumber, rounded, sizeText } from "./text.js";
+import { rounded, sizeText } from "./text.js";
+import { isComposing, readFrequency, readTime } from "./typing.js";
 
 const DECIMALS = { start: 6, end: 6, low: 2, high: 2 };
 
@@ -11,6 +12,7 @@ export class SelectionBar {
     for (const field of this.fields) {
       field.addEventListener("change", () => this.take(field));
       field.addEventListener("keydown", (event) => {
+        if (isComposing(event)) return;
         if (event.key === "Escape") this.show();
         else if (event.key !== "Enter" || !this.take(field)) return;
         viewer.focus();
@@ -49,7 +51,7 @@ export class SelectionBar {
     const { edge } = field.dataset;
     const { bounds } = viewer.message;
     const isTime = edge === "start" || edge === "end";
-    const [value, most] = [readNumber(field.value), isTime ? bounds.end : bounds.high];
+    const [value, most] = isTime ? [readTime(field.value), bounds.end] : [readFrequency(field.value), bounds.high];
     const isCleared = !isTime && !field.value.trim();
     if (!isCleared && !(value <= most)) {
       this.tell(`Give ${isTime ? "a time" : "a frequency"} from 0 to ${rounded(most, 7)} ${isTime ? "s" : "Hz, or none for all"}.`);

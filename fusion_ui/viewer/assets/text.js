@@ -36,10 +36,3 @@ export function noteText(hertz) {
   const cents = Math.round((noteOf(hertz) - note) * 100);
   return `${noteName(note)} ${cents < 0 ? "−" : "+"}${Math.abs(cents)}¢`;
 }
-
-// A typed number, with a decimal point or comma, or a time such as 1:02.5. NaN if it is neither.
-export function readNumber(text) {
-  const parts = text.trim().replace(",", ".").split(":");
-  if (parts.length > 3 || !parts.every((part) => /^(\d+\.?\d*|\.\d+)$/.test(part))) return NaN;
-  return parts.reduce((sum, part) => sum * 60 + Number(part), 0);
-}

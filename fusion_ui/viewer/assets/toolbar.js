@@ -8,18 +8,21 @@ export class Toolbar {
   constructor(viewer, signal) {
     const { root } = viewer;
     Object.assign(this, { viewer, root, speed: root.querySelector(".sf-tools select") });
-    this.menus = [...root.querySelectorAll(".sf-menu")];
+    this.menus = [];
     this.speed.addEventListener("change", () => {
       viewer.listening.player.setSpeed(Number(this.speed.value));
       if (!viewer.keyboard.usesTab) viewer.focus();
     });
-    for (const menu of this.menus) {
-      const [opener, list] = menu.children;
-      opener.addEventListener("click", () => this.setOpen(menu, list.hidden));
-      list.addEventListener("click", ({ target }) => target.closest("button") && this.closeMenus());
-    }
+    for (const menu of root.querySelectorAll(".sf-menu")) this.addMenu(menu);
     const closeOthers = ({ target }) => this.menus.forEach((menu) => menu.contains(target) || this.setOpen(menu, false));
     for (const type of ["pointerdown", "focusin"]) document.addEventListener(type, closeOthers, { signal });
+  }
+
+  addMenu(menu) {
+    const [opener, list] = menu.children;
+    opener.addEventListener("click", () => this.setOpen(menu, list.hidden));
+    list.addEventListener("click", ({ target }) => target.closest("button") && this.closeMenus());
+    this.menus.push(menu);
   }
 
   setOpen(menu, isOpen) {
@@ -82,6 +85,7 @@ export class Toolbar {
       bandOnly: Boolean(listening.band),
       snap: snaps,
       smooth: message.smooth,
+      tallWaveform: this.viewer.panels.isWaveformTall,
       fullScreen: fullScreen.isOn,
       ...Object.fromEntries(["select", "zoom", "pan"].map((mode) => [mode, mode === gestures.mode])),
     };

@@ -1,11 +1,12 @@
 // Holds the point and the selection, takes the server's messages, and ties the parts together.
 
+import { pageAround } from "../../streamlit_internals/assets/page.js";
 import { Addon } from "./addon.js";
 import { commandsOf } from "./commands.js";
 import { Connection } from "./connection.js";
 import { download, element } from "./dom.js";
 import { FullScreen } from "./full-screen.js";
-import { duration } from "./geometry.js";
+import { clamp, duration } from "./geometry.js";
 import { Gestures, hasTouchScreen } from "./gestures.js";
 import { Keyboard } from "./keyboard.js";
 import { isPhone } from "./layout.js";
@@ -21,8 +22,8 @@ import { Slices } from "./slices.js";
 import { Toolbar } from "./toolbar.js";
 
 const MOST_ABOVE = 370; // pixels; where the page has more above the viewer, it must be scrolled anyway
-const MOST_FOR_BAR = 130;
-const MOST_FOR_ADDON = { inPage: 110, fullScreen: 210 };
+const BAR_HEIGHT = 62;
+const ROOMY = 600; // with less height than this, none is kept for the selection bar
 const LESSON_BELOW = 115; // kept for what a lesson says under its picture
 const LESSON_SHARE = 0.47; // of a phone's height, which leaves room for the lesson's control
 
@@ -30,7 +31,6 @@ export class Viewer {
   point = null;
   panel = 0;
   selection = null;
-  roomForBar = 0; // it only grows for one recording, so that the pictures do not jump with every selection
 
   constructor(parent) {
     // Tests reach the viewer through its element.
@@ -59,7 +59,7 @@ export class Viewer {
     this.root.addEventListener("click", ({ target }) => this.press(target.closest("[data-do]")));
     window.addEventListener("resize", () => this.drawSoon(), { signal });
     this.resizes = new ResizeObserver(() => this.drawSoon());
-    for (const watched of [this.find(".sf-tools"), this.selectionBar.bar, this.find("[data-slot=below]")]) this.resizes.observe(watched);
+    this.resizes.observe(this.find(".sf-tools"));
   }
 
   get view() {
@@ -92,7 +92,6 @@ export class Viewer {
     const isNewEpoch = message.epoch !== previous?.epoch;
     this.message = message;
     if (!previous) this.begin(message);
-    if (isNewRecording) this.roomForBar = 0;
     if (isNewEpoch) {
       this.gestures.release();
       this.listening.isScrolling = false;
@@ -266,18 +265,12 @@ export class Viewer {
     const { compact } = this.message;
     const isFull = this.fullScreen.isOn;
     if (compact && isPhone() && !isFull) return screen * LESSON_SHARE;
-    const page = this.root.closest("[data-testid=stMainBlockContainer]") ?? document.body;
+    const page = pageAround(this.root);
     const above = isFull ? this.stage.offsetTop : this.stage.getBoundingClientRect().top - page.getBoundingClientRect().top;
-    const below = compact && !isFull ? LESSON_BELOW : this.find(".sf-foot").offsetHeight + this.roomForExtras() + 10;
-    return screen - Math.min(above, MOST_ABOVE) - below;
-  }
-
-  // For the selection bar, and the top of what the add-on shows under it. A phone is scrolled to them.
-  roomForExtras() {
-    if (isPhone()) return 0;
-    this.roomForBar = Math.max(this.roomForBar, Math.min(this.selectionBar.bar.offsetHeight, MOST_FOR_BAR));
-    const most = MOST_FOR_ADDON[this.fullScreen.isOn ? "fullScreen" : "inPage"];
-    return this.roomForBar + Math.min(this.find("[data-slot=below]").offsetHeight, most);
+    const below = compact && !isFull ? LESSON_BELOW : this.find(".sf-foot").offsetHeight + 10;
+    const free = screen - Math.min(above, MOST_ABOVE) - below;
+    // The pictures never make way for the selection bar. On a low screen it pushes the overview down instead.
+    return compact ? free : free - clamp(free - ROOMY, 0, BAR_HEIGHT);
   }
 
   close() {

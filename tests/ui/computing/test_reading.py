@@ -3,11 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from unittest.mock import MagicMock
 
-import pytest
-
 import fusion_core as fc
 from fusion_ui.computing import reading
-from fusion_ui.labels.errands import Errands
 from fusion_ui.state.visitor import Visitor
 from tests.sounds import busy, tone, wav
 from tests.ui.state.visitors import queue, send
@@ -45,28 +42,3 @@ def test_two_runs_that_overlap_read_each_file_once(monkeypatch):
     assert sizes == [len(content) for content in files.values()]
     assert [sound.recording.name for sound in visitor.own_sounds] == ["a.wav", "b.wav"]
     assert [notice.file_name for notice in visitor.notices()] == ["c.wav"]
-
-
-@pytest.mark.parametrize(
-    ("names", "labelled"),
-    [
-        (["Call1_words.TextGrid", "call.wav", "call1.wav"], "call1.wav"),
-        (["call10.txt", "call1.wav", "call2.wav"], None),
-        (["marks.csv", "call.wav"], "call.wav"),
-        (["marks.csv", "broken.wav"], None),
-        (["marks.csv"], "drums.flac"),
-    ],
-)
-def test_labels_go_to_the_recording_that_they_are_meant_for(names, labelled):
-    visitor = Visitor()
-    send(
-        visitor,
-        {
-            name: wav(busy()) if name.endswith(".wav") and name != "broken.wav" else b"0\t1\ta"
-            for name in names
-        },
-    )
-    sounds = {visitor.sound, *visitor.own_sounds}
-    found = [each.recording.name for each in sounds if each.attached(Errands).next_delivery(None)]
-    refused = [notice.file_name for notice in visitor.notices()]
-    assert (found, names[0] in refused) == (([labelled], False) if labelled else ([], True))

@@ -2,58 +2,67 @@ from contextlib import nullcontext
 from types import SimpleNamespace
 
 import numpy as np
-import pytest
 
 import fusion_core as fc
 from fusion_ui.labels import measuring
-from fusion_ui.labels.measuring import Measurer, drawn_contour
+from fusion_ui.labels.measuring import Measurer, measurer_of
+from fusion_ui.labels.selection import drawn_contour, measure_selected
+from fusion_ui.state.recording import Recording
+from fusion_ui.state.visitor import Visitor
 from fusion_ui.viewer.scene import Panel, Scene
 from tests.sounds import RATE, tone
 
 WAITING = SimpleNamespace(during=lambda _: nullcontext(), record=None, on_wait=None)
+SETTINGS = fc.Settings(max_freq=1000)
 
 
-@pytest.fixture
-def analysis():
-    """Six seconds at 500 Hz and then at 750 Hz, of which two at a time can be on show."""
-    samples = np.concatenate([tone(500, 3), tone(750, 3)])
-    fuser = fc.Fuser(samples, RATE, fc.Settings(max_freq=1000))
-    return SimpleNamespace(fuser=fuser, widest_span=lambda: 2.0)
+def measurer_for(*channels):
+    audio = fc.Audio(np.array(channels, np.float32), RATE, ())
+    return Measurer(Recording.of("a.wav", audio), SETTINGS, channel=1)
 
 
-def test_many_labels_are_measured_a_batch_at_a_time_and_afresh_for_other_settings(analysis):
-    marks = [fc.Annotation(second + 0.4, second + 0.6) for second in range(6)]
-    measurer = Measurer().turned_to("these settings")
-    shares = [measurer.advance(marks, analysis, WAITING) for _ in marks]
-    assert 0 < shares[0] < shares[1] < shares[-1] == 1
+def test_many_labels_are_measured_a_batch_at_a_time(monkeypatch):
+    monkeypatch.setattr(Measurer, "_batch_seconds", 0.5)
+    measurer = measurer_for(np.concatenate([tone(500, 3), tone(750, 3)]))
+    marks, counts = [fc.Annotation(second + 0.4, second + 0.6) for second in range(6)], []
+    for _ in marks:
+        measurer.advance(marks)
+        counts.append(measurer.count_known(marks))
+    assert 0 < counts[0] < counts[1] < counts[-1] == 6
     assert [measurer.known(mark).peak_freq for mark in marks] == [500] * 3 + [750] * 3
-    assert measurer.turned_to("these settings").known(marks[0])
-    assert not measurer.turned_to("other settings").known(marks[0])
 
 
-def test_a_selection_is_fused_again_only_if_it_is_not_all_on_show(analysis, monkeypatch):
-    fused, measure = [], measuring.measure_annotations
+def test_measurements_are_kept_until_a_setting_changes():
+    visitor = Visitor()
+    first = measurer_of(visitor, visitor.sound)
+    assert measurer_of(visitor, visitor.sound) is first
+    visitor.choose({"eta": 2.0})
+    assert measurer_of(visitor, visitor.sound).settings.eta == 2
 
-    def counting(*arguments, **options):
+
+def test_a_selection_is_fused_again_only_if_it_is_not_all_on_show(monkeypatch):
+    def measured(*edges, channel=None):
+        request = {"selection": list(edges), "channel": channel}
+        found = measure_selected(measurer, request, analysis, scene, WAITING)
+        return found and (found.peak_freq or found.note, len(fused))
+
+    def counting(self, *arguments):
         fused.append(arguments)
-        return measure(*arguments, **options)
+        return measure(self, *arguments)
 
-    def measured(*edges):
-        measurer.measure_selected(list(edges), analysis, scene, WAITING)
-        return measurer.selected.peak_freq or measurer.selected.note, len(fused)
-
-    monkeypatch.setattr(measuring, "measure_annotations", counting)
-    pieces = [
-        analysis.fuser.fuse(*span).fused.crop(max_freq=600) for span in ((1, 1.495), (1.5, 2))
-    ]
-    measurer, scene = Measurer(), Scene("key", (Panel("Fused", pieces),))
+    fused, measure = [], Measurer.measure
+    monkeypatch.setattr(Measurer, "measure", counting)
+    left = np.concatenate([tone(500, 3), tone(750, 3)])
+    measurer, fuser = measurer_for(left, tone(250, 6)), fc.Fuser(left, RATE, SETTINGS)
+    analysis = SimpleNamespace(fuser=fuser, widest_span=lambda: 2.0)
+    pieces = [fuser.fuse(*span).fused.crop(max_freq=600) for span in ((1, 1.495), (1.5, 2))]
+    scene = Scene("key", (Panel("Fused", pieces),))
     assert measured(1.2, 1.8, 100, 550) == (500, 0)
     assert measured(1.2, 1.8, None, None) == measured(1.2, 1.8, None, None) == (500, 1)
     assert measured(4, 4.5, 100, 900) == (750, 2)
-    note, count = measured(0, 6, None, None)
-    assert "too long" in note and count == 2
-    measurer.measure_selected(["1", None], analysis, scene, WAITING)
-    assert measurer.selected is None
+    assert measured(1.2, 1.8, 100, 550, channel=2) == (250, 3)
+    assert measured(0, 6, None, None) == (measuring.TOO_LONG, 3)
+    assert measured("1", None) is None
 
 
 def test_a_drawn_contour_breaks_at_leaps_and_where_it_is_faint():

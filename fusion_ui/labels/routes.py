@@ -1,0 +1,161 @@
+"""The routes under ``api/labels/``. They work whether or not the page can draw a picture."""
+
+import io
+import json
+from typing import Any, TypeVar
+
+from starlette.exceptions import HTTPException
+from starlette.responses import Response
+
+from fusion_core import FusionError, checks
+from fusion_core.annotations.files import FORMATS
+from fusion_core.annotations.measurements import Measurement
+from fusion_core.annotations.report import Failure, save_contours, save_measurements
+from fusion_core.annotations.size import MOST_MEGABYTES
+from fusion_ui.labels import saving
+from fusion_ui.labels.entries import DAMAGED, document_of
+from fusion_ui.labels.inbox import Inbox
+from fusion_ui.labels.measuring import measurer_of
+from fusion_ui.labels.mirror import MOST_BYTES, Mirror
+from fusion_ui.labels.opening import opened
+from fusion_ui.parts.messages import in_our_words
+from fusion_ui.server.routes import Call, file_response, route
+from fusion_ui.state.sound import Sound
+from fusion_ui.state.visitor import Visitor
+
+Sent = TypeVar("Sent")
+
+_MOST_ROWS = 100
+
+
+def _change(visitor: Visitor, call: Call) -> dict[str, bool]:
+    mirror = _sound(visitor, call.params.get("sound")).attached(Mirror)
+    return {"isTaken": mirror.take(_json(call.body, dict))}
+
+
+def _copy(visitor: Visitor, call: Call) -> Response:
+    mirror = _sound(visitor, call.params.get("sound")).attached(Mirror)
+    return Response(mirror.copy(), media_type="application/json")
+
+
+def _inbox_file(visitor: Visitor, call: Call) -> Response:
+    inbox = _sound(visitor, call.params.get("sound")).attached(Inbox)
+    if not (file := inbox.files.get(call.params.get("id", ""))):
+        raise HTTPException(404, "The server no longer has that file. Upload it again.")
+    return file_response(*file)
+
+
+def _remove_inbox_file(visitor: Visitor, call: Call) -> None:
+    inbox = _sound(visitor, call.params.get("sound")).attached(Inbox)
+    inbox.files.pop(call.params.get("id", ""), None)
+
+
+def _open(visitor: Visitor, call: Call) -> dict[str, Any]:
+    recording = _sound(visitor, call.params.get("sound")).recording
+    return opened(call.body, recording, _json(call.params.get("options", "{}"), dict))
+
+
+def _save(visitor: Visitor, call: Call) -> Response | list[dict[str, Any]]:
+    """The file, or first what it would leave out, until the visitor has accepted just that."""
+    request = _json(call.body, dict)
+    if not isinstance(request.get("formats"), dict) or not request["formats"]:
+        raise FusionError(DAMAGED)
+    formats = {_sound(visitor, id): format for id, format in request["formats"].items()}
+    for format in formats.values():
+        checks.choice("format", format, FORMATS)
+    omissions = list(filter(None, map(saving.omission, formats, formats.values())))
+    if omissions and omissions != request.get("accepted"):
+        return omissions
+    if len(formats) == 1:
+        return file_response(*saving.label_file(*formats.popitem()))
+    return file_response("labels.zip", saving.archive(formats))
+
+
+def _numbers(visitor: Visitor, call: Call) -> dict[int, dict[str, Any]]:
+    sound = _sound(visitor, call.params.get("sound"))
+    ids = [id for id in _json(call.body, list)[:_MOST_ROWS] if isinstance(id, int)]
+    entries = {id: sound.attached(Mirror).entry(id) for id in ids}
+    labels = {id: mark for id, entry in entries.items() if entry for mark in document_of([entry])}
+    try:
+        return measurer_of(visitor, sound).rows(labels)
+    except FusionError as error:
+        raise FusionError(in_our_words(error)) from None
+
+
+def _measurements(visitor: Visitor, call: Call) -> Response | dict[str, float]:
+    """Measure a batch, and give the share that is ``done``; or, once all is, the table."""
+    sounds = [_sound(visitor, id) for id in _json(call.body, list)]
+    documents = {sound: sound.attached(Mirror).document() for sound in sounds}
+    measurers, failures, n_done = {}, {}, 0
+    for sound, marks in documents.items():
+        try:
+            measurer = measurers[sound] = measurer_of(visitor, sound)
+            if measurer.count_known(marks) < len(marks):
+                measurer.advance(marks)
+                return {
+                    "done": (n_done + measurer.count_known(marks))
+                    / sum(map(len, documents.values()))
+                }
+        except FusionError as error:
+            if len(sounds) == 1:
+                raise FusionError(in_our_words(error)) from None
+            failures[sound] = Failure(sound.recording.name, in_our_words(error))
+        n_done += len(marks)
+    rows: list[Measurement | Failure] = []
+    for sound, marks in documents.items():
+        rows += (
+            [failures[sound]]
+            if sound in failures
+            else filter(None, map(measurers[sound].known, marks))
+        )
+    file = io.BytesIO()
+    save_measurements(rows, file)
+    if len(sounds) == 1:
+        name = saving.file_name(sounds[0], "-measurements.csv")
+        report = {"command": saving.command(sounds[0], measurers[sounds[0]])}
+    else:
+        name = "measurements.csv"
+        warning = f"{len(failures)} of the files could not be measured. Their rows say why."
+        report = {"warning": warning} if failures else {}
+    response = file_response(name, file.getvalue())
+    response.headers["x-report"] = json.dumps(report)
+    return response
+
+
+def _contour(visitor: Visitor, call: Call) -> Response:
+    sound, file = _sound(visitor, call.params.get("sound")), io.BytesIO()
+    selected = measurer_of(visitor, sound).selected
+    if selected is None or selected.is_empty:
+        raise FusionError("There is no contour. Select some sound first.")
+    save_contours([selected], file)
+    return file_response(saving.file_name(sound, "-contour.csv"), file.getvalue())
+
+
+def _sound(visitor: Visitor, id: object) -> Sound:
+    for sound in visitor.sounds:
+        if sound.recording.id == id:
+            return sound
+    raise HTTPException(404, "The server no longer has that recording. Upload it again.")
+
+
+def _json(text: str | bytes, kind: type[Sent]) -> Sent:
+    try:
+        value = json.loads(text)
+    except (ValueError, RecursionError):
+        value = None
+    if not isinstance(value, kind):
+        raise FusionError("The request did not arrive whole. Try again.")
+    return value
+
+
+ROUTES = [
+    route("/labels/change", _change, max_bytes=MOST_BYTES),
+    route("/labels/copy", _copy),
+    route("/labels/inbox", _inbox_file),
+    route("/labels/inbox/remove", _remove_inbox_file),
+    route("/labels/open", _open, max_bytes=MOST_MEGABYTES * 10**6),
+    route("/labels/save", _save),
+    route("/labels/numbers", _numbers),
+    route("/labels/measurements", _measurements),
+    route("/labels/contour", _contour),
+]
