@@ -6,6 +6,8 @@ Each sound is measured in a loose box on the long window's picture, the short on
 The truth is the same measurement of the ideal picture, which has the sound's power at each instant
 at its instantaneous frequency. The plain pictures are computed on the fusion's own grid, so that
 none of them loses by having fewer points.
+
+The last table measures steady sines that lie anywhere between two rows of the grid.
 """
 
 import argparse
@@ -19,7 +21,7 @@ from numpy.typing import NDArray
 import fusion_core as fc
 from benchmarks.report import print_table
 from fusion_core import Annotation, Measurement, measure_selection
-from fusion_core.settings import Method
+from fusion_core.settings import GRIDS, Grid, Method
 
 Values = NDArray[np.float64]
 
@@ -119,28 +121,47 @@ def mean_errors(kind: str, snr: float, trials: int) -> dict[str, Values]:
     return {name: np.mean(rows, axis=0) for name, rows in errors.items()}
 
 
+def sine_errors(method: Method, grid: Grid) -> list[float]:
+    """The worst errors over 24 sines at 40 dB SNR: in rows and in dB, on the grid and finer."""
+    rng, half = np.random.default_rng(0), TIMES[: RATE // 2]
+    hertz = rng.uniform(100, 3800, 24)
+    tones = np.concatenate([0.5 * np.sin(2 * np.pi * each * half) for each in hertz])
+    samples = tones + rng.normal(0, 0.5 * np.sqrt(0.5) / 100, len(tones))
+    marks = [Annotation(at / 2 + 0.15, at / 2 + 0.35) for at in range(len(hertz))]
+    settings = fc.Settings(method=method, grid=grid)
+    rows = fc.measure_annotations(samples, RATE, marks, settings=settings)
+    freqs = fc.Fuser(samples, RATE, settings).grids.freqs
+    spacing, level = np.interp(hertz, freqs, np.gradient(freqs)), 20 * np.log10(0.5)
+    read = np.array([[r.peak_freq, r.fine_peak_freq, r.peak_level, r.fine_level] for r in rows]).T
+    return list(np.abs([*((read[:2] - hertz) / spacing), *(read[2:] - level)]).max(axis=1))
+
+
+def print_sines() -> None:
+    """How much finer than the grid the fine peak is."""
+    rows = [
+        [method, grid, *(f"{error:.3f}" for error in sine_errors(method, grid))]
+        for method in METHODS
+        for grid in GRIDS
+    ]
+    headings = ["peak (rows)", "fine peak (rows)", "level (dB)", "fine level (dB)"]
+    print_table("Worst error for a steady sine", ["method", "grid", *headings], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=20, help="sounds of each kind")
     trials = parser.parse_args().trials
-    for snr in (40, 10):
-        by_kind = {kind: mean_errors(kind, snr, trials) for kind in KINDS}
-        names = list(next(iter(by_kind.values())))
-        by_kind["mean"] = {
-            name: np.mean([errors[name] for errors in by_kind.values()], axis=0) for name in names
-        }
-        rows = [
-            [
-                kind,
-                *(
-                    " / ".join(f"{e:.1f}" for e in each)
-                    for each in zip(*errors.values(), strict=True)
-                ),
-            ]
-            for kind, errors in by_kind.items()
-        ]
-        title = f"Mean absolute error at {snr} dB SNR: {' / '.join(names)}"
-        print_table(title, ["sound", *QUANTITIES], rows)
+    clean, noisy = ({kind: mean_errors(kind, snr, trials) for kind in KINDS} for snr in (40, 10))
+    names = list(next(iter(clean.values())))
+
+    def mean_of(by_kind: dict[str, dict[str, Values]]) -> dict[str, Values]:
+        return {name: np.mean([each[name] for each in by_kind.values()], axis=0) for name in names}
+
+    errors = clean | {"mean": mean_of(clean), "mean at 10 dB SNR": mean_of(noisy)}
+    for at, quantity in enumerate(QUANTITIES):
+        rows = [[kind, *(f"{each[n][at]:.1f}" for n in names)] for kind, each in errors.items()]
+        print_table(f"Mean absolute error of the {quantity}", ["sound", *names], rows)
+    print_sines()
 
 
 if __name__ == "__main__":

@@ -6,14 +6,16 @@ from collections.abc import Iterable
 from fusion_core.annotations.headings import meaning_of
 
 # Raven's measurements end in a unit, in brackets or, once R has rewritten them, between dots.
-_UNIT = r"(s|ms|k?Hz|Hz.m?s|dB.*|k?U.{0,6}|u?Pa.{0,6}|bits|samples|frames)"
+_UNIT = r"(s|ms|k?Hz|Hz.m?s|dB.*|k?U|u?Pa|bits|samples|frames)"
 _WITH_UNIT = re.compile(rf".*(\({_UNIT}\)|\.\.{_UNIT}\.)( \[.*\])?")
-_WITHOUT_UNIT = re.compile(
-    r"(.* )?(rel|relative)( .*)?"
-    r"|pfc .*|(begin|end) (clock time|date|date time|hour|sample|file samp)"
-    r"|(sample )?length|(avg|agg|min|max) entropy|snr nist quick|fraction"
+# Those without one, and all of them once only their words are left, as in peak_freq_hz.
+_BY_WORDS = re.compile(
+    r".*\b(time|freq)\b.* (rel|relative)|pfc .*|sample length|snr nist quick"
+    r"|(begin|end) (clock time|date|date time|hour|sample|file samp)|(avg|agg|min|max) entropy"
+    r"|(peak|max|min|center|q1|q3|iqr|avg|delta|dur|bw|freq|time|inband|energy|rms)"
+    r"\b.* (s|hz|db|fs|u)"
 )
-_OUR_SIGN = "peak_freq_hz"
+_OUR_SIGNS = {"peak_freq_hz", "peak_level_db"}
 _OURS = re.compile(r".*_(s|hz|db|share)|note|settings")
 
 
@@ -31,13 +33,13 @@ def measured_headings(headings: Iterable[str]) -> list[str]:
 
 def is_measurement_table(headings: Iterable[str]) -> bool:
     """Whether `save_measurements` wrote a table with these headings."""
-    return _OUR_SIGN in headings
+    return _OUR_SIGNS.issubset(headings)
 
 
 def is_ravens(heading: str) -> bool:
     """Whether this is the heading of one of Raven's measurements."""
     words = " ".join(re.findall(r"[^\W_]+", heading.lower()))
-    return bool(_WITH_UNIT.fullmatch(heading) or _WITHOUT_UNIT.fullmatch(words))
+    return bool(_WITH_UNIT.fullmatch(heading) or _BY_WORDS.fullmatch(words))
 
 
 def _restates_an_edge(heading: str) -> bool:

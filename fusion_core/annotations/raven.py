@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from itertools import count
@@ -11,8 +12,9 @@ from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.cells import tabbed_bytes
 from fusion_core.annotations.document import Column, LabelDocument, Layout, View
 from fusion_core.annotations.headings import bare
-from fusion_core.annotations.numerals import exact, exact_text, is_number, plain_number
+from fusion_core.annotations.numerals import exact, exact_text, table_number
 from fusion_core.annotations.table_writing import completed, rows_of, with_their_file
+from fusion_core.errors import SettingsError
 
 # Every selection of Raven's has a band. This column marks those that were given one for its sake.
 _FULL_BAND = "Full Band"
@@ -101,8 +103,8 @@ def as_rows(
         if has_band and mark.low is None:
             mark, cells[_FULL_BAND] = replace(mark, low=0.0, high=top), "yes"
         if offset and mark.file_start:
-            if not _agrees(mark.extra.get(offset, ""), mark.start):
-                cells[offset] = exact_text(mark.start)
+            if _seconds(mark.extra.get(offset, ""), layout) != exact(mark.start):
+                cells[offset] = exact_text(mark.start).replace(".", layout.decimal_mark)
             mark = _shifted(mark, exact(mark.file_start))
         mark = _with(mark, cells)
         rows += _in_views(mark, layout.views or (_USUAL_VIEW,)) if "View" in names else [mark]
@@ -179,8 +181,8 @@ def _in_own_files(marks: list[Annotation], layout: Layout) -> list[Annotation]:
         return marks
     starts: dict[str, dict[int, Decimal]] = defaultdict(dict)
     for at, mark in enumerate(marks):
-        if mark.file and is_number(cell := mark.extra[name]):
-            starts[mark.file][at] = exact(mark.start) - exact(plain_number(cell))
+        if mark.file and (offset := _seconds(mark.extra[name], layout)) is not None:
+            starts[mark.file][at] = exact(mark.start) - offset
     for own in starts.values():
         first, last = min(own.values()), max(own.values())
         # Offsets that disagree on where their file starts are not what Raven means by them.
@@ -195,8 +197,10 @@ def _shifted(mark: Annotation, seconds: Decimal) -> Annotation:
     return replace(mark, start=start, end=end)
 
 
-def _agrees(cell: str, seconds: float) -> bool:
-    return is_number(cell) and plain_number(cell) == seconds
+def _seconds(cell: str, layout: Layout) -> Decimal | None:
+    with suppress(SettingsError):
+        return table_number(cell, layout.decimal_mark, is_time=True)
+    return None
 
 
 def _numbers(marks: Sequence[Annotation], layout: Layout) -> Iterator[str]:

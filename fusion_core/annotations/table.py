@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from itertools import islice
 
 from fusion_core.annotations import headless, size
@@ -125,11 +125,12 @@ def _early_lines(text: str) -> Iterator[_Line]:
 def _first_row(text: str) -> _Line | None:
     """The first line that is neither empty nor a comment, cut at its likeliest delimiter."""
     for number, line in enumerate(islice(io.StringIO(text), _LINES_ABOVE_HEADINGS), 1):
-        if line.strip() and not line.startswith(("#", '"#')):
+        if line.strip() and not line.startswith(("# ", "#file:", '"#file:')):
             line = line[:_LONGEST_HEADINGS].removesuffix("\n")
-            split = partial(_split, line)
-            delimiter = next((each for each in "\t;|" if len(split(each)) > 1), ",")
-            return number, delimiter, split(delimiter)
+            rows = {each: cells for each in "\t;|," if len(cells := _split(line, each)) > 1}
+            timed = (each for each, cells in rows.items() if is_time(cells[0].strip()))
+            delimiter = next(timed, next(iter(rows), ","))
+            return number, delimiter, _split(line, delimiter)
     return None
 
 

@@ -1,5 +1,6 @@
 """From a table's cells to its labels."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
@@ -7,7 +8,7 @@ from decimal import Decimal
 from fusion_core.annotations import raven, size
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.cells import unguarded
-from fusion_core.annotations.decoding import on_line
+from fusion_core.annotations.decoding import line_error, on_line
 from fusion_core.annotations.document import EDGES, TIMES, LabelDocument, Layout
 from fusion_core.annotations.headings import bare
 from fusion_core.annotations.measured import is_measurement_table
@@ -34,9 +35,20 @@ def read(table: Table, sample_rate: float | None) -> LabelDocument:
         sample_rate=sample_rate if any(c.unit == "samples" for c in table.columns) else None,
     )
     document = LabelDocument(reader.annotations(keeps_heading=is_ravens), layout)
+    _check_no_total(table, document)
     document = raven.selections(document) if is_ravens else document
     size.check_size(len(document), size.MOST_LABELS, "labels")
     return document
+
+
+def _check_no_total(table: Table, marks: list[Annotation]) -> None:
+    """Refuse the row of sums that a spreadsheet's user has added, which would pass for a label."""
+    if len(marks) < 3:
+        return
+    line, cells = table.rows[-1]
+    is_named = any(bare(cell) in ("total", "totals", "sum") for cell in cells)
+    if is_named and math.isclose(marks[-1].start, sum(mark.start for mark in marks[:-1])):
+        raise line_error(line, "This is a row of totals, and no label. Remove it.")
 
 
 class _Reader:

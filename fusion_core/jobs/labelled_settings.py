@@ -21,6 +21,7 @@ Sound = NDArray[np.float64]
 
 def judged(labels: Sequence[Annotation], rate: int) -> list[Annotation]:
     """A bounded sample of the labels, each cut to the part of it that is listened to."""
+    labels = _joined(labels)
     places = np.unique(np.linspace(0, len(labels) - 1, _MOST_JUDGED).round().astype(int))
     fewest, most = (count / rate for count in _SAMPLES)
     parts = []
@@ -78,6 +79,18 @@ def fitted_to_labels(
     spaced = [np.pad(sound, len(sound) // 4) for sound in sounds]
     samples = np.concatenate([*spaced, np.zeros(_SAMPLES[0])]).astype(np.float32)
     return fitted_to(Audio(samples[None], rate), ranged, reporter)
+
+
+def _joined(labels: Sequence[Annotation]) -> list[Annotation]:
+    """The boxes, and the spans as one where they touch, so that a phrase keeps its rhythm."""
+    spans: list[Annotation] = []
+    bandless = (mark for mark in labels if mark.low is None)
+    for mark in sorted(bandless, key=lambda mark: (mark.channel or 0, mark.start)):
+        if spans and spans[-1].channel == mark.channel and mark.start <= spans[-1].end:
+            spans[-1] = replace(spans[-1], end=max(spans[-1].end, mark.end))
+        else:
+            spans.append(mark)
+    return [*spans, *(mark for mark in labels if mark.low is not None)]
 
 
 def _range_holding(labels: Sequence[Annotation], top: float) -> tuple[float, float]:

@@ -76,7 +76,7 @@ def _write(axes: Axes, marks: Sequence[Annotation], row: int, view: View) -> Non
             continue
         half = (lettering.width(text) / 2 + _PAD) / per_second
         middle = (max(mark.start, view.start) + min(mark.end, view.end)) / 2
-        is_over_line = half > mark.duration / 2
+        is_over_line = 2 * (half - _PAD / per_second) > mark.duration
         axes.text(
             min(max(middle, first + half), last - half),
             row + 0.5,

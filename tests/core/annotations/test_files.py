@@ -152,6 +152,7 @@ def test_tables_as_people_and_other_programs_write_them(text, mark):
         ("start,end\n1,inf", "Line 2: “inf” is not a number"),
         ("start,end\n1,1e999", "Line 2: A number is inf"),
         ("start,end\n1,", "Line 2: The end is missing"),
+        ("file,start,end\na,1,2\na,3,4\nTotal,4,6", "Line 4: This is a row of totals"),
         ("start,end\n3,2", r"Line 2: end \(2 s\) is less than start"),
         ("start,end,low,high\n1,2,-1,5", "Line 2: low is -1"),
         ("start,end,low,high\n1,2,300,", "Line 2: Only one of low and high"),

@@ -48,6 +48,11 @@ TABLES = {
         "1\tSpectrogram 1\t1\t61.5\t62.25\t1300\t3200\towl\ttawowl1\t/b.wav\t1.5",
         BOX, "/b.wav", 1,
     ),
+    "Raven, grouped digits": (
+        "Begin Time (s)\tEnd Time (s)\tBegin File\tFile Offset (s)\tCall\n"
+        "3,600.5\t3,601.5\tb.wav\t1,200.5\towl",
+        (1200.5, 1201.5), "b.wav", None,
+    ),
     "BirdNET, Audacity": ("1.5\t2.25\towl\t0.8125", SPAN, "", None),
     "ELAN": (
         '"#file:///a.wav -- offset: 0"\n\nBegin Time - hh:mm:ss.ms\tBegin Time - msec\t'
@@ -208,6 +213,8 @@ def test_a_move_outdates_ravens_measurements_but_no_ones_own_columns():
     ravens = ["Peak Freq (Hz)", "Peak.Power..dB.", "Q1 Freq Rel.", "Peak Time Relative"]
     ravens += ["Avg Power Density (dB FS/Hz)", "PFC Num Inf Pts", "Begin Clock Time", "Dur 90% (s)"]
     own = ["Selection", "Channel", "Begin File", "distance (m)", "note", "Confidence", "Date"]
+    own += ["Time (UTC)", "Relative abundance", "Length", "depth_db"]
+    ravens += ["peak_freq_hz"]
     assert measured_headings([*ravens, *own, "Duration - ss.msec"]) == [
         *ravens,
         "Duration - ss.msec",

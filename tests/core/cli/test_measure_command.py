@@ -125,8 +125,7 @@ def test_a_folder_gives_one_table_with_a_row_for_each_failure(capsys):
     assert "replace the labels" in capsys.readouterr().err
 
 
-def test_one_table_can_name_a_folders_files_and_a_cluster_gives_the_same(capsys):
-    distributed = pytest.importorskip("distributed")
+def test_one_table_can_name_a_folders_files():
     names = ["C:\\old\\wood\\a.WAV", "pond/a.wav", "a.wav", "gone.wav", "gone.wav"]
     rows = "".join(f"{name},0.4,0.5\n" for name in names)
     study({"pond/a.wav": 500, "wood/a.wav": 1500, "all.csv": f"sound.files,start,end\n{rows}"})
@@ -140,10 +139,6 @@ def test_one_table_can_name_a_folders_files_and_a_cluster_gives_the_same(capsys)
         ),
         ("gone.wav", "No recording of this name is in the folder. Labels not measured: 2."),
     ]
-    options = {"n_workers": 1, "dashboard_address": None, "host": "127.0.0.1", "protocol": "tcp"}
-    with distributed.LocalCluster(processes=False, **options) as cluster:
-        main(["measure", "study", "-o", "shared.csv", "--scheduler", cluster.scheduler_address])
-    assert table("shared.csv") == table("table.csv")
 
 
 @pytest.mark.parametrize(

@@ -85,6 +85,14 @@ def test_a_batch_waits_aloud_for_workers_and_survives_losing_one(stack, tmp_path
         assert np.array_equal(far.fused.power, near.fused.power)
     assert not any(tmp_path.glob("far/.*.part"))
 
+    # The same workers measure a study.
+    Path("all.csv").write_text("file,start,end\n1.wav,0.4,0.5\n0.wav,0.2,0.3\n")
+    study = ["measure", "in", "all.csv", "-o"]
+    assert main([*study, "far.csv", "--scheduler", cluster.address]) == 0
+    assert main([*study, "near.csv"]) == 0
+    assert Path("far.csv").read_text() == Path("near.csv").read_text()
+    assert [mark.file for mark in fc.load_annotations("far.csv")] == ["0.wav", "1.wav"]
+
 
 def test_a_file_that_is_too_large_for_the_workers_is_told_so(stack, tmp_path):
     (tmp_path / "in").mkdir()
