@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from fusion_core.geometry.costs import Band, count_moves
 from fusion_core.results import Power
 from fusion_core.runtime.pool import stop_if_abandoned, worker_count
+from fusion_core.runtime.simd import LANES
 from fusion_core.solver import kernel
 from fusion_core.solver.problem import Problem
 from fusion_core.solver.records import FLOOR, PLAN, STAYS, STORED, EdgeTables, Floats, Target
 from fusion_core.solver.runs import runs_of
-from fusion_core.solver.simd import LANES
 
 # Powers are scaled to this peak and raised to this floor, so that their ratios fit in float32.
 _PEAK = 1e8

@@ -16,9 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion_core.runtime.compiling import compiled
-from fusion_core.solver.records import FLOOR, STAYS, STORED, Edges, Floats, Indices, Target
-from fusion_core.solver.run_kernel import runs_in_frequency, runs_in_time
-from fusion_core.solver.simd import (
+from fusion_core.runtime.simd import (
     FLUSH_DENORMALS,
     LANES,
     item,
@@ -30,6 +28,8 @@ from fusion_core.solver.simd import (
     swap_float_mode,
     transpose8,
 )
+from fusion_core.solver.records import FLOOR, STAYS, STORED, Edges, Floats, Indices, Target
+from fusion_core.solver.run_kernel import runs_in_frequency, runs_in_time
 
 
 @compiled

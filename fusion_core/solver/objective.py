@@ -6,10 +6,10 @@ from scipy.special import kl_div
 
 from fusion_core.geometry.costs import Band
 from fusion_core.results import Power
+from fusion_core.runtime.simd import LANES
 from fusion_core.solver.banded import BandedSolver
 from fusion_core.solver.problem import points_within
 from fusion_core.solver.records import STAYS, Floats
-from fusion_core.solver.simd import LANES
 
 
 def objective(solver: BandedSolver, rows: slice, frames: slice) -> float:

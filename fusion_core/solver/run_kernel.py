@@ -6,9 +6,9 @@ The five sources are spelt out, so that they stay in registers for the whole run
 import numpy as np
 
 from fusion_core.runtime.compiling import compiled
+from fusion_core.runtime.simd import LANES, item, load, maximum, mul_add, splat, sqrt, store
 from fusion_core.solver.records import FLOOR, Edges, Floats, Target
 from fusion_core.solver.runs import SOURCES
-from fusion_core.solver.simd import LANES, item, load, maximum, mul_add, splat, sqrt, store
 
 
 @compiled

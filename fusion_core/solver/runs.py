@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion_core.geometry.costs import Band, Reach
+from fusion_core.runtime.simd import LANES
 from fusion_core.solver.problem import Problem
-from fusion_core.solver.simd import LANES
 
 SOURCES = 5  # what a plain input has, if the long window is over four times the short one
 RUN = np.dtype([("first", np.int32), ("stop", np.int32), ("sources", np.int32, SOURCES)])
