@@ -15,7 +15,9 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/labels.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/library.md", "docs/label-files.md", "docs/measuring.md"]
+)
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "song.flac").write_bytes(wav(busy(2.5)))
