@@ -25,7 +25,7 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch):
     exec(
         "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)), names
     )
-    assert names["result"].fused.power.any()
+    assert names["early"].tiers if "label-files" in page else names["result"].fused.power.any()
 
 
 def test_every_limit_and_link_parameter_is_documented():

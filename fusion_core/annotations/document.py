@@ -40,6 +40,8 @@ class Tier:
         extent: Its start and end in seconds. None is those of the whole file.
         boundaries: The times at which two intervals without a text meet.
         blanks: The start and the text of each interval that holds only white space.
+        holes: The stretches that its file gave no interval, not even an empty one.
+        overlap: The seconds by which rounding made neighbours overlap in its file, at most.
     """
 
     name: str
@@ -47,6 +49,8 @@ class Tier:
     extent: Extent | None = None
     boundaries: tuple[float, ...] = ()
     blanks: tuple[tuple[float, str], ...] = ()
+    holes: tuple[Extent, ...] = ()
+    overlap: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -220,6 +224,8 @@ def _tier(data: Any) -> Tier:
         _extent(data.get("extent")),
         tuple(checked_time("A boundary", time) for time in data.get("boundaries", ())),
         tuple(blanks),
+        tuple(filter(None, map(_extent, data.get("holes", ())))),
+        checked_time("An overlap", data.get("overlap", 0.0)),
     )
 
 

@@ -17,6 +17,7 @@ from fusion_core.annotations.tiers import DEFAULT_TIER, Strip, strips
 from fusion_core.errors import FileError, SettingsError
 
 UNLABELLED = "?"  # stands for no text, since an empty interval is a gap
+_MOST_ROUNDING = 0.01  # in seconds. Aligners and scripts write neighbours that overlap by less
 
 
 def recognises(text: str) -> bool:
@@ -47,13 +48,15 @@ def write(document: LabelDocument, duration: float | None) -> bytes:
     """The long form. It ends at ``duration`` or where the document did, or later to hold it all."""
     start, end = document.extent or (0.0, 0.0)
     tiers = strips(document) or [Strip(Tier(DEFAULT_TIER), [])]
-    extent = _holding((start, duration or end), document)
+    overlap = max((tier.overlap for tier in document.tiers), default=0.0)
+    extent = _holding((start, duration or end), document, overlap)
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *_extent(*extent)]
     lines += ["tiers? <exists> ", f"size = {len(tiers)} ", "item []: "]
     for number, strip in enumerate(tiers, 1):
         # On a tier that came from Praat, an interval without text is just that.
         no_text = "" if number <= len(document.tiers) else UNLABELLED
-        own = _tier_lines(strip, _holding(strip.tier.extent or extent, strip.marks), no_text)
+        reach = _holding(strip.tier.extent or extent, strip.marks, strip.tier.overlap)
+        own = _tier_lines(strip, reach, no_text)
         lines += _indented([f"item [{number}]:", *_indented(own)])
     return "".join(f"{line}\n" for line in lines).encode(errors="replace")
 
@@ -72,12 +75,18 @@ class _OpenTier:
     def closed(self, whole: Extent) -> Tier:
         edges = {edge for gap in self.gaps for edge in (gap.start, gap.end)}
         edges -= {edge for mark in self.marks for edge in (mark.start, mark.end)}
+        items = sorted((mark.start, mark.end) for mark in [*self.marks, *self.gaps])
+        times = [self.extent[0], *(time for item in items for time in item), self.extent[1]]
+        # Where one interval ends, and where the next one starts.
+        joints = [] if self.holds_points else list(zip(times[::2], times[1::2], strict=True))
         return Tier(
             self.name,
             "point" if self.holds_points else "interval",
             None if self.extent == whole else self.extent,
             tuple(sorted(edges - set(self.extent))),
             tuple((gap.start, gap.label) for gap in self.gaps if gap.label),
+            tuple((end, start) for end, start in joints if end < start),
+            max([0.0, *(end - start for end, start in joints if end - start < _MOST_ROUNDING)]),
         )
 
 
@@ -143,9 +152,10 @@ def _read_by_tier(values: Values) -> LabelDocument:
     return reader.document()
 
 
-def _holding(extent: Extent, marks: list[Annotation]) -> Extent:
-    start = min([extent[0], *(mark.start for mark in marks)])
-    end = max([extent[1], *(mark.end for mark in marks)])
+def _holding(extent: Extent, marks: list[Annotation], overlap: float) -> Extent:
+    start, end = extent
+    start = min([start, *(mark.start for mark in marks if start - mark.start > overlap)])
+    end = max([end, *(mark.end for mark in marks if mark.end - end > overlap)])
     return start, end if end > start else start + 1  # Praat needs some length
 
 
@@ -170,13 +180,15 @@ def _tier_lines(strip: Strip, extent: Extent, no_text: str) -> list[str]:
 
 
 def _intervals(strip: Strip, extent: Extent, no_text: str) -> Iterator[tuple[float, float, str]]:
-    """The labels and the gaps between them, since a tier has no holes."""
+    """The labels and the gaps between them, since Praat expects a tier to have no holes."""
     boundaries, blanks = sorted(set(strip.tier.boundaries)), dict(strip.tier.blanks)
+    holes = set(strip.tier.holes)
 
     def gaps(start: float, end: float) -> Iterator[tuple[float, float, str]]:
         inside = boundaries[bisect_right(boundaries, start) : bisect_left(boundaries, end)]
         for first, last in pairwise([start, *inside, end] if start < end else []):
-            yield first, last, blanks.get(first, "")
+            if (first, last) not in holes:
+                yield first, last, blanks.get(first, "")
 
     reached, end = extent
     for mark in strip.marks:

@@ -16,7 +16,7 @@ _Key = tuple[str, bool, int]  # a tier's name, whether it holds points, and its 
 
 
 class Strip(NamedTuple):
-    """A tier and its labels, in order of time. No two of them overlap."""
+    """A tier and its labels, in order of time. No two of them overlap, but by rounding."""
 
     tier: Tier
     marks: list[Annotation]
@@ -38,7 +38,7 @@ def strips(annotations: Iterable[Annotation]) -> list[Strip]:
     kept, added = list[Strip](), list[Strip]()
     for key, group in groups.items():
         name, holds_points, occurrence = key
-        lanes = _lanes(group)
+        lanes = _lanes(group, own[key].overlap if key in own else 0.0)
         if key in own:
             kept.append(Strip(own[key], lanes.pop(0) if lanes else []))
         for number, lane in enumerate(lanes):
@@ -68,14 +68,14 @@ def _key_of(mark: Annotation, own: dict[_Key, Tier]) -> _Key:
     return first if first in own else (mark.tier or DEFAULT_TIER, *key[1:])
 
 
-def _lanes(marks: list[Annotation]) -> list[list[Annotation]]:
+def _lanes(marks: list[Annotation], overlap: float) -> list[list[Annotation]]:
     """Each label in the first lane that is free at its start."""
     lanes: list[list[Annotation]] = []
     free: list[int] = []
     busy: list[tuple[float, int]] = []  # until when, and which lane
     for mark in sorted(marks, key=lambda mark: (mark.start, mark.end)):
         # Intervals may touch, but two points may not.
-        while busy and busy[0][0] <= mark.start and busy[0][0] < mark.end:
+        while busy and busy[0][0] - mark.start <= overlap and busy[0][0] < mark.end:
             heapq.heappush(free, heapq.heappop(busy)[1])
         if not free:
             free.append(len(lanes))

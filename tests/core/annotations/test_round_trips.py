@@ -90,6 +90,14 @@ def test_tiers_keep_their_numbers_when_labels_are_added():
     ]
 
 
+def test_an_aligners_rounding_moves_no_interval_and_adds_none():
+    items = '0.01 1.0004 "a" 1.0003 1.9999 "b" 2.0 3.0001 "c"'
+    text = f'"ooTextFile" "TextGrid" 0 3 <exists> 1 "IntervalTier" "phone" 0 3 3 {items}'
+    content = saved(through_json(loaded(text)), "textgrid")
+    assert b"intervals: size = 3" in content
+    assert everything(loaded(content)) == everything(loaded(text))
+
+
 def test_a_table_gains_the_columns_that_new_labels_need():
     document = loaded("TIME;LABEL;file\n0,6;down;a.wav\n")
     document.append(Annotation(1, 2.5, 100, 200, "box", "calls"))
