@@ -8,7 +8,6 @@ from fusion_core import checks
 from fusion_core.annotations import size
 from fusion_core.annotations.annotation import Annotation, checked_annotations, checked_time
 from fusion_core.annotations.decoding import quoted
-from fusion_core.annotations.measured import measured_headings
 from fusion_core.errors import SettingsError
 
 Format = Literal["raven", "textgrid", "audacity", "csv"]
@@ -132,9 +131,8 @@ class Layout:
         return ", ".join(parts) + "." if self.columns else ""
 
     def to_json(self) -> dict[str, Any]:
-        """What `from_json` reads, and under "measured" the columns that a move outdates."""
-        kept = [column.name for column in self.columns if not column.role]
-        return asdict(self) | {"measured": measured_headings(kept)}
+        """What `from_json` reads."""
+        return asdict(self)
 
     @classmethod
     def from_json(cls, data: Any) -> "Layout":
@@ -167,6 +165,10 @@ class LabelDocument(list[Annotation]):
 
     Change it as any list. A slice or a comprehension gives a plain list, and
     ``LabelDocument(labels, old.layout)`` makes a document of that again.
+
+    Args:
+        annotations: The labels.
+        layout: The tiers, columns and extent. None is those of ``annotations``, if it has any.
 
     Examples:
         >>> words = LabelDocument([Annotation(0.5, 1)], Layout(tiers=(Tier("word"),)))
@@ -202,7 +204,11 @@ class LabelDocument(list[Annotation]):
         return self.layout.columns
 
     def copy(self) -> "LabelDocument":
-        """Another document with the same labels and layout."""
+        """Copy it as a list does.
+
+        Returns:
+            Another document with the same labels and layout.
+        """
         return LabelDocument(self)
 
 

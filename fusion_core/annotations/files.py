@@ -87,14 +87,6 @@ def load_annotations(
     return _parsed(decoded(content, None if _is_text(source) else encoding), choice, rate)
 
 
-def load_with_format(
-    source: Source, *, encoding: str | None = None
-) -> tuple[LabelDocument, Format]:
-    """`load_annotations`, and the format that the file was in."""
-    document = load_annotations(source, encoding=encoding)
-    return document, document.format or "csv"
-
-
 def save_annotations(
     annotations: Iterable[Annotation],
     destination: Destination,

@@ -3,13 +3,11 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable
 from functools import lru_cache
 
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.columns import RECORDING
-from fusion_core.annotations.document import LabelDocument
 
 
 def belongs_to(mark: Annotation, recording: str) -> bool:
@@ -26,15 +24,6 @@ def by_recording(
         found = finder.closest(mark.file)
         groups[found[0] if len(found) == 1 else None].append(mark)
     return dict(groups)
-
-
-def joined(labels: Mapping[str, Iterable[Annotation]]) -> LabelDocument:
-    """The labels of several recordings, by name, for one table with a column ``file``."""
-    return LabelDocument(
-        replace(mark, file=name, extra={**mark.extra, "file": name})
-        for name, marks in labels.items()
-        for mark in marks
-    )
 
 
 class Finder:

@@ -66,7 +66,7 @@ def _add_measure(parser: argparse.ArgumentParser) -> None:
     labels = parser.add_argument(
         "labels",
         type=Path,
-        metavar="LABELS",
+        metavar="[LABELS]",
         help=f"{_LABELS_HELP}; for a folder, one table that names the files, or a folder of label "
         "files (default: the label files beside the recordings)",
     )

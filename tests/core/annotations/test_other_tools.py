@@ -10,7 +10,7 @@ from fusion_core.annotations.columns import MissingColumnError
 from fusion_core.annotations.files import load_annotations
 from fusion_core.annotations.measured import measured_headings
 from fusion_core.annotations.records import annotation_of
-from fusion_core.annotations.sources import belongs_to, by_recording, joined
+from fusion_core.annotations.sources import belongs_to, by_recording
 from fusion_core.annotations.units import likely_unit
 from fusion_core.errors import FusionError
 from tests.documents import loaded, saved
@@ -234,8 +234,6 @@ def test_a_label_finds_its_recording_by_name_and_then_by_folder():
         "b.flac": ["b.flac"],
         None: ["a.wav", "b", "c.wav"],
     }
-    table = loaded(saved(joined({"a.wav": [of("")], "b.wav": [of("old")]}), "csv"))
-    assert [mark.file for mark in table] == ["a.wav", "b.wav"]
 
 
 def test_a_raven_label_that_a_browser_stored_in_version_1_knows_its_channel():
