@@ -50,7 +50,7 @@ from .solver.general import uot_barycenter as uot_barycenter
 from .tracks.formants import track_formants as track_formants
 from .tracks.pitch import track_pitch as track_pitch
 from .tracks.pitch_range import PitchRange as PitchRange
-from .tracks.pitch_range import find_pitch_range as find_pitch_range
+from .tracks.range_finding import find_pitch_range as find_pitch_range
 from .tracks.results import FormantTrack as FormantTrack
 from .tracks.results import PitchTrack as PitchTrack
 from .transforms.scales import mel_frequencies as mel_frequencies

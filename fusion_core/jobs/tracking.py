@@ -17,7 +17,7 @@ from fusion_core.jobs.fusing import check_output
 from fusion_core.jobs.reading import Reporter
 from fusion_core.tracks.formants import track_formants
 from fusion_core.tracks.pitch import track_pitch
-from fusion_core.tracks.pitch_range import find_pitch_range
+from fusion_core.tracks.range_finding import find_pitch_range
 
 _MARGIN_SECONDS = 30  # around a span of a recording that is too long to be read whole
 _PITCH_SHARE = 0.15  # of the work, beside the formants

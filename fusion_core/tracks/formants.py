@@ -121,7 +121,13 @@ def _block_formants(scaled: Scaled, pitch: PitchTrack, ceiling: float | None, bl
         found = fits.freqs[chosen]
         is_seen = (found < _USABLE * scaled.top) & (fits.clearance[chosen] > _LEAST_CLEARANCE)
         freqs[:, voiced] = np.where(is_seen, found * scaled.scale, np.nan).T
-    return freqs[:, _CONTEXT_FRAMES:-_CONTEXT_FRAMES]
+    return _without_spikes(freqs)[:, _CONTEXT_FRAMES:-_CONTEXT_FRAMES]
+
+
+def _without_spikes(freqs: Axis) -> Axis:
+    """The median of each value and its two neighbours, where it has both."""
+    median = np.median([np.roll(freqs, shift, axis=1) for shift in (-1, 0, 1)], axis=0)
+    return np.where(np.isnan(median), freqs, median)
 
 
 def _spectra(scaled: Scaled, frames: np.ndarray) -> Axis:

@@ -6,35 +6,24 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import ndimage
 
 from fusion_core import checks
 from fusion_core.audio.arguments import takes_audio
 from fusion_core.audio.arrays import Signal
 from fusion_core.errors import SettingsError
 from fusion_core.geometry import cuts
-from fusion_core.results import Axis, Power
+from fusion_core.results import Axis
 from fusion_core.runtime import pool
 from fusion_core.solver.tiling import Progress
-from fusion_core.tracks.comb import Match, comb_for, match, noise_floor, refined
-from fusion_core.tracks.path import UNVOICED, best_path
-from fusion_core.tracks.pitch_range import PitchRange, check_below_nyquist, find_pitch_range
+from fusion_core.tracks.pitch_range import PitchRange, check_below_nyquist
+from fusion_core.tracks.range_finding import find_pitch_range
+from fusion_core.tracks.reading import CONTEXT_FRAMES, read_pitch, scaled_for_pitch
 from fusion_core.tracks.results import PitchTrack
-from fusion_core.tracks.scaled import ROW_HERTZ, Scaled, blocks_of
+from fusion_core.tracks.scaled import Scaled, blocks_of
 
 BLOCK_FRAMES = 600
 
-_CONTEXT_FRAMES = 60  # on each side of a block, for the path and the loudness nearby
-_LEAST_TOP = 1800.0  # scaled hertz
-_BLUR = (1.0, 0.5)  # σ in frames and in rows
-_FLOOR_FRAMES = 9
-_NOISE_MARGIN = 2.0
 _SILENCE = 1e-7  # of the recording's level
-
-# The log-odds that a frame is voiced are a weighted sum of the terms in `_voicing_terms`.
-_VOICING = np.array([-6.4, 9.1, 3.7, 1.9, 1.2])
-_SUREST = 2.5  # so that a short, sure stretch cannot pay for a jump and back
-_MISMATCH_COST = 6.0  # of a candidate that scores nothing, against the frame's best
 
 
 @takes_audio
@@ -104,12 +93,6 @@ def range_to_use(
     return pitch_range
 
 
-def scaled_for_pitch(signal: Signal, sample_rate: float, found: PitchRange) -> Scaled:
-    """The recording at the range's scale, with the band in which its harmonics are sought."""
-    top = max(_LEAST_TOP, 1.6 * found.max_freq / found.scale)
-    return Scaled(signal, sample_rate, found.scale, top)
-
-
 def by_blocks(
     compute: Callable[[range], Axis], frames: range, size: int, progress: Progress | None
 ) -> Axis:
@@ -127,41 +110,9 @@ def block_pitch(scaled: Scaled, found: PitchRange, block: range) -> Axis:
     """The pitch and the confidence of one block's frames, as two rows."""
     held = scaled.frames_between(None, None)
     first, stop = max(block.start, held.start - 1), min(block.stop, held.stop + 1)
-    frames = range(first - _CONTEXT_FRAMES, stop + _CONTEXT_FRAMES)
+    frames = range(first - CONTEXT_FRAMES, stop + CONTEXT_FRAMES)
     rows = np.array([np.full(len(block), np.nan), np.zeros(len(block))])
     own = range(first, stop)
     read = np.array(read_pitch(scaled.power(frames, _SILENCE * found.level), found))
     rows[:, cuts.within(own, block)] = read[:, cuts.within(own, frames)]
     return rows
-
-
-def read_pitch(picture: Power, found: PitchRange) -> tuple[Axis, Axis]:
-    """The pitch in hertz and the confidence in each frame of what `Scaled.power` returns."""
-    freqs, hertz = np.full(picture.shape[1], np.nan), ROW_HERTZ * found.scale
-    if not (peak := float(picture.max())):
-        return freqs, np.zeros(len(freqs))
-    comb = comb_for(len(picture), found.min_freq / hertz, found.max_freq / hertz)
-    power = ndimage.gaussian_filter(picture.T / np.float32(peak), _BLUR, truncate=3)
-    matched = match(comb, power, noise_floor(power, _FLOOR_FRAMES), _NOISE_MARGIN)
-    odds = _VOICING @ _voicing_terms(matched, found.level / peak)
-    gains = np.minimum(odds, _SUREST)[:, None] + _MISMATCH_COST * (matched.scores - 1)
-    path = best_path(gains.astype(np.float32))
-    voiced = path != UNVOICED
-    exact = refined(matched.lines[voiced], comb.pitches[path[voiced]]) * hertz
-    freqs[voiced] = np.clip(exact, found.min_freq, found.max_freq)
-    return freqs, 0.5 + 0.5 * np.tanh(odds / 2)
-
-
-def _voicing_terms(matched: Match, level: float) -> Axis:
-    """``[term, frame]``. Levels are in bels."""
-    loudness = np.log10(matched.power)
-    nearby = ndimage.maximum_filter1d(loudness, 2 * _CONTEXT_FRAMES + 1)
-    return np.array(
-        [
-            np.ones(len(loudness)),
-            np.clip(matched.purity, 0, 1),
-            np.clip(loudness - np.log10(matched.noise), -1, 1.2),
-            np.minimum(loudness - np.log10(max(level, 1e-12)) + 3.5, 0),  # hum in a pause
-            np.minimum(loudness - nearby + 1.0, 0),  # the echo of a louder sound
-        ]
-    )

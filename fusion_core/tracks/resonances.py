@@ -19,20 +19,20 @@ N_RESONANCES = 6
 
 # What is expected, as a centre and a standard deviation.
 _FREQS = np.log([500, 1600, 2700, 3700, 4700, 5900], dtype=np.float32)
-_FREQ_SPREADS = [0.5, 0.4, 0.16, 0.13, 0.15, 0.2]
-_BANDWIDTH_SPREADS = [0.5, 0.5, 0.5, 0.6, 0.8, 0.8]
+_FREQ_SPREADS = [0.45, 0.4, 0.16, 0.13, 0.15, 0.2]
+_BANDWIDTH_SPREADS = [0.45, 0.5, 0.5, 0.6, 0.8, 0.8]
 _SOURCE = np.float32([0, -2, 0, 0, 0])
-_SOURCE_SPREADS = [100, 1.0, 2.0, 3.0, 3.0]
+_SOURCE_SPREADS = [100, 0.5, 0.7, 2.5, 2.5]
 _LEAST_BANDWIDTH, _BANDWIDTH_SLOPE = 55.0, 0.035  # hertz, and hertz a hertz
 
-_LEAST_ERROR = 0.1  # of a harmonic's level
-_OUTLIER = 4.0  # Student's degrees of freedom: a nasal's notch must not drag a formant along
+_LEAST_ERROR = 0.15  # of a harmonic's level
+_OUTLIER = 8.0  # Student's degrees of freedom: a nasal's notch must not drag a formant along
 _TRUSTED = 3500.0  # hertz, above which a vocal tract is no longer a simple tube
-_INDEPENDENT = 200.0  # hertz: harmonics that lie closer err together
-_ITERATIONS = 14
-# Starting points, by linear prediction: this many resonances in this share of the band, for
-# each 1000 Hz of it.
+_INDEPENDENT = 160.0  # hertz: harmonics that lie closer err together
+_ITERATIONS = 9
+# Starting points by linear prediction: a share of the band, and the resonances in 1000 Hz of it.
 _STARTS = ((1.0, 0.75), (1.0, 0.92), (1.0, 1.1), (0.7, 0.85), (0.7, 1.1))
+_BACK_VOWEL = np.array([420, 780, 2500, 3500, 4500, 5700])  # whose F1 and F2 it takes for one
 
 
 class Fits(NamedTuple):
@@ -52,15 +52,14 @@ class Fits(NamedTuple):
 def fit_resonances(harmonics: Harmonics, top: float, shrink: Power) -> Fits:
     """Fit each frame from several starts. ``shrink`` is how much higher its formants should lie."""
     count = len(harmonics.freqs)
-    starts = np.stack(
-        [_predicted(harmonics, top * share, density) for share, density in _STARTS], 1
-    )
-    frames = np.repeat(np.arange(count), len(_STARTS))
+    predicted = [_predicted(harmonics, top * share, density) for share, density in _STARTS]
+    starts = np.stack([*predicted, (_BACK_VOWEL * shrink[:, None]).astype(np.float32)], axis=1)
+    frames = np.repeat(np.arange(count), starts.shape[1])
     model = _Model(harmonics.take(frames), shrink[frames])
     parameters, costs = model.descend(model.start_at(starts.reshape(-1, N_RESONANCES)))
     freqs = np.exp(parameters[:, :N_RESONANCES])
     clearance = _envelope(parameters, freqs, _source_shapes(freqs))[0] - model.log_noise
-    shape = count, len(_STARTS), N_RESONANCES
+    shape = starts.shape
     return Fits(freqs.reshape(shape), clearance.reshape(shape), costs.reshape(shape[:2]))
 
 

@@ -51,7 +51,7 @@ class PitchTrack:
         Returns:
             Hertz, or NaN where the nearest frame is unvoiced or the track has ended.
         """
-        return _interpolated(self.times, self.freqs, times)
+        return interpolated(self.times, self.freqs, times)
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw it with Matplotlib, as a line with gaps where the sound is unvoiced.
@@ -100,7 +100,7 @@ class FormantTrack:
         Returns:
             Hertz as ``[formant, time]``, or NaN where the nearest frame has none.
         """
-        return np.array([_interpolated(self.times, row, times) for row in self.freqs])
+        return np.array([interpolated(self.times, row, times) for row in self.freqs])
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw it with Matplotlib, as a row of dots for each formant.
@@ -117,7 +117,8 @@ class FormantTrack:
         return plot_formants(self.times, self.freqs, ax, style)
 
 
-def _interpolated(axis: Axis, values: Axis, times: ArrayLike) -> Axis:
+def interpolated(axis: Axis, values: Axis, times: ArrayLike) -> Axis:
+    """A track's values at ``times``. Beside a gap it is the nearest frame's, and beyond it NaN."""
     times = np.asarray(times, np.float64)
     index, between = nearest(axis, times), np.interp(times, axis, values)
     found = np.where(np.isnan(between), values[index], between)

@@ -37,11 +37,13 @@ class Sightings(NamedTuple):
     """The moments that have a pitch.
 
     Attributes:
+        moment: The index of its sample.
         pitch: In hertz.
         power: That of its harmonics, as a mean square.
         steady: The longest window in which its strongest line keeps its height, in seconds.
     """
 
+    moment: Axis
     pitch: Axis
     power: Axis
     steady: Axis
@@ -54,9 +56,9 @@ def survey(signal: Signal, sample_rate: float, low: float, high: float) -> Sight
     cuts = np.unique(np.linspace(signal.first, signal.stop, _STRETCHES + 1).astype(int))
     groups = np.array_split(list(pairwise(cuts)), min(8, len(cuts) - 1))
     with closing(pool.ordered_map(partial(_loud_spectra, signal, lengths), groups)) as found:
-        spectra = [np.concatenate(each) for each in zip(*found, strict=True)]
+        places, *spectra = (np.concatenate(each) for each in zip(*found, strict=True))
     if not (loudest := max(float(each.max()) for each in spectra)):
-        return Sightings(*np.empty((3, 0)))
+        return Sightings(*np.empty((4, 0)))
     looks = [
         _look(each / loudest, sample_rate / length, low, high)
         for each, length in zip(spectra, lengths, strict=True)
@@ -72,11 +74,13 @@ def survey(signal: Signal, sample_rate: float, low: float, high: float) -> Sight
     holds = peak[moments] >= 0.5 * peak[moments, first][:, None]
     holds |= np.arange(len(lengths)) < first[:, None]
     steady = lengths[np.logical_and.accumulate(holds, axis=1).sum(axis=1) - 1] / sample_rate
-    return Sightings(pitch[moments, first + 1], power[moments, first] * loudest, steady)
+    return Sightings(
+        places[moments], pitch[moments, first + 1], power[moments, first] * loudest, steady
+    )
 
 
 def _loud_spectra(signal: Signal, lengths: np.ndarray, stretches: np.ndarray) -> list[Axis]:
-    """For each window, ``[moment, bin]`` in mean squares, at these stretches' loudest moments."""
+    """These stretches' loudest moments, then each window's ``[moment, bin]`` in mean squares."""
     moments = sorted({each for first, stop in stretches for each in _loudest(signal, first, stop)})
     middle = lengths[-1] // 2
     spectra = [np.zeros((len(moments), min(length // 2, _BINS))) for length in lengths]
@@ -90,7 +94,7 @@ def _loud_spectra(signal: Signal, lengths: np.ndarray, stretches: np.ndarray) ->
             own = (own - own.mean(axis=1, keepdims=True)) * np.hanning(size)
             power = np.abs(scipy.fft.rfft(own)[:, : total.shape[1]]) ** 2
             total += power * (16 / 3 / size**2 / len(signal.channels))
-    return spectra
+    return [np.array(moments), *spectra]
 
 
 def _loudest(signal: Signal, first: int, stop: int) -> list[int]:
