@@ -130,7 +130,8 @@ def _code(visitor: Visitor, saving: Saving, *, is_fused: bool) -> None:
         else:
             needed[saving.name] = sample.read_bytes
     if recipe.labels:
-        needed[reproduce.LABELS_FILE] = lambda: Saving(visitor).labels_content()
+        labels_name, labels_format = reproduce.labels_file(recipe)
+        needed[labels_name] = lambda: Saving(visitor).labels_content(labels_format)
     st.caption("The same figure from Python, or from the command line.")
     lines = reproduce.python_lines(path, recipe, "png", is_long=not is_fused)
     st.code(lines, "python", wrap_lines=True)

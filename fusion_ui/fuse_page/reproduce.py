@@ -4,11 +4,17 @@ import shlex
 from pathlib import PurePath
 
 from fusion_core import Display, Settings, options
+from fusion_core.annotations.document import Format
+from fusion_core.annotations.losses import left_out
 from fusion_core.jobs.recipe import Recipe
 from fusion_core.plot.display import span_to_draw
 from fusion_core.text import number_text
 
-LABELS_FILE = "labels.csv"
+
+def labels_file(recipe: Recipe) -> tuple[str, Format]:
+    """The name and the format of the file from which the code reads the labels."""
+    needs_tiers = left_out(recipe.labels, "csv") and not left_out(recipe.labels, "textgrid")
+    return ("labels.TextGrid", "textgrid") if needs_tiers else ("labels.csv", "csv")
 
 
 def python_lines(path: str, recipe: Recipe, format: str, *, is_long: bool = False) -> str:
@@ -34,7 +40,7 @@ def python_lines(path: str, recipe: Recipe, format: str, *, is_long: bool = Fals
     )
     saving = ["result", repr(f"fused.{format}"), "display", *_keywords(drawing)]
     if recipe.labels:
-        saving.append(f"labels=fc.load_annotations({LABELS_FILE!r})")
+        saving.append(f"labels=fc.load_annotations({labels_file(recipe)[0]!r})")
     return "\n".join(
         [
             "import fusion_core as fc",
@@ -63,7 +69,7 @@ def command_line(path: str, recipe: Recipe, format: str) -> str:
     if not recipe.show_settings:
         words += _flag("hide_settings")
     if recipe.labels:
-        words += _flag("labels", LABELS_FILE)
+        words += _flag("labels", labels_file(recipe)[0])
     return shlex.join(words)
 
 

@@ -4,7 +4,8 @@ import io
 import re
 from dataclasses import dataclass, replace
 
-from fusion_core import Annotation, save_annotations
+from fusion_core import save_annotations
+from fusion_core.annotations.document import Format
 from fusion_core.jobs.recipe import Recipe, write_fusion
 from fusion_core.plot.display import FIGURE_SIZE
 from fusion_core.plot.page import Page
@@ -50,7 +51,7 @@ class Saving:
         self.analysis = analysis = Analysis(visitor, visitor.settings)
         self.name = analysis.recording.name
         self.view = view = visitor.viewer().view
-        self.labels: list[Annotation] = labels_of(sound)
+        self.labels = labels_of(sound)
         band = float(view.low), float(view.high)
         is_whole_band = band == (analysis.bounds.low, analysis.bounds.high)
         unit = choices["figure_unit"]
@@ -66,7 +67,7 @@ class Saving:
             dpi=None if unit == "px" else choices["figure_dpi"],
             title=sound.attached(SaveState).title,
             show_settings=choices["figure_shows_settings"],
-            labels=tuple(self.labels) if choices["figure_shows_labels"] else (),
+            labels=self.labels if choices["figure_shows_labels"] else (),
         )
 
     def check_figure(self) -> None:
@@ -106,10 +107,10 @@ class Saving:
         )
         return file.getvalue()
 
-    def labels_content(self) -> bytes:
-        """The labels as CSV, which leaves nothing out."""
+    def labels_content(self, format: Format) -> bytes:
+        """The labels as a TextGrid, or as CSV with the standard columns, which needs no options."""
         file = io.BytesIO()
-        save_annotations(self.labels, file, format="csv")
+        save_annotations(self.labels if format == "textgrid" else list(self.labels), file, format)
         return file.getvalue()
 
     def file_name(self, format: str) -> str:

@@ -48,7 +48,7 @@ def test_the_shown_code_and_command_draw_the_view(name, recipe, tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     channels = np.array([busy(1), tone(900)])
     (tmp_path / name).write_bytes(wav(channels))
-    fc.save_annotations(recipe.labels, reproduce.LABELS_FILE)
+    fc.save_annotations(recipe.labels, *reproduce.labels_file(recipe))
     # The app's picture is cut from a fusion that reaches far beyond the view.
     samples = fc.load_audio(tmp_path / name).samples
     whole = fc.fuse(
