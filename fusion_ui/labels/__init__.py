@@ -1,12 +1,12 @@
-"""Measuring and labelling selections: an add-on of the viewer. docs/labels.md says how it works."""
+"""Measuring and labelling selections: an add-on of the viewer. docs/label-editor.md explains it."""
 
 from pathlib import Path
 from typing import Any
 
 from fusion_core.annotations.document import LabelDocument
 from fusion_core.annotations.files import FORMATS
+from fusion_core.annotations.recording import own_test
 from fusion_core.annotations.size import MOST_LABELS, MOST_MEGABYTES, MOST_TIERS
-from fusion_core.annotations.sources import belongs_to
 from fusion_ui.computing.analysis import Analysis
 from fusion_ui.labels.inbox import Inbox
 from fusion_ui.labels.measuring import measurer_of, numbers_of
@@ -23,8 +23,8 @@ _SCRIPT = Path(__file__).with_name("assets") / "labels.js"
 def labels_of(sound: Sound) -> LabelDocument:
     """The labels that the visitor has given this sound, without rows that name other recordings."""
     document = sound.attached(Mirror).document()
-    own = (mark for mark in document if belongs_to(mark, sound.recording.name))
-    return LabelDocument(own, document.layout)
+    is_own = own_test(document, sound.recording.name)
+    return LabelDocument(filter(is_own, document), document.layout)
 
 
 def addon(visitor: Visitor, waiting: Waiting, shown: tuple[Analysis, Scene] | None) -> Addon:

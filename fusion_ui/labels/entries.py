@@ -15,8 +15,8 @@ from fusion_core import FusionError
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.document import Format, LabelDocument, Layout
 from fusion_core.annotations.measured import measured_headings
+from fusion_core.annotations.recording import own_test
 from fusion_core.annotations.records import annotation_of, record_of
-from fusion_core.annotations.sources import belongs_to
 
 Entry = dict[str, Any]
 
@@ -31,7 +31,7 @@ def contents_of(document: LabelDocument, recording: str) -> dict[str, Any]:
     tiers, extent = list(layout.pop("tiers")), layout.pop("extent")
     places = {key: place for place, key in enumerate(_tier_keys(tiers))}
     headings = list(dict.fromkeys(heading for mark in document for heading in mark.extra))
-    labels = []
+    is_own, labels = own_test(document, recording), []
     for mark in document:
         key = mark.tier, "point" if mark.is_point else "interval", mark.tier_occurrence
         if mark.tier and key not in places:
@@ -49,7 +49,7 @@ def contents_of(document: LabelDocument, recording: str) -> dict[str, Any]:
         label.pop("occurrence", None)
         if label.pop("extra", None):
             label["cells"] = [mark.extra.get(heading) for heading in headings]
-        if not belongs_to(mark, recording):
+        if not is_own(mark):
             label["isElsewhere"] = True
         labels.append(label)
     used = document.layout.describe()

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import filterfalse
 from typing import Any
 
 from fusion_core import Fuser, Settings
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.measurements import Contour, Measurement
-from fusion_core.annotations.measuring import measure_annotations
+from fusion_core.annotations.recording import OTHER_FILE, measure_recording, own_test
 from fusion_core.annotations.size import MOST_LABELS
-from fusion_core.annotations.sources import belongs_to
 from fusion_core.runtime import pool
 from fusion_core.solver.tiling import Progress
 from fusion_ui.state.recording import Recording
@@ -52,29 +52,24 @@ class Measurer:
     def measure(
         self, marks: Sequence[Annotation], progress: Progress | None = None
     ) -> list[Measurement]:
-        """Measure these now, each on its own channel, and only if it belongs to this recording."""
+        """Measure these now, each on its own channel."""
         name, audio = self.recording.name, self.recording.audio
-        own = [replace(m, channel=self.channel_of(m)) for m in marks if belongs_to(m, name)]
-        rows = iter(measure_annotations(audio, own, settings=self.settings, progress=progress))
-        return [
-            replace(next(rows), annotation=mark, file=name)
-            if belongs_to(mark, name)
-            else Measurement(mark, note="belongs to another file")
-            for mark in marks
-        ]
+        placed = [replace(mark, channel=mark.channel or self.channel) for mark in marks]
+        rows = measure_recording(audio, name, placed, settings=self.settings, progress=progress)
+        return [replace(row, annotation=mark) for row, mark in zip(rows, marks, strict=True)]
 
     def advance(self, marks: Sequence[Annotation]) -> None:
         """Measure a batch of those that are still unknown."""
         if len(self._known) > 2 * MOST_LABELS:
             self._known.clear()
+        # Which rows name this recording shows only among all of them, not in a batch.
+        is_own = own_test(marks, self.recording.name)
+        for mark in filterfalse(is_own, marks):
+            self._known[_place(mark)] = Measurement(mark, note=OTHER_FILE, file=mark.file)
         missing = {_place(mark): mark for mark in marks if _place(mark) not in self._known}
         if batch := self._batch(missing.values()):
             for mark, found in zip(batch, pool.run(lambda: self.measure(batch)), strict=True):
                 self._known[_place(mark)] = replace(found, contour=Contour())
-
-    def count_known(self, marks: Iterable[Annotation]) -> int:
-        """How many of these `advance` has come to."""
-        return sum(_place(mark) in self._known for mark in marks)
 
     def known(self, mark: Annotation) -> Measurement | None:
         """A label's measurement, if `advance` has come to it."""

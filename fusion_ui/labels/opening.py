@@ -7,7 +7,7 @@ from typing import Any
 from fusion_core import load_annotations
 from fusion_core.annotations.columns import MissingColumnError
 from fusion_core.annotations.decoding import UnknownEncodingError
-from fusion_core.annotations.sources import belongs_to
+from fusion_core.annotations.recording import own_test
 from fusion_core.annotations.units import likely_unit
 from fusion_core.text import printable
 from fusion_ui.labels.entries import contents_of
@@ -51,9 +51,9 @@ def opened(content: bytes, recording: Recording, options: dict[str, Any]) -> dic
         return {"error": str(error), "codePages": _readings(content)}
     except MissingColumnError as error:
         return {"error": str(error), "headings": error.headings}
-    own = [mark for mark in document if belongs_to(mark, recording.name)]
-    is_open = not options.get("timeUnit") and document.format != "textgrid"
-    unit = likely_unit(own, audio.duration, audio.sample_rate) if is_open else None
+    own = list(filter(own_test(document, recording.name), document))
+    may_be_wrong = not options.get("timeUnit") and document.format != "textgrid"
+    unit = likely_unit(own, audio.duration, audio.sample_rate) if may_be_wrong else None
     return contents_of(document, recording.name) | {"likelyUnit": unit}
 
 

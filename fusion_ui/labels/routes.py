@@ -74,8 +74,8 @@ def _save(visitor: Visitor, call: Call) -> Response | list[dict[str, Any]]:
 def _numbers(visitor: Visitor, call: Call) -> dict[int, dict[str, Any]]:
     sound = _sound(visitor, call.params.get("sound"))
     ids = [id for id in _json(call.body, list)[:_MOST_ROWS] if isinstance(id, int)]
-    entries = {id: sound.attached(Mirror).entry(id) for id in ids}
-    labels = {id: mark for id, entry in entries.items() if entry for mark in document_of([entry])}
+    entries = filter(None, map(sound.attached(Mirror).entry, ids))
+    labels = {entry["id"]: mark for entry in entries for mark in document_of([entry])}
     try:
         return measurer_of(visitor, sound).rows(labels)
     except FusionError as error:
@@ -85,38 +85,28 @@ def _numbers(visitor: Visitor, call: Call) -> dict[int, dict[str, Any]]:
 def _measurements(visitor: Visitor, call: Call) -> Response | dict[str, float]:
     """Measure a batch, and give the share that is ``done``; or, once all is, the table."""
     sounds = [_sound(visitor, id) for id in _json(call.body, list)]
-    documents = {sound: sound.attached(Mirror).document() for sound in sounds}
-    measurers, failures, n_done = {}, {}, 0
-    for sound, marks in documents.items():
+    documents = [sound.attached(Mirror).document() for sound in sounds]
+    rows: list[Measurement | Failure] = []
+    for sound, marks in zip(sounds, documents, strict=True):
         try:
-            measurer = measurers[sound] = measurer_of(visitor, sound)
-            if measurer.count_known(marks) < len(marks):
+            measurer = measurer_of(visitor, sound)
+            known = list(filter(None, map(measurer.known, marks)))
+            rows += known
+            if len(known) < len(marks):
                 measurer.advance(marks)
-                return {
-                    "done": (n_done + measurer.count_known(marks))
-                    / sum(map(len, documents.values()))
-                }
+                return {"done": len(rows) / sum(map(len, documents))}
         except FusionError as error:
             if len(sounds) == 1:
                 raise FusionError(in_our_words(error)) from None
-            failures[sound] = Failure(sound.recording.name, in_our_words(error))
-        n_done += len(marks)
-    rows: list[Measurement | Failure] = []
-    for sound, marks in documents.items():
-        rows += (
-            [failures[sound]]
-            if sound in failures
-            else filter(None, map(measurers[sound].known, marks))
-        )
+            rows.append(Failure(sound.recording.name, in_our_words(error)))
     file = io.BytesIO()
     save_measurements(rows, file)
+    name, report = "measurements.csv", dict[str, str | None]()
     if len(sounds) == 1:
-        name = saving.file_name(sounds[0], "-measurements.csv")
-        report = {"command": saving.command(sounds[0], measurers[sounds[0]])}
-    else:
-        name = "measurements.csv"
-        warning = f"{len(failures)} of the files could not be measured. Their rows say why."
-        report = {"warning": warning} if failures else {}
+        name = saving.file_name(sound, f"-{name}")
+        report["command"] = saving.command(sound, measurer, marks)
+    elif count := sum(isinstance(row, Failure) for row in rows):
+        report["warning"] = f"{count} of the files could not be measured. Their rows say why."
     response = file_response(name, file.getvalue())
     response.headers["x-report"] = json.dumps(report)
     return response

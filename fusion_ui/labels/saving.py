@@ -3,10 +3,10 @@
 import io
 import shlex
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fusion_core import Settings, options, save_annotations
+from fusion_core import Annotation, Settings, options, save_annotations
 from fusion_core.annotations.document import Format
 from fusion_core.annotations.files import FORMATS
 from fusion_core.annotations.losses import left_out
@@ -54,12 +54,15 @@ def file_name(sound: Sound, ending: str) -> str:
     return (name.rpartition(".")[0] or name)[:200] + ending
 
 
-def command(sound: Sound, measurer: Measurer) -> str:
-    """The command that measures alike. The app's settings are seldom the command's defaults."""
+def command(sound: Sound, measurer: Measurer, marks: Sequence[Annotation]) -> str | None:
+    """The command that measures alike, if one does. Its defaults are seldom the app's settings."""
+    channel = None if all(mark.channel for mark in marks) else measurer.channel
+    if channel and any(mark.channel not in (None, channel) for mark in marks):
+        return None  # --channel would override those labels' own
     name = sound.recording.name
     words = ["specfuse", "measure", f"./{name}" if name.startswith("-") else name, "LABELS"]
     texts = options.write(measurer.settings, Settings())
-    for field, number in (("channel", measurer.channel), ("time_expansion", sound.time_expansion)):
+    for field, number in (("channel", channel), ("time_expansion", sound.time_expansion)):
         if number is not None:
             texts[field] = number_text(number)
     for field, text in texts.items():

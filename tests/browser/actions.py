@@ -109,7 +109,7 @@ def unfold(page, title):
 def pick(page, label, option):
     menu = page.get_by_role("combobox", name=label)
     settle(page)  # scrolling, or a section that is still unfolding, would close the menu
-    menu.scroll_into_view_if_needed()
+    menu.evaluate("(menu) => menu.scrollIntoView({ block: 'center' })")  # clear of the header
     settle(page)
     menu.click()
     change(page, page.get_by_role("option", name=option).click)

@@ -34,6 +34,13 @@ def check_isolation(owner, other, url):
     assert owner.request.post(download, headers=secret_of(owner)).body().startswith(b"PK")
     assert owner.request.post(download, headers=secret_of(owner)).status == 404  # no copy is kept
 
+    sound = owner.evaluate("document.querySelector('.sf-viewer').viewer.message.recording")
+    labels = f"{url}/api/labels/copy?sound={sound}"
+    statuses = [
+        page.request.post(labels, headers=secret_of(page)).status for page in (owner, other)
+    ]
+    assert statuses == [200, 404]
+
     # The other's upload, under the number of the owner's next batch, stays the other's.
     upload = f"{url}/api/uploads/2?name=others.wav"
     assert other.request.post(upload, headers=secret_of(other), data=wav(tone(500))).status == 204

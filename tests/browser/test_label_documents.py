@@ -43,7 +43,7 @@ def by_praat(content, folder):
 
 def test_files_come_back_whole_and_so_do_labels_that_an_earlier_release_stored(page, app, tmp_path):
     require("Praat", which("praat"))
-    visit(page, app.url + "?sample=beats")
+    visit(page, app.url + "?sample=bass")
     for seed, format in enumerate(["textgrid"] * 6 + ["raven", "csv"] * 2):
         text = random_textgrid(seed) if format == "textgrid" else random_table(seed, format)
         open_labels(page, text.encode(), f"{seed}.txt")

@@ -164,9 +164,10 @@ export class Editor {
     const { doc, active } = this;
     // With the last label go its tiers and columns, so that the next file opens as it is.
     const isAll = labels.length > 1 && labels.length === doc.labels.length;
+    const hadTiers = isAll && doc.tiers.length > 0;
     doc.commit({ drop: isAll ? [...doc.entries.keys()] : labels.map(({ id }) => id) });
     if (active && !this.active) this.viewer.select(null);
-    this.messages.say(`Deleted ${counted(labels.length)}. Undo brings ${labels.length === 1 ? "it" : "them"} back.`);
+    this.messages.say(`Deleted ${counted(labels.length)}${hadTiers ? ", and the tiers" : ""}. Undo brings ${labels.length === 1 ? "it" : "them"} back.`);
     this.viewer.focus();
   }
 

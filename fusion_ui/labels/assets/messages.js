@@ -18,14 +18,14 @@ export class Messages {
   }
 
   /**
-   * News, which goes away by itself unless it has controls.
+   * News, which goes away by itself unless it has something to copy.
    * @param {string} text
    * @param {Controls} controls
    */
   say(text, ...controls) {
     this.clear();
     const message = (this.#passing = this.#add("", text, controls));
-    if (!controls.length) setTimeout(() => this.close(message), NEWS_MS);
+    if (!message.querySelector("code")) setTimeout(() => this.close(message), controls.length ? 3 * NEWS_MS : NEWS_MS);
   }
 
   /**

@@ -100,8 +100,9 @@ export class Panel {
   showStudy(labelled) {
     const total = labelled.reduce((sum, { doc }) => sum + doc.labels.length, 0);
     const unsaved = labelled.filter(({ doc }) => doc.unsaved).length;
+    const files = (/** @type {number} */ count) => `${count} ${count === 1 ? "file" : "files"}`;
     this.study.hidden = labelled.every((keeper) => keeper === this.#keeper);
-    this.studyCount.textContent = `All files: ${counted(total)} in ${labelled.length}${unsaved ? `, of which ${unsaved} not saved` : ""}`;
+    this.studyCount.textContent = `${counted(total)} in ${files(labelled.length)}${unsaved ? `; ${files(unsaved)} not saved` : ""}`;
   }
 
   /** @param {OpenedFile[]} files */

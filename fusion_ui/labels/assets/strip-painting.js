@@ -41,7 +41,7 @@ export function paintStrip(context, projection, { top, height, lanes }, look) {
     context.fillRect(left, y, right - left, down);
   };
   context.save();
-  Object.assign(context, { font: "13px system-ui, sans-serif", textBaseline: "middle" });
+  Object.assign(context, { font: `14px ${getComputedStyle(context.canvas).fontFamily}`, textBaseline: "middle" });
   fill(COLORS.rule, 0, width, top + height - 1, 1);
   if (look.selection) fill(COLORS.selection, x(look.selection.start), x(look.selection.end), top, height - 1);
   for (const left of new Set(look.blankBoundaries.map(look.shifted).map(x))) fill(COLORS.boundary, left, left + 1, top, height - 1);

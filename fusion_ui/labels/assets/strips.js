@@ -160,7 +160,7 @@ export class Strips {
     const label = row.lanes[Math.floor((y - row.top) / ROW_PIXELS)].findLast(({ start, end }) => start <= time && time < end);
     // The middle of a narrow interval stays its own.
     const { start, end } = tiers.around(doc, row.tier, time, limits.duration);
-    const reach = Math.min(secondsOf(grip, projection), (end - start) / 3);
+    const reach = Math.min(secondsOf(grip, projection), (end - start) / 4);
     return { row, time, isPlus, label, boundary: nearest(tiers.boundariesOf(doc, row.tier), time, reach) };
   }
 }

@@ -22,7 +22,9 @@ export class Table {
     const head = element("div", { className: "sf-label-row sf-label-head", role: "row" }, ...headings, ...this.measureHeadings);
     this.body = element("div", { className: "sf-label-rows", role: "rowgroup" });
     this.root = element("div", { className: "sf-label-table", role: "table", ariaLabel: "Labels" }, head, this.body);
-    this.root.style.setProperty("--measures", MEASURES.length);
+    const widths = MEASURES.map(([text]) => Math.max(4.6, 0.5 * text.length + 0.5));
+    this.root.style.setProperty("--measures", widths.map((width) => `${width}rem`).join(" "));
+    this.root.style.setProperty("--measures-width", `${widths.reduce((sum, width) => sum + width)}rem`);
     this.footnote = element("i", { className: "sf-label-footnote" });
     this.root.onscroll = () => {
       this.draw();
@@ -50,7 +52,7 @@ export class Table {
 
   /** The labels in sight whose measurements are missing or are of other edges. */
   get unmeasured() {
-    return this.places.map((place) => this.labels[place]).filter((label) => !this.numbersOf(label));
+    return this.places.map((place) => this.labels[place]).filter((label) => !label.isElsewhere && !this.numbersOf(label));
   }
 
   /** What is wrong with the measurements of the rows that have a star. */
@@ -140,7 +142,7 @@ export class Table {
     }
     MEASURES.forEach(([, name, worded], i) => {
       row.measures[i].hidden = !this.numbers;
-      row.measures[i].textContent = !numbers ? "…" : numbers[name] === null ? "–" : worded(numbers[name]);
+      row.measures[i].textContent = label.isElsewhere || numbers?.[name] === null ? "–" : !numbers ? "…" : worded(numbers[name]);
     });
     row.remove.ariaLabel = `Delete row ${place + 1}`;
     row.remove.tabIndex = isEntry ? 0 : -1;

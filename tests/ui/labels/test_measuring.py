@@ -27,7 +27,7 @@ def test_many_labels_are_measured_a_batch_at_a_time(monkeypatch):
     marks, counts = [fc.Annotation(second + 0.4, second + 0.6) for second in range(6)], []
     for _ in marks:
         measurer.advance(marks)
-        counts.append(measurer.count_known(marks))
+        counts.append(sum(bool(measurer.known(mark)) for mark in marks))
     assert 0 < counts[0] < counts[1] < counts[-1] == 6
     assert [measurer.known(mark).peak_freq for mark in marks] == [500] * 3 + [750] * 3
 
