@@ -1,7 +1,7 @@
 """Choosing settings, and a first view, from the sound itself.
 
-The analysis counts in samples and in shares of the loudest level, never in seconds, hertz or
-volts. That is why its choices follow the sound's own time scale and ignore its gain.
+The windows are judged in samples and in shares of the loudest level, so they follow the sound's own
+time scale and ignore its gain. The first view is for people, and has some limits in seconds.
 """
 
 from fusion_core.fusion.suggest.opening import Opening, suggest_opening

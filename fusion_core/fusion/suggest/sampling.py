@@ -135,10 +135,11 @@ def spread(span: range, size: int, most: int) -> NDArray[np.int64]:
 
 def frames_at(signal: Signal, firsts: NDArray[np.int64], size: int) -> Floats:
     """``[channel, frame, sample]``, each without its offset, and scaled together to a peak of 1."""
-    frames = np.empty((len(signal.channels), len(firsts), size))
-    for channel, rows in enumerate(frames):
-        for row, first in zip(rows, firsts.tolist(), strict=True):
-            row[:] = signal.excerpt(channel, first, size, np.float64)
+    # Gathered first, since reading thousands of frames one by one would take most of the time.
+    indices = (firsts[:, None] - signal.first + np.arange(size)).ravel()
+    rows = (Signal(channel[indices][None]) for channel in signal.channels)
+    frames = np.array([row.excerpt(0, 0, len(indices), np.float64) for row in rows])
+    frames = frames.reshape(len(frames), len(firsts), size)
     frames -= frames.mean(axis=-1, keepdims=True)
     return _normalised(frames)
 

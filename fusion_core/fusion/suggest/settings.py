@@ -27,6 +27,7 @@ _RATIO, _NARROW_RATIO = 10, 2
 _SHORTEST = 4  # samples in a window
 _DEPTH = 52  # decibels below the loudest, down to which sound is kept in the range
 _FEWEST_ROWS = 12  # in a range, in units of 1 / the long window
+_LOWEST_NOTE = 25.0  # hertz
 _BELOW_LOG = 0.85  # the log grid starts about three semitones under the sound
 
 
@@ -111,7 +112,8 @@ def suggest_settings(
 
 def log_start(bottom: float, long: float, top: float) -> float:
     """Where a log grid up to ``top`` starts for a sound from ``bottom`` up, in hertz."""
-    return rounding.round_down(min(max(_BELOW_LOG * bottom, 1 / long), top / 2))
+    lowest = max(1 / long, min(_LOWEST_NOTE, top / 100))  # infrasound must not crowd out the rest
+    return rounding.round_down(min(max(_BELOW_LOG * bottom, lowest), top / 2))
 
 
 def describe_settings(settings: Settings, sample_rate: float) -> str:
@@ -129,15 +131,22 @@ def describe_settings(settings: Settings, sample_rate: float) -> str:
         >>> fc.describe_settings(fc.Settings(max_freq=5000), 44_100)
         'windows of 100 and 20 ms, from 0 to 5 kHz'
     """
-    per_second, time_unit = (1, "s") if min(settings.windows) >= 1 else (1000, "ms")
-    *others, last = (f"{window * per_second:g}" for window in settings.windows)
-    low, high = settings.band(checks.number("sample_rate", sample_rate))
-    hertz, freq_unit = (1000, "kHz") if high >= 2000 else (1, "Hz")
-    return (
-        f"windows of {', '.join(others)} and {last} {time_unit}, "
-        f"from {low / hertz:g} to {high / hertz:g} {freq_unit}"
-        f"{', noise softened' if settings.softens_noise else ''}"
-    )
+    band = settings.band(checks.number("sample_rate", sample_rate))
+    softened = ", noise softened" if settings.softens_noise else ""
+    return f"{describe_windows(settings.windows)}, from {describe_band(*band)}{softened}"
+
+
+def describe_windows(windows: tuple[float, ...]) -> str:
+    """Such as "windows of 100 and 20 ms"."""
+    per_second, unit = (1, "s") if min(windows) >= 1 else (1000, "ms")
+    *others, last = (f"{window * per_second:g}" for window in windows)
+    return f"windows of {', '.join(others)} and {last} {unit}"
+
+
+def describe_band(low: float, high: float) -> str:
+    """Such as "0 to 5 kHz"."""
+    hertz, unit = (1000, "kHz") if high >= 2000 else (1, "Hz")
+    return f"{low / hertz:g} to {high / hertz:g} {unit}"
 
 
 def _judged(excerpts: Floats, asked: Band) -> tuple[float, Band | None]:

@@ -13,6 +13,7 @@ from fusion_core.fusion.suggest.spectra import Floats
 
 _BELOW, _ABOVE = 0.01, 0.005  # the shares of the sound that lie outside the band
 _ABOVE_BACKGROUND = 4.0  # less than for noise, since that estimate errs high
+_STRAY_FRAMES = 4
 _LEAST_INK = 30.0  # decibels in all cells together; noise alone makes less
 
 
@@ -69,7 +70,9 @@ class Sketch:
         """The frequencies that hold nearly all the ink that is more than ``faint`` decibels."""
         ink = np.maximum(self.ink - min(faint, 0.4 * self.ink.max()), 0)
         is_click = (ink > 0).mean(axis=1) > 0.6
-        if ink[is_click].sum() < 0.25 * ink.sum():  # a stray one has no say
+        if (
+            is_click.sum() <= _STRAY_FRAMES and ink[is_click].sum() < 0.25 * ink.sum()
+        ):  # a stray one has no say
             ink = ink[~is_click]
         by_bin = ink.sum(axis=0)
         first = spectra.share_reached(by_bin, _BELOW)

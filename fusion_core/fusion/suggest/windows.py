@@ -14,7 +14,6 @@ _SHORTEST = 12  # samples; it and its doubles divide into three hops
 _TILT = 0.1  # bits an octave, so that of two windows that do equally well the shorter wins
 _FLAT = 0.15  # bits
 _LEVELLED = 10 ** (-15 / 10)  # octaves down to this share of the loudest are raised to its level
-_MOST_SHORTENED = 2.6
 
 
 def long_window(excerpts: Floats) -> float:
@@ -36,9 +35,22 @@ def shortened(long: float, excerpts: Floats) -> float:
     """The `long_window`, or a shorter one if the weaker parts of the sound ask for that.
 
     A voice's loud lowest harmonics hardly move, and would take a window that smears its syllables.
-    The weaker ones above are as plain to see. They may shorten it, but not to the voice's pulses.
+    The weaker ones above are as plain to see, so the nearest valley of the levelled sound counts.
+    If the area only falls, that is the doing of clicks or pulses, and they have no say.
     """
-    return float(np.clip(long_window(_levelled(excerpts)), long / _MOST_SHORTENED, long))
+    octaves = np.arange(-2.5, 0.1, 0.5)
+    lengths = np.maximum(3 * np.round(long / _LONG_TO_BEST / 3 * 2**octaves), _SHORTEST)
+    fast = [3 * scipy.fft.next_fast_len(int(length) // 3, real=True) for length in lengths]
+    joined = np.pad(_levelled(excerpts).ravel(), fast[-1])
+
+    def area(index: int) -> float:
+        return _area(joined, fast[index]) + 2 * _TILT * float(octaves[index])
+
+    index = len(octaves) - 1
+    least = area(index)
+    while index > 0 and (shorter := area(index - 1)) < least:
+        index, least = index - 1, shorter
+    return long * 2 ** float(octaves[index]) if index > 0 else long
 
 
 def plain_window(n_samples: int) -> float:
