@@ -82,7 +82,8 @@ class Analysis:
         """The view chosen for the sound. Without one, all of it, or the start of a long one."""
         widest, usual = self.widest_span(n_pictures), _OPENING_FRAMES * self._step
         if chosen := self._opening:
-            return replace(chosen, end=min(chosen.end, chosen.start + widest))
+            start, end = chosen.detail or (chosen.start, chosen.end)
+            return View(start, min(end, start + widest), chosen.low, chosen.high)
         if self.bounds.end <= min(widest, 1.5 * usual):
             return self.bounds
         return replace(self.bounds, end=float(f"{min(widest, usual):.2g}"))

@@ -5,15 +5,17 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 
 from fusion_core import Fuser, FusionError, Settings
-from fusion_core.fusion.suggest import suggest_opening, suggest_settings
+from fusion_core.fusion.suggest import describe_settings, suggest_opening, suggest_settings
+from fusion_core.fusion.suggest.settings import describe_band, describe_windows
 from fusion_core.plot.raster import View
 from fusion_core.runtime import pool
-from fusion_core.settings import band_top
+from fusion_core.settings import Grid, band_top
 from fusion_ui.state.notice import Notice
 from fusion_ui.state.recording import Recording
 from fusion_ui.state.sound import (
     LEVELS,
     SETTINGS,
+    SUGGESTED,
     Choices,
     Sound,
     Suggestion,
@@ -40,13 +42,14 @@ def sound_with_auto_settings(recording: Recording, own: Choices) -> tuple[Sound,
     settings, kept = _usable(recording, suggested, own)
     first = suggest_opening(audio.samples, audio.sample_rate, settings)
     given = sound_choices(settings, float(first.dynamic_range))
+    is_used = picked(asdict(settings), SUGGESTED) == picked(asdict(suggested), SUGGESTED)
     sound = Sound(
         recording,
         base=sound_choices(suggested, float(first.dynamic_range)),
         given={name: value for name, value in given.items() if name not in kept},
         choices=given | kept,
-        suggestion=Suggestion(suggested, "the sound"),
-        opening=View(*(first.detail or (first.start, first.end)), first.low, first.high),
+        suggestion=Suggestion(suggested, "the sound", (first.low, first.high) if is_used else None),
+        opening=first,
     )
     if kept == own:
         return sound, []
@@ -54,9 +57,22 @@ def sound_with_auto_settings(recording: Recording, own: Choices) -> tuple[Sound,
     return sound, [Notice(notice)]
 
 
+def describe_choice(suggestion: Suggestion, grid: Grid, sample_rate: float) -> str:
+    """The line above the pictures. The axis may show less than the range, so it names both."""
+    settings, first = replace(suggestion.settings, grid=grid), suggestion.first_band
+    band, opening = settings.band(sample_rate), f"Chosen from {suggestion.source}:"
+    if first == band:
+        return f"{opening} {describe_settings(settings, sample_rate)}."
+    softened = ", noise softened" if settings.softens_noise else ""
+    shown = f"It opens on {describe_band(*first)}, and " if first else ""
+    windows = describe_windows(settings.windows)
+    return f"{opening} {windows}{softened}. {shown}“All” shows {describe_band(*band)}."
+
+
 def use_suggestion(visitor: Visitor) -> None:
     """Put what was suggested for the sound on show in place of the visitor's own choices."""
     if suggestion := visitor.sound.suggestion:
+        visitor.sound.suggestion = replace(suggestion, first_band=None)
         visitor.accept(suggestion.choices | _WITH_WINDOWS)
         suit_range_to_grid(visitor)
 
@@ -109,6 +125,7 @@ def fit_to_view(visitor: Visitor) -> None:
         with suppress(FusionError):
             in_range = replace(settings, **picked(visitor.choices, tuple(_WHOLE_BAND)))
             settings = Fuser(samples, rate, in_range).settings
+    settings = replace(settings, soften_noise=visitor.choices["soften_noise"])
     visitor.sound.suggestion = Suggestion(settings, "the view")
     use_suggestion(visitor)
 

@@ -37,6 +37,12 @@ def schedule(visitor_id: str, tasks: Sequence[Task[Any]]) -> None:
         _changed.notify()
 
 
+def put_first(visitor_id: str, tasks: Sequence[Task[Any]]) -> None:
+    """Run these tasks before the visitor's others."""
+    keys, earlier = {task.key for task in tasks}, tuple(cache.get(visitor_id, _KEY) or ())
+    schedule(visitor_id, [*tasks, *(task for task in earlier if task.key not in keys)])
+
+
 def _work() -> None:
     while True:
         with _changed:

@@ -8,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from fusion_ui import labels
 from fusion_ui.computing.analysis import Analysis
 from fusion_ui.computing.scenes import fusion_scene
+from fusion_ui.fuse_page import phrase
 from fusion_ui.fuse_page.downloads import downloads
 from fusion_ui.parts.messages import Waiting, shown_errors
 from fusion_ui.parts.stage import stage
@@ -37,7 +38,14 @@ def _fragment(visitor: Visitor, eta_place: DeltaGenerator, elsewhere: _Elsewhere
     waiting = Waiting("pictures")
     with shown_errors():
         make_scene = partial(fusion_scene, visitor, waiting)
-        if shown := stage(visitor, make_scene, visitor.display, can_save=True, addon=addon):
+        if shown := stage(
+            visitor,
+            make_scene,
+            visitor.display,
+            can_save=True,
+            phrase=partial(phrase.offer, visitor),
+            addon=addon,
+        ):
             downloads(visitor, is_fused=shown[1].fusable_span is None)
 
 

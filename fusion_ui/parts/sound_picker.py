@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fusion_core.fusion.suggest import describe_settings
-from fusion_ui.computing.auto_settings import use_suggestion
+from fusion_ui.computing.auto_settings import describe_choice, use_suggestion
 from fusion_ui.computing.reading import read_uploads
 from fusion_ui.parts.messages import Waiting, plain, show_notices
 from fusion_ui.parts.uploader import uploader
@@ -96,10 +96,11 @@ def _hint(visitor: Visitor) -> None:
     if suggestion is None:
         st.caption(SAMPLES[visitor.sample].hint if visitor.sample else "")
         return
-    chosen = describe_settings(suggestion.settings, visitor.recording.audio.sample_rate)
+    rate = visitor.recording.audio.sample_rate
     if suggestion.choices.items() <= visitor.choices.items():
-        st.caption(f"Chosen from {suggestion.source}: {chosen}.")
+        st.caption(describe_choice(suggestion, visitor.choices["grid"], rate))
     else:
+        chosen = describe_settings(suggestion.settings, rate)
         kept = "Your choice is kept. " if picked(visitor.own_choices(), SUGGESTED) else ""
         st.caption(f"{kept}{suggestion.source.capitalize()} suggests {chosen}.")
         st.button("Use these", on_click=use_suggestion, args=(visitor,))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -23,6 +24,7 @@ def stage(
     n_pictures: int = 1,
     *,
     can_save: bool = False,
+    phrase: Callable[[Analysis], dict[str, Any] | None] | None = None,
     addon: Callable[[tuple[Analysis, Scene] | None], Addon] | None = None,
 ) -> tuple[Analysis, Scene] | None:
     """Show the scene for the current view. After an error, say so above the last picture.
@@ -33,6 +35,7 @@ def stage(
         display: Their look.
         n_pictures: How many fusions the scene holds. Several cannot be shown as one alone.
         can_save: Show the toolbar's Save. The page reads ``visitor.viewer().take_save()``.
+        phrase: Offers the wide picture, if the sound has one.
         addon: Makes the viewer's add-on, once the request is taken and the scene is made.
             After an error it gets None.
 
@@ -60,6 +63,8 @@ def stage(
             channel=analysis.channel,
             layouts=[each for each in ARRANGEMENTS if n_pictures == 1 or each != "fused"],
             can_save=can_save,
+            typical_freq=opening.typical_freq if (opening := visitor.sound.opening) else None,
+            phrase=phrase(analysis) if phrase else None,
             addon=addon((analysis, scene)) if addon else None,
         )
     except FusionError as error:

@@ -9,6 +9,7 @@ import streamlit as st
 from starlette.middleware import Middleware
 from starlette.routing import BaseRoute, Mount
 
+from fusion_ui.fuse_page import phrase
 from fusion_ui.labels.routes import ROUTES as LABEL_ROUTES
 from fusion_ui.server import addresses, downloads, routes, static, uploads
 from fusion_ui.server.tickets import Tickets
@@ -17,7 +18,14 @@ from fusion_ui.streamlit_internals import patches
 
 def api() -> list[BaseRoute]:
     """The app's own routes, all under ``api/``."""
-    own = [*static.ROUTES, *routes.ROUTES, *uploads.ROUTES, *downloads.ROUTES, *LABEL_ROUTES]
+    own = [
+        *static.ROUTES,
+        *routes.ROUTES,
+        *phrase.ROUTES,
+        *uploads.ROUTES,
+        *downloads.ROUTES,
+        *LABEL_ROUTES,
+    ]
     return [Mount(f"{addresses.base_path()}/api", routes=own)]
 
 

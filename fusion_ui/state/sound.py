@@ -6,8 +6,7 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from fusion_core import Audio, Display, Settings
-from fusion_core.plot.raster import View
+from fusion_core import Audio, Display, Opening, Settings
 from fusion_ui.state.recording import Recording
 
 Attached = TypeVar("Attached")
@@ -17,7 +16,7 @@ Choices = dict[str, Any]
 SETTINGS = tuple(field.name for field in fields(Settings))
 LEVELS = ("dynamic_range", "pre_emphasis")
 # The settings that are chosen from the sound.
-SUGGESTED = ("windows", "min_freq", "max_freq")
+SUGGESTED = ("windows", "min_freq", "max_freq", "soften_noise")
 
 
 def sound_choices(settings: Settings, dynamic_range: float = Display.dynamic_range) -> Choices:
@@ -32,10 +31,15 @@ def picked(choices: Mapping[str, Any], names: tuple[str, ...]) -> Choices:
 
 @dataclass(frozen=True)
 class Suggestion:
-    """Settings that suit a sound, and what they were chosen from."""
+    """Settings that suit a sound, and what they were chosen from.
+
+    Attributes:
+        first_band: The hertz that the pictures opened on, if they opened with these settings.
+    """
 
     settings: Settings
     source: Literal["the sound", "the view"]
+    first_band: tuple[float, float] | None = None
 
     @property
     def choices(self) -> Choices:
@@ -65,7 +69,7 @@ class Sound:
     sample: str | None = None
     number: int = 0
     suggestion: Suggestion | None = None
-    opening: View | None = None
+    opening: Opening | None = None
     time_expansion: float | None = None
     as_loaded: Audio | None = None
     _attached: dict[type, Any] = field(default_factory=dict, repr=False)

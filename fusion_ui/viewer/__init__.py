@@ -51,6 +51,8 @@ def show(
     clicks_seek: bool = True,
     layouts: Sequence[Arrangement] = (),
     can_save: bool = False,
+    typical_freq: float | None = None,
+    phrase: dict[str, Any] | None = None,
     addon: Addon | None = None,
 ) -> None:
     """Draw the scene.
@@ -67,6 +69,8 @@ def show(
             no playhead and no slices.
         layouts: What the toolbar's Layout offers. The page reads ``state.take_looks()``.
         can_save: Show the toolbar's Save. The page reads ``state.take_save()``.
+        typical_freq: The sound's frequency, which decides the speed that it is played at.
+        phrase: The offer of a wide picture under the panels.
         addon: A script that extends the viewer.
     """
     view, size, point = state.view, state.size, state.point
@@ -96,8 +100,8 @@ def show(
         "canSave": can_save,
         "notice": scene.notice,
         "fusableSpan": scene.fusable_span,
-        "speeds": playback.speeds(recording.audio.sample_rate),
-        "naturalSpeed": playback.natural_speed(state.bounds),
+        "phrase": phrase,
+        **playback.offer(recording, state.bounds, typical_freq),
         "playback": {"rate": playback.PLAYBACK_RATE, "chunkSeconds": playback.CHUNK_SECONDS},
         "slices": slices(scene, view, point, display, top) if point and clicks_seek else None,
         "picturesKey": key,
@@ -152,7 +156,7 @@ def _send(
         message["pictures"] = None
     if state.has_overview == message.get("overviewKey"):
         message["overview"] = None
-    if state.listen and state.listen.speed in message["speeds"]:
+    if state.listen and playback.can_play(recording, state.listen):
         sound = playback.chunk(recording, channel, **asdict(state.listen))
         message["chunk"] = {**asdict(state.listen), "channels": len(sound), "pcm": sound.tobytes()}
     if state.wants_wav and state.selection:

@@ -10,6 +10,7 @@ from fusion_core.plot.display import ARRANGEMENTS
 from fusion_core.plot.raster import View
 
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0, 50.0)
+SPEEDS_AT_PITCH = (0.75, 0.5, 0.25)
 
 _NOWHERE = View(0.0, 1.0, 0.0, 1.0)
 _PANEL_SIDES = (16, 4000)
@@ -39,14 +40,16 @@ class Chunk:
     """A stretch of sound that the browser waits for.
 
     Attributes:
-        speed: One of `SPEEDS`.
+        speed: One of `SPEEDS`, or of `SPEEDS_AT_PITCH` with ``keeps_pitch``.
         index: Which stretch, counted from 0 at this speed.
         band: The only frequencies to hear, in the recording's hertz. None keeps all.
+        keeps_pitch: Stretch the sound, in place of playing it as on tape.
     """
 
     speed: float
     index: int
     band: tuple[float, float] | None = None
+    keeps_pitch: bool = False
 
 
 class _Place(NamedTuple):
@@ -209,9 +212,12 @@ def _selection(sent: Any, duration: float) -> Selection | None:
 
 def _chunk(sent: Any) -> Chunk | None:
     numbers = isinstance(sent, dict) and _numbers([sent.get("speed"), sent.get("index")], 2)
-    if not numbers or numbers[0] not in SPEEDS:
+    if not numbers:
         return None
-    return Chunk(numbers[0], max(int(numbers[1]), 0), _band(sent.get("low"), sent.get("high")))
+    (speed, index), keeps_pitch = numbers, sent.get("keepsPitch") is True
+    if speed not in (SPEEDS_AT_PITCH if keeps_pitch else SPEEDS):
+        return None
+    return Chunk(speed, max(int(index), 0), _band(sent.get("low"), sent.get("high")), keeps_pitch)
 
 
 def _is_same_band(one: View, other: View) -> bool:

@@ -111,7 +111,7 @@ def test_play_does_what_its_tooltip_says(page, app):
 
     page.add_init_script(LISTEN)
     open_with(page, app, tone(880, 20))
-    expect(tool(page, "Play")).to_have_attribute("title", "Play what is in view (Space)")
+    expect(tool(page, "Play")).to_have_attribute("title", "Play on to the end, from 0.00 s (Space)")
     page.mouse.click(*spot(page, 0.38, 0.5))
     change(page, page.get_by_role("radio", name="Paper").click)  # space must not press it again
     tooltip = tool(page, "Play").get_attribute("title")
@@ -121,11 +121,13 @@ def test_play_does_what_its_tooltip_says(page, app):
     page.keyboard.press("Space")
     first, second = heard(page, 2)[:2]
     assert (first["offset"], first["high"]) == pytest.approx((7.6, 0.5), abs=0.08)
-    assert tooltip == f"Play what is in view, from {first['offset']:.2f} s (Space)"
+    assert tooltip == f"Play on to the end, from {first['offset']:.2f} s (Space)"
     assert (first["offset"] + first["duration"], second["offset"]) == pytest.approx((8, 0))
 
     drag(page, spot(page, 0.1, 0.9), spot(page, 0.15, 0.1))
     start, end = ranges(page)[0][:2]
+    page.keyboard.press("r")
+    expect(tool(page, "Play")).to_have_attribute("title", "Play what is in view (Space)")
     tool(page, "Play").click()
     expect(tool(page, "Pause")).to_be_visible()
     expect(tool(page, "Play")).to_be_visible()
@@ -162,7 +164,7 @@ def test_the_keyboard_alone_and_ultrasound_slowed_down(page, app):
     press("Tab")
     expect(page.locator(".sf-stage")).to_be_focused()
     expect(page.locator(".sf-stage")).to_have_css("outline-style", "solid")
-    press("Space")
+    press("r", "Space")
     assert heard(page, 1)[0]["duration"] == pytest.approx(1.2)
 
     press("+", "Shift+ArrowUp", "ArrowRight", "ArrowDown")

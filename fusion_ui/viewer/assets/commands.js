@@ -2,6 +2,7 @@
 // One whose `run` returns false leaves the key to the browser.
 
 import { between, clamp, duration, hasBand } from "./geometry.js";
+import { latinKey } from "./keys.js";
 
 const POINT_STEP = 0.01; // of the view
 
@@ -21,12 +22,12 @@ function listeningCommands({ listening, listening: { player } }) {
     listening.update();
   };
   const loopSelection = () => {
-    player.setLoop(!(player.loop && player.playing));
-    if (!player.playing) listening.toggle();
+    listening.setLoop(!player.loop);
+    if (player.loop && !player.playing) listening.toggle();
   };
   return {
     play: { keys: ["Space"], does: "Play or pause", once: true, run: () => listening.toggle() },
-    loop: { keys: ["l"], does: "Loop", once: true, run: () => player.setLoop(!player.loop) },
+    loop: { keys: ["l"], does: "Loop", once: true, run: () => listening.setLoop(!player.loop) },
     runOn: { keys: ["r"], does: "Run on and scroll", once: true, run: flip("runsOn") },
     bandOnly: { keys: ["b"], does: "Hear only the selected band", once: true, needsSelecting: true, run: flip("isBandOnly") },
     loopSelection: { run: loopSelection },
@@ -73,8 +74,8 @@ function selectingCommands(viewer) {
     const projection = navigator.projection();
     return viewer.point && projection.holds(viewer.point) ? viewer.point : [projection.time(0.5), projection.hertz(0.5)];
   };
-  const stepped = ([time, hertz], { key }) => {
-    const [projection, [across, down]] = [navigator.projection(), steps[key.toLowerCase()]];
+  const stepped = ([time, hertz], event) => {
+    const [projection, [across, down]] = [navigator.projection(), steps[latinKey(event).toLowerCase()]];
     const { start, end, low, high } = viewer.view;
     return [
       across ? clamp(projection.time(projection.x(time) + across * POINT_STEP), start, end) : time,
@@ -141,6 +142,7 @@ function showingCommands(viewer) {
     escape: { keys: ["Escape"], does: "Clear the selection, then the point", run: escape },
     keys: { keys: ["?"], does: "These keys", run: () => viewer.keyboard.showList() },
     save: { run: save },
+    phrase: { run: () => viewer.phrase.toggle() },
     smooth: { run: () => viewer.request({ smooth: !viewer.message.smooth }) },
     slices: { run: () => viewer.slices.container.scrollIntoView({ behavior: "smooth", block: "end" }) },
     closeSlices: { run: () => (viewer.choose(null, 0), viewer.focus()) },

@@ -2,6 +2,7 @@
 
 import { openDialog } from "../../streamlit_internals/assets/page.js";
 import { element } from "./dom.js";
+import { latinKey } from "./keys.js";
 
 const TAKES_TEXT = "input:not([type=range], [type=radio], [type=checkbox]), textarea, select, [contenteditable]";
 const PRESSABLE = "input:not([type=range]), button, summary, a";
@@ -9,7 +10,8 @@ const CONTROLS = "input, button, summary, a, [role=slider], [role=tab], [role=op
 const SIGNS = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", Escape: "Esc", "-": "−" };
 
 // Such as "Ctrl+Shift+z". Shift is left out for signs, since it depends on the keyboard's layout.
-function nameOf({ key = "", ctrlKey, metaKey, shiftKey }) {
+function nameOf(event) {
+  const [key, { ctrlKey, metaKey, shiftKey }] = [latinKey(event), event];
   const isSign = key.length === 1 && key.toLowerCase() === key.toUpperCase();
   const name = key === " " ? "Space" : key.length === 1 ? key.toLowerCase() : key;
   return `${ctrlKey || metaKey ? "Ctrl+" : ""}${shiftKey && !isSign ? "Shift+" : ""}${name}`;

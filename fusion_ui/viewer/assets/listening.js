@@ -1,4 +1,4 @@
-// What Play plays: the selection if there is one, else the view, or everything while it runs on.
+// What Play plays: the selection if there is one, else everything from the view on, or only the view.
 
 import { clamp, duration, hasBand } from "./geometry.js";
 import { Player } from "./player.js";
@@ -6,11 +6,13 @@ import { formatWithin } from "./text.js";
 
 const AHEAD_SECONDS = 3; // of listening
 const MOST_VIEWS_AHEAD = 12;
+const QUICKEST_VIEW = 1; // seconds of listening; a briefer view would fly past
 
 export class Listening {
-  runsOn = false;
+  runsOn = true;
   isBandOnly = false;
   isScrolling = false;
+  isLeading = false; // the panels stand still, and the playhead runs on in the wide picture
   ahead = null; // while the view scrolls, the next stretch to fetch
 
   constructor(viewer) {
@@ -23,8 +25,19 @@ export class Listening {
     return selection && duration(selection) > 0 ? selection : null;
   }
 
+  // Until the panels are moved, the wide picture is what the visitor looks at.
+  get seen() {
+    const { view, phrase, navigator } = this.viewer;
+    const wide = phrase.isShown && !navigator.past.length && phrase.view;
+    return wide && duration(wide) > duration(view) ? wide : view;
+  }
+
+  get goesToEnd() {
+    return this.runsOn && !this.selection && !this.player.loop;
+  }
+
   get span() {
-    return this.selection ?? (this.runsOn ? this.viewer.message.bounds : this.viewer.view);
+    return this.selection ?? (this.goesToEnd ? this.viewer.message.bounds : this.seen);
   }
 
   get band() {
@@ -35,7 +48,7 @@ export class Listening {
   // Where Play would start: at the playhead if that can be seen and played, else at the beginning.
   get from() {
     const { position } = this.player;
-    const { start, end } = this.selection ?? this.viewer.view;
+    const { start, end } = this.selection ?? this.seen;
     return position !== null && position >= start && position < end ? position : start;
   }
 
@@ -43,8 +56,8 @@ export class Listening {
   get tooltip() {
     if (this.player.playing) return "Pause (Space)";
     const { selection, from, viewer } = this;
-    const part = selection ? `the selected ${this.band ? "band" : "span"}` : this.runsOn ? "on to the end" : "what is in view";
-    const isPartway = from > (selection ?? viewer.view).start || (this.runsOn && !selection);
+    const part = selection ? `the selected ${this.band ? "band" : "span"}` : this.goesToEnd ? "on to the end" : "what is in view";
+    const isPartway = from > (selection ?? this.seen).start || this.goesToEnd;
     return `Play ${part}${isPartway ? `, from ${formatWithin(from, duration(viewer.view))} s` : ""} (Space)`;
   }
 
@@ -57,8 +70,19 @@ export class Listening {
   }
 
   toggle() {
-    if (!this.player.playing) this.player.seek(this.from);
+    if (!this.player.playing) {
+      this.player.setSound(this.span, this.band);
+      this.player.seek(this.from);
+    }
     this.player.toggle();
+  }
+
+  setLoop(loop) {
+    const { player } = this;
+    if (loop) this.comeToRest();
+    player.loop = loop;
+    player.setSound(this.span, this.band);
+    player.setLoop(loop);
   }
 
   pause() {
@@ -67,14 +91,26 @@ export class Listening {
 
   onChange() {
     const { viewer, player } = this;
-    if (player.playing && this.runsOn) this.scroll();
-    else if (this.isScrolling) {
-      [this.isScrolling, this.ahead] = [false, null];
-      viewer.navigator.moveTo(viewer.view);
-      viewer.request();
-    }
+    const { view, phrase } = viewer;
+    const follows = player.playing && this.runsOn && Boolean(this.selection || !player.loop);
+    if (!follows) this.comeToRest();
+    else if (phrase.isShown && duration(view) < QUICKEST_VIEW * player.speed && !this.isScrolling) this.isLeading = true;
+    else if (this.isScrolling || player.position < view.start || this.span.end > view.end + duration(view) / 1000) this.scroll();
     viewer.overlay.movePlayhead(player.position);
+    if (viewer.isDrawn) phrase.paint();
     viewer.showControls();
+  }
+
+  // A pause leaves the panels at the playhead. The sound's end brings them back to where they were.
+  comeToRest() {
+    const { viewer, player: { position }, isLeading, isScrolling } = this;
+    if (!isLeading && !isScrolling) return;
+    [this.isLeading, this.isScrolling, this.ahead] = [false, false, null];
+    const { view, navigator } = viewer;
+    if (position === null) navigator.preview(navigator.settled);
+    else if (position < view.start || position > view.end) navigator.startAt(position - duration(view) / 2);
+    else navigator.moveTo(view);
+    if (isScrolling) viewer.request();
   }
 
   // The playhead runs to the middle, and then the picture moves under it.
@@ -86,7 +122,7 @@ export class Listening {
     const start = position < view.start ? position : Math.min(Math.max(position - span / 2, view.start), latest);
     if (viewer.gestures.press) return;
     if (Math.abs(start - view.start) > span * 1e-6) viewer.navigator.preview({ ...view, start, end: start + span });
-    this.isScrolling = true;
+    [this.isScrolling, this.isLeading] = [true, false];
     // One stretch at a time, since a new request would interrupt the last.
     if (!viewer.connection.isBusy) this.fetchAhead();
   }

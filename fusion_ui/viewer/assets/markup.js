@@ -9,7 +9,7 @@ export const MARKUP = `
     <span class="sf-group">
       <button data-do="play" class="sf-play">Play</button>
       <button data-do="loop" class="sf-spare" title="Repeat what Play plays (L)">Loop</button>
-      <select aria-label="Speed" title="Slower or faster, as on tape"></select>
+      <select aria-label="Speed" title="Slower at the same pitch, or slower or faster as on tape"></select>
     </span>
     <span class="sf-group sf-joined sf-spare" role="group" aria-label="What dragging does">
       <button data-do="select" class="sf-whole" title="Dragging selects a box. A level drag, or one on the waveform, selects a span">Select</button>
@@ -39,6 +39,7 @@ export const MARKUP = `
           <button data-do="runOn" title="Play past the view’s end, and scroll with the sound (R)">Run on and scroll</button>
           <button data-do="snap" title="The readout gives the nearest peak’s frequency and note (P)">Snap to peaks</button>
           <button data-do="smooth" title="Blend the cells when zoomed far in">Smooth cells</button>
+          <button data-do="phrase" title="The whole phrase, under the panels that magnify it">Wide picture</button>
           <button data-do="tallWaveform" title="For placing boundaries (H)">Tall waveform</button>
           <hr>
           <button data-do="taller" title="Shift+↑, or drag along the frequency axis">Zoom frequencies in</button>
@@ -54,6 +55,7 @@ export const MARKUP = `
   <div class="sf-stage" tabindex="0" role="application" aria-label="Spectrograms. Press ? for the keys.">
     <div class="sf-plot"></div><div class="sf-panels"></div>
   </div>
+  <div class="sf-phrase" title="The panels magnify the frame. Click or drag to move it." hidden></div>
   <div class="sf-selection" role="group" aria-label="Selection" hidden>
     <div>
       <span class="sf-group">${field("start", "Start", "s")}–${field("end", "End", "s")}s</span>

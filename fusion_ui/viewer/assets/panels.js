@@ -5,6 +5,7 @@ import { element, freshContext, setPixels } from "./dom.js";
 import { Projection } from "./geometry.js";
 import { Heatmaps } from "./heatmaps.js";
 import { arrange } from "./layout.js";
+import { drawSemitones } from "./notes.js";
 import { Picture, cssColor } from "./picture.js";
 import { frequencyAxis, labelWidth, partOfBand, timeTicks } from "./ticks.js";
 import { drawWaveform } from "./waveform.js";
@@ -21,7 +22,7 @@ const PANEL = `<div class="sf-title"><b></b><span class="sf-level"></span></div>
   <i class="sf-playhead" hidden></i><i class="sf-chosen" hidden></i>`;
 const KEPT_SHEETS = 4;
 const LOWEST_WITH_TITLE = 105; // a lower panel's axis names only its unit
-const LOWEST_WITH_BAND = 300;
+const LOWEST_WITH_BAND = 250;
 const TITLE_WIDTH = 17;
 
 export class Panels {
@@ -93,6 +94,7 @@ export class Panels {
     this.elements.forEach((panel, index) => {
       const context = freshContext(panel.querySelector(".sf-canvas"), width, height);
       if (isPreview) this.paintPreview(context, index);
+      if (projection.grid === "log") drawSemitones(context, projection);
       if (marks) context.drawImage(marks, 0, 0, width, height);
       const { isFirstInRow, isLastInColumn } = this.layout.places[index];
       const down = frequencies.ticks.map(({ value, text }) => tick(isFirstInRow ? text : "", { top: projection.y(value) }));

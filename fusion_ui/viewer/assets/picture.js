@@ -31,7 +31,7 @@ export class Picture {
     this.scale = scale;
   }
 
-  preview(context, projection) {
+  preview(context, projection, isSmooth = false) {
     const { min, max, colors } = this.scale;
     const { lowest, step, tilt } = this;
     this.image ??= bitmap(this.codes, this.shape, colors, (code, row) =>
@@ -39,7 +39,7 @@ export class Picture {
     );
     const [left, right] = this.x.map((time) => projection.x(time));
     const [bottom, top] = this.y.map((height) => projection.yOfHeight(height));
-    context.imageSmoothingEnabled = false;
+    context.imageSmoothingEnabled = isSmooth;
     context.drawImage(this.image, left, top, right - left, bottom - top);
   }
 

@@ -4,7 +4,7 @@ const AHEAD = 1.5; // seconds kept scheduled; more than a background tab's slowe
 const KEPT_CHUNKS = 12;
 const RETRY_MS = 3000;
 
-const keyOf = ({ speed, index, low, high }) => `${[speed, index, low, high]}`;
+const keyOf = ({ speed, keepsPitch, index, low, high }) => `${[speed, keepsPitch, index, low, high]}`;
 
 // iOS takes Web Audio for ambient sound, which its silent mode mutes, unless the session is
 // "playback". That overrides the session that the microphone needs, so it lasts only while playing.
@@ -16,9 +16,10 @@ export class Player {
   playing = false;
   loop = false;
   speed = 1;
+  keepsPitch = false;
   position = null; // in the recording's seconds
   band = null; // the only {low, high} hertz to hear
-  needed = null; // the {speed, index, low, high} of the chunk to ask for
+  needed = null; // the {speed, keepsPitch, index, low, high} of the chunk to ask for
   chunks = new Map();
   scheduled = [];
 
@@ -32,8 +33,8 @@ export class Player {
     this.stop(null);
   }
 
-  add({ speed, index, band, channels, pcm }) {
-    const key = keyOf({ speed, index, low: band?.[0], high: band?.[1] });
+  add({ speed, keeps_pitch: keepsPitch, index, band, channels, pcm }) {
+    const key = keyOf({ speed, keepsPitch, index, low: band?.[0], high: band?.[1] });
     const samples = new Int16Array(pcm.buffer);
     const length = samples.length / channels;
     const buffer = new AudioBuffer({ length, numberOfChannels: channels, sampleRate: this.rate });
@@ -68,8 +69,8 @@ export class Player {
     this.restart();
   }
 
-  setSpeed(speed) {
-    this.speed = speed;
+  setSpeed(speed, keepsPitch = false) {
+    Object.assign(this, { speed, keepsPitch });
     this.restart();
   }
 
@@ -139,7 +140,7 @@ export class Player {
 
   // The chunk if it is here. Otherwise it is asked for, and again if that request got lost.
   chunk(index) {
-    const wanted = { speed: this.speed, index, ...this.band };
+    const wanted = { speed: this.speed, keepsPitch: this.keepsPitch, index, ...this.band };
     const buffer = this.chunks.get(keyOf(wanted));
     const wasAsked = this.needed && keyOf(this.needed) === keyOf(wanted);
     if (!buffer && (!wasAsked || performance.now() > this.askedAt + this.patience)) {

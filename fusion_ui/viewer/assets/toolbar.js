@@ -10,7 +10,7 @@ export class Toolbar {
     Object.assign(this, { viewer, root, speed: root.querySelector(".sf-tools select") });
     this.menus = [];
     this.speed.addEventListener("change", () => {
-      viewer.listening.player.setSpeed(Number(this.speed.value));
+      viewer.listening.player.setSpeed(parseFloat(this.speed.value), this.speed.value.endsWith("at pitch"));
       if (!viewer.keyboard.usesTab) viewer.focus();
     });
     for (const menu of root.querySelectorAll(".sf-menu")) this.addMenu(menu);
@@ -45,19 +45,24 @@ export class Toolbar {
   // Show what a message offers.
   offer(message, previous) {
     const isNew = (...names) => names.some((name) => JSON.stringify(message[name]) !== JSON.stringify(previous?.[name]));
-    if (isNew("speeds", "naturalSpeed")) this.offerSpeeds(message);
+    if (isNew("speeds", "speedsAtPitch", "naturalSpeed")) this.offerSpeeds(message);
     if (isNew("layouts", "layout")) this.offerLayouts(message);
     this.button("save").hidden = !message.canSave;
+    this.button("phrase").hidden = !message.phrase;
     this.button("fit").hidden = !message.fusableSpan;
     this.root.querySelector(".sf-notice").hidden = !message.notice;
     this.root.querySelector(".sf-notice span").textContent = message.notice;
   }
 
-  offerSpeeds({ speeds, naturalSpeed }) {
-    const speed = speeds.includes(naturalSpeed) ? naturalSpeed : 1;
-    const label = (each) => (each < 1 ? `1/${Math.round(1 / each)}×` : `${each}×`);
-    this.speed.replaceChildren(...speeds.map((each) => new Option(label(each), each, false, each === speed)));
-    this.viewer.listening.player.setSpeed(speed);
+  offerSpeeds({ speeds, speedsAtPitch, naturalSpeed }) {
+    const label = (each) => (each === 0.75 ? "3/4×" : each < 1 ? `1/${Math.round(1 / each)}×` : `${each}×`);
+    const group = (label, options) => element("optgroup", { label }, ...options);
+    const atPitch = [new Option("1×", 1), ...speedsAtPitch.map((each) => new Option(label(each), `${each} at pitch`))];
+    const onTape = (kept, suffix) => kept.map((each) => new Option(label(each) + suffix, each));
+    if (!speedsAtPitch.length) this.speed.replaceChildren(group("As on tape", onTape(speeds, "")));
+    else this.speed.replaceChildren(group("At the same pitch", atPitch), group("As on tape", onTape(speeds.filter((each) => each !== 1), " tape")));
+    this.speed.value = naturalSpeed;
+    this.viewer.listening.player.setSpeed(naturalSpeed);
   }
 
   offerLayouts({ layouts, layout: current }) {
@@ -80,7 +85,8 @@ export class Toolbar {
     const { playing, loop } = listening.player;
     const pressed = {
       loop,
-      loopSelection: loop && playing,
+      loopSelection: loop,
+      phrase: this.viewer.phrase.isWanted,
       runOn: listening.runsOn,
       bandOnly: Boolean(listening.band),
       snap: snaps,

@@ -17,6 +17,7 @@ import { Navigator } from "./navigator.js";
 import { Overlay } from "./overlay.js";
 import { Overview } from "./overview.js";
 import { Panels } from "./panels.js";
+import { Phrase } from "./phrase.js";
 import { SelectionBar } from "./selection-bar.js";
 import { Slices } from "./slices.js";
 import { Toolbar } from "./toolbar.js";
@@ -47,6 +48,7 @@ export class Viewer {
     this.gestures = new Gestures(this, this.stage);
     this.listening = new Listening(this);
     this.overview = new Overview(this.find(".sf-overview"), (span) => this.navigator.moveTo({ ...this.view, ...span }));
+    this.phrase = new Phrase(this, this.find(".sf-phrase"));
     this.selectionBar = new SelectionBar(this, this.find(".sf-selection"));
     this.slices = new Slices(this.find(".sf-slices"));
     this.toolbar = new Toolbar(this, signal);
@@ -94,7 +96,7 @@ export class Viewer {
     if (!previous) this.begin(message);
     if (isNewEpoch) {
       this.gestures.release();
-      this.listening.isScrolling = false;
+      this.listening.isScrolling = this.listening.isLeading = false;
       this.navigator.adopt(message.view, { isNewRecording });
       Object.assign(this, { point: message.point, selection: message.selection });
       this.selectionBar.show();
@@ -198,7 +200,7 @@ export class Viewer {
     // Nothing may move under a drag. Its end draws again.
     if (!this.gestures.press || panels.elements.length !== panels.newest.shown.length) {
       const before = JSON.stringify(panels.layout);
-      panels.arrange(this.stage.clientWidth, this.freeHeight(), message);
+      panels.arrange(this.stage.clientWidth, this.phrase.takeRoom(this.freeHeight()), message);
       if (JSON.stringify(panels.layout) !== before) this.overlay.hovered = null; // its pixel is elsewhere now
     }
     root.style.setProperty("--margin", `${panels.layout.margin}px`);
@@ -220,6 +222,7 @@ export class Viewer {
     if (!settled) return;
     await settled;
     root.dataset.drawn = picturesKey;
+    this.phrase.paint();
   }
 
   // New pictures reach the screen as the preview, before Plotly holds everything up to draw them.
@@ -237,6 +240,7 @@ export class Viewer {
     if (!this.panels.layout) return;
     this.panels.paint(this.view, this.message.bounds);
     this.overlay.paint();
+    this.phrase.paint();
     if (!this.message.compact) this.overview.showView(this.view);
     this.showControls();
   }
@@ -278,7 +282,7 @@ export class Viewer {
     this.lifetime.abort();
     this.resizes.disconnect();
     this.listening.player.close();
-    for (const part of [this.addon, this.panels.heatmaps, this.slices, this.connection]) part.close();
+    for (const part of [this.addon, this.phrase, this.panels.heatmaps, this.slices, this.connection]) part.close();
     cancelAnimationFrame(this.frame);
   }
 }

@@ -4,12 +4,14 @@ import io
 
 import numpy as np
 import pytest
+import scipy.signal
 import soundfile
 
 import fusion_core as fc
+from fusion_core.plot.raster import View
 from fusion_ui.state.recording import Recording
 from fusion_ui.viewer import excerpt, playback
-from fusion_ui.viewer.state import Selection
+from fusion_ui.viewer.state import SPEEDS_AT_PITCH, Selection
 from tests.sounds import RATE, busy, tone
 
 
@@ -65,3 +67,40 @@ def test_a_selection_too_long_to_save_says_what_would_do():
 def test_the_saved_name_is_one_that_a_file_system_takes():
     sound = recording(tone(440), name="../a:b?.flac")
     assert excerpt.file_name(sound, Selection(0.25, 0.5)) == "_a_b__0.25-0.5s.wav"
+
+
+def slowed(signal, speed, band=None):
+    sound = recording(signal)
+    count = int(np.ceil(len(signal) / RATE / speed / playback.CHUNK_SECONDS))
+    chunks = [playback.chunk(sound, None, speed, n, band, True)[0] for n in range(count)]
+    return np.concatenate(chunks) / 32767
+
+
+@pytest.mark.parametrize("speed", SPEEDS_AT_PITCH)
+def test_a_slowed_band_keeps_its_pitch_its_level_and_its_time_across_chunks(speed):
+    rate, note = playback.PLAYBACK_RATE, np.r_[np.zeros(RATE), tone(233, 6, 0.4), np.zeros(RATE)]
+    played = slowed(note + tone(1500, 8, 0.4), speed, band=(150, 400))
+    assert len(played) == pytest.approx(8 / speed * rate, abs=1)
+    envelope = abs(scipy.signal.hilbert(played))
+    first, last = np.flatnonzero(envelope > 0.2)[[0, -1]]
+    assert np.array([first, last]) / rate * speed == pytest.approx([1, 7], abs=0.03)
+    held = slice(first + rate // 2, last - rate // 2)
+    assert envelope[held] == pytest.approx(0.4, abs=0.03)  # so no seam dips
+    assert abs(np.diff(played[held])).max() < 1.2 * 0.4 * 2 * np.pi * 233 / rate  # or clicks
+    assert abs(np.fft.rfft(played)).argmax() / len(played) * rate == pytest.approx(233, rel=0.003)
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "typical", "speed"),
+    [
+        (0, 96e3, 82e3, 0.1),
+        (0, 250e3, 150e3, 0.05),
+        (0, 192e3, 3000, 1),
+        (0, 8000, 82e3, 1),  # the range has been set to leave the bat out
+        (35e3, 95e3, None, 0.1),
+        (0, 160, 55, 1),
+        (0, 60, 20, 10),
+    ],
+)
+def test_a_sound_opens_at_a_speed_that_can_be_heard(low, high, typical, speed):
+    assert playback.natural_speed(View(0, 1, low, high), typical) == speed

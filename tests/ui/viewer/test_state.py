@@ -24,6 +24,10 @@ def test_requests_from_the_browser_are_kept_in_bounds(state):
     assert (state.view, state.size) == (View(0, 2, 100, 4000), (4000, 16))
     ask(state, listen={"speed": 0.5, "index": -3, "low": 100, "high": 200})
     assert state.listen == Chunk(0.5, 0, (100, 200))
+    ask(state, listen={"speed": 0.75, "index": 1, "keepsPitch": True})
+    assert state.listen == Chunk(0.75, 1, keeps_pitch=True)
+    ask(state, listen={"speed": 50, "index": 1, "keepsPitch": True})
+    assert state.listen is None
 
 
 @pytest.mark.parametrize(
