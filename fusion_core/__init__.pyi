@@ -6,6 +6,7 @@ from .annotations.files import load_annotations as load_annotations
 from .annotations.files import save_annotations as save_annotations
 from .annotations.measurements import Contour as Contour
 from .annotations.measurements import Measurement as Measurement
+from .annotations.measurements import Voice as Voice
 from .annotations.measurements import measure_selection as measure_selection
 from .annotations.measuring import measure_annotations as measure_annotations
 from .annotations.report import save_contours as save_contours

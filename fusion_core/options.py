@@ -1,4 +1,4 @@
-"""`Settings` and `Display` as text: the command's flags and the app's link parameters.
+"""`Settings`, `Display` and `TrackOptions` as text: the command's flags and the link parameters.
 
 As in the app, windows and the time step are written in milliseconds.
 """
@@ -12,8 +12,9 @@ from fusion_core.plot.display import ARRANGEMENTS, COLORS, Display
 from fusion_core.plot.sheet import UNITS, Unit
 from fusion_core.settings import DEFAULT_ITERATIONS, GRIDS, METHODS, Settings
 from fusion_core.text import number_text
+from fusion_core.tracks.options import PITCH_AXES, TrackOptions
 
-Group = TypeVar("Group", Settings, Display)
+Group = TypeVar("Group", Settings, Display, TrackOptions)
 
 AUTO = "auto"
 
@@ -82,6 +83,12 @@ OPTIONS = {
     "show_freqs": Option("numbers", "HZ", "the low and high frequency to show in a figure or CSV"),
     "top": Option("number", "DB", "the top of the colour scale; auto is the loudest sound shown"),
     "smooth": Option("switch", "", "blend neighbouring cells where they are larger than a pixel"),
+    "pitch": Option("switch", "", "add the pitch"),
+    "formants": Option("switch", "", "add the formants"),
+    "pitch_axis": Option("word", _braces(PITCH_AXES), "the picture's, or one of its own"),
+    "min_pitch": Option("number", "HZ", "the lowest pitch; auto finds it from the sound"),
+    "max_pitch": Option("number", "HZ", "the highest pitch; auto finds it from the sound"),
+    "ceiling": Option("number", "HZ", "the frequency above five formants; auto suits any person"),
 }
 
 

@@ -220,8 +220,8 @@ class FusionResult:
             display: The layout, the colours and the band.
             title: Stands above the panels.
             span: The seconds to show. None shows all.
-            **options: ``size``, ``unit``, ``dpi``, ``show_settings`` and ``labels``, as for
-                `save_figure`.
+            **options: ``size``, ``unit``, ``dpi``, ``show_settings``, ``labels``, ``tracks`` and
+                ``pitch_axis``, as for `save_figure`.
 
         Returns:
             A pyplot figure, which a notebook shows at once and a script at ``plt.show()``. Its

@@ -23,11 +23,41 @@ class Contour:
         times: In seconds.
         freqs: In hertz; NaN for a silent frame.
         levels: In decibels, where a steady full-scale sine reads 0.
+        pitches: The pitch in hertz, or NaN where unvoiced. None unless the `Voice` was measured.
     """
 
     times: Axis = field(default_factory=lambda: np.empty(0))
     freqs: Axis = field(default_factory=lambda: np.empty(0))
     levels: Axis = field(default_factory=lambda: np.empty(0))
+    pitches: Axis | None = None
+
+
+@dataclass(frozen=True)
+class Voice:
+    """The pitch, formants and intensity of a selection's span. What it does not have is None.
+
+    Attributes:
+        pitch_median: Of its voiced frames, in hertz.
+        pitch_min: The lowest of them.
+        pitch_max: The highest.
+        voiced_share: The share of its frames that have a pitch, from 0 to 1.
+        intensity: Its mean power in decibels on Praat's scale, where a full-scale sine reads 91.
+        formants: F1 to F4 at its middle, in hertz. Empty unless they were asked for.
+
+    Examples:
+        >>> import numpy as np, fusion_core as fc
+        >>> tone = np.sin(2 * np.pi * 220 * np.arange(8000) / 8000)
+        >>> (row,) = fc.measure_annotations(tone, 8000, [fc.Annotation(0.2, 0.8)], pitch=True)
+        >>> round(row.voice.pitch_median), row.voice.voiced_share, round(row.voice.intensity)
+        (220, 1.0, 91)
+    """
+
+    pitch_median: float | None = None
+    pitch_min: float | None = None
+    pitch_max: float | None = None
+    voiced_share: float | None = None
+    intensity: float | None = None
+    formants: tuple[float | None, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +83,7 @@ class Measurement:
         channel: The channel that was measured, counted from 1. None is the mean of several.
         settings: How the picture was fused.
         file: The recording's name for `save_measurements`, if the caller has given it.
+        voice: The pitch, the formants and the intensity, if they were asked for.
     """
 
     annotation: Annotation
@@ -71,6 +102,7 @@ class Measurement:
     channel: int | None = None
     settings: Settings | None = field(default=None, repr=False)
     file: str = ""
+    voice: Voice | None = None
 
     @property
     def duration_90(self) -> float | None:

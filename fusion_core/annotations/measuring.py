@@ -15,6 +15,7 @@ from fusion_core.annotations.annotation import Annotation, checked_annotations
 from fusion_core.annotations.fine_peak import fine_peak
 from fusion_core.annotations.measurements import Measurement, Tally, overhang, points_within
 from fusion_core.annotations.offset import ROUNDING_DB, offset_behind, without_offset
+from fusion_core.annotations.voice import trackers_of, with_voices
 from fusion_core.audio.arguments import takes_audio
 from fusion_core.audio.arrays import Signal
 from fusion_core.errors import LimitError
@@ -23,6 +24,7 @@ from fusion_core.results import Spectrogram
 from fusion_core.runtime import pool
 from fusion_core.settings import Settings, checked_settings
 from fusion_core.solver.tiling import Progress
+from fusion_core.tracks.options import TrackOptions
 
 _MOST_FRAMES = 20_000_000  # of all labels together, whose contours are kept
 
@@ -50,6 +52,11 @@ def measure_annotations(
     *,
     settings: Settings | None = None,
     progress: Progress | None = None,
+    pitch: bool = False,
+    formants: bool = False,
+    min_pitch: float | None = None,
+    max_pitch: float | None = None,
+    ceiling: float | None = None,
     **options: Any,
 ) -> list[Measurement]:
     """`measure_selection` for each label, without fusing the rest of the recording.
@@ -61,6 +68,11 @@ def measure_annotations(
             label that names one is measured on it, and any other on their mean.
         settings: None is the defaults.
         progress: Called with the share that is done, up to 1.
+        pitch: Also measure each label's pitch and intensity, as its ``voice``.
+        formants: Measure those, and the formants at its middle.
+        min_pitch: The ``min_freq`` of `track_pitch`. None finds it from the sound.
+        max_pitch: Its ``max_freq``.
+        ceiling: As in `track_formants`.
         **options: Fields of `Settings`, which override ``settings``.
 
     Returns:
@@ -75,6 +87,17 @@ def measure_annotations(
     """
     marks = checked_annotations(annotations)
     fuser = Fuser(samples, sample_rate, replace(checked_settings(settings), **options))
+    tracks = TrackOptions(pitch, formants, "auto", min_pitch, max_pitch, ceiling)
+    if not tracks.wants_any:
+        return _on_own_channels(marks, fuser, progress)
+    rows = _on_own_channels(marks, fuser, progress and partial(_report, progress, 0, 1, 2))
+    trackers = trackers_of(fuser.signal, sample_rate, tracks)
+    return with_voices(rows, trackers, progress and partial(_report, progress, 1, 1, 2))
+
+
+def _on_own_channels(
+    marks: list[Annotation], fuser: Fuser, progress: Progress | None
+) -> list[Measurement]:
     count = len(fuser.samples)
     groups = defaultdict[int | None, list[int]](list)
     for index, mark in enumerate(marks):

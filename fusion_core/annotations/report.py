@@ -11,7 +11,7 @@ from fusion_core.annotations.cells import csv_bytes, guarded, kept_cell
 from fusion_core.annotations.columns import unused_name
 from fusion_core.annotations.document import Layout
 from fusion_core.annotations.measured import is_measurement_table
-from fusion_core.annotations.measurements import Measurement
+from fusion_core.annotations.measurements import Measurement, Voice
 from fusion_core.annotations.table_writing import row_of
 from fusion_core.runtime.files import Destination, writing
 from fusion_core.settings import Settings
@@ -33,7 +33,14 @@ _ON_THE_GRID = {
     "duration_90_s": "duration_90",
 }
 _FINE = {"fine_peak_freq_hz": "fine_peak_freq", "fine_level_db": "fine_level"}
-_DECIMALS = {"s": 9, "hz": 6, "db": 2}
+_VOICE = {
+    "pitch_median_hz": "pitch_median",
+    "pitch_min_hz": "pitch_min",
+    "pitch_max_hz": "pitch_max",
+    "voiced_share": "voiced_share",
+    "intensity_db": "intensity",
+}
+_DECIMALS = {"s": 9, "hz": 6, "db": 2, "share": 3}
 _LABEL_COLUMNS = Layout(columns=csv_file.COLUMNS)
 
 
@@ -55,8 +62,11 @@ def save_measurements(
             recordings, give each its ``file`` with `dataclasses.replace`.
         destination: A path, or a file open for writing bytes.
     """
-    parts = [_parts(row) for row in measurements]
-    blank = _parts(Measurement(Annotation(0, 0)))
+    given = list(measurements)
+    voices = (row.voice for row in given if isinstance(row, Measurement))
+    no_voice = {heading: "" for voice in voices for heading in _voice_cells(voice)}
+    parts = [_parts(row, no_voice) for row in given]
+    blank = _parts(Measurement(Annotation(0, 0)), no_voice)
     # Scripts count on the places of the first columns, and of the labels' own after them.
     headings = dict.fromkeys(name for at in range(3) for row in (blank, *parts) for name in row[at])
     rows = (first | extra | later for first, extra, later in parts)
@@ -68,16 +78,18 @@ def save_measurements(
 def save_contours(measurements: Iterable[Measurement | Failure], destination: Destination) -> None:
     """Write CSV with a row for each frame of each label: its time, peak frequency and level.
 
+    The pitch follows in a last column, if it was measured.
+
     Args:
         measurements: From `measure_annotations` or `measure_selection`. The column ``number``
             counts them from 1.
         destination: A path, or a file open for writing bytes.
     """
     with writing(destination) as file:
-        file.write(csv_bytes(_contour_rows(measurements)))
+        file.write(csv_bytes(_contour_rows(list(measurements))))
 
 
-def _parts(row: Measurement | Failure) -> tuple[Cells, Cells, Cells]:
+def _parts(row: Measurement | Failure, no_voice: Cells) -> tuple[Cells, Cells, Cells]:
     """A row's cells: those before the label's extra columns, those, and the ones after them."""
     if isinstance(row, Failure):
         return {"note": guarded(row.note)}, {}, {"file": guarded(row.file)}
@@ -89,12 +101,20 @@ def _parts(row: Measurement | Failure) -> tuple[Cells, Cells, Cells]:
         "bandwidth_hz": _number(mark.bandwidth, "hz"),
     }
     first |= _numbers(row, _ON_THE_GRID) | {"note": guarded(row.note)}
-    later = _numbers(row, _FINE) | _provenance(row)  # a new group of columns goes at this end
+    later = _numbers(row, _FINE) | _provenance(row)
+    later |= no_voice | _voice_cells(row.voice)  # a new group of columns goes at this end
     return first, _extras(mark, first | later), later
 
 
-def _numbers(row: Measurement, columns: dict[str, str]) -> Cells:
+def _numbers(row: Measurement | Voice, columns: dict[str, str]) -> Cells:
     return {key: _number(getattr(row, name), key.split("_")[-1]) for key, name in columns.items()}
+
+
+def _voice_cells(voice: Voice | None) -> Cells:
+    if voice is None:
+        return {}
+    formants = {f"f{at}_hz": _number(freq, "hz") for at, freq in enumerate(voice.formants, 1)}
+    return _numbers(voice, _VOICE) | formants
 
 
 def _provenance(row: Measurement) -> Cells:
@@ -136,15 +156,19 @@ def _value_text(value: object) -> str:
     return number_text(value) if isinstance(value, float) else str(value)
 
 
-def _contour_rows(measurements: Iterable[Measurement | Failure]) -> Iterator[list[str]]:
-    yield ["number", "label", "time_s", "peak_freq_hz", "peak_level_db", "file"]
+def _contour_rows(measurements: list[Measurement | Failure]) -> Iterator[list[str]]:
+    has_pitch = any(isinstance(row, Measurement) and row.voice for row in measurements)
+    headings = ["number", "label", "time_s", "peak_freq_hz", "peak_level_db", "file"]
+    yield [*headings, "pitch_hz"] if has_pitch else headings
     for number, row in enumerate(measurements, 1):
         if isinstance(row, Failure):
             continue
         name, contour = [str(number), guarded(row.annotation.label)], row.contour
-        for time, freq, level in zip(contour.times, contour.freqs, contour.levels, strict=True):
+        pitches = [None] * len(contour.times) if contour.pitches is None else contour.pitches
+        frames = zip(contour.times, contour.freqs, contour.levels, pitches, strict=True)
+        for time, freq, level, pitch in frames:
             numbers = [_number(time, "s"), _number(freq, "hz"), _number(level, "db")]
-            yield [*name, *numbers, guarded(row.file)]
+            yield [*name, *numbers, guarded(row.file), *[_number(pitch, "hz")] * has_pitch]
 
 
 def _number(value: float | None, unit: str) -> str:

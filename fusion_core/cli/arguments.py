@@ -10,6 +10,7 @@ from fusion_core.plot.display import FIGURE_SIZE, OUTPUT_FORMATS, Display
 from fusion_core.plot.sheet import PRINT_DPI
 from fusion_core.settings import Settings
 from fusion_core.text import printable
+from fusion_core.tracks.options import TrackOptions
 
 _INPUT_HELP = "an audio or video file, or - for standard input"
 _LABELS_HELP = "a TextGrid, a Raven table, Audacity labels, another table, or a WAV with markers"
@@ -79,6 +80,8 @@ def _add_measure(parser: argparse.ArgumentParser) -> None:
         "--scheduler", metavar="ADDRESS", help="run a folder on this Dask scheduler"
     )
     _add_label_reading(parser.add_argument_group("labels"))
+    voice = parser.add_argument_group("voice", "Either switch also adds the intensity.")
+    _add_options(voice, TrackOptions(), without="pitch_axis")
     _add_fusion(parser, parser.add_argument_group("recording"))
 
 
@@ -138,6 +141,7 @@ def _add_fusion(parser: argparse.ArgumentParser, recording: Any) -> None:
 
 
 def _add_figure(parser: argparse.ArgumentParser) -> Any:
+    _add_options(parser.add_argument_group("tracks over a figure"), TrackOptions())
     figure = parser.add_argument_group("figure")
     _add_options(figure, Display())
     size = "{}x{}".format(*FIGURE_SIZE)
@@ -174,8 +178,10 @@ def _add_label_reading(group: Any) -> None:
     )
 
 
-def _add_options(group: Any, defaults: Settings | Display) -> None:
-    for field in fields(defaults):
+def _add_options(
+    group: Any, defaults: Settings | Display | TrackOptions, without: str = ""
+) -> None:
+    for field in (each for each in fields(defaults) if each.name != without):
         option = OPTIONS[field.name]
         if option.kind == "switch":
             group.add_argument(flag(field.name), action="store_const", const="1", help=option.help)

@@ -4,10 +4,12 @@ from argparse import Namespace
 from dataclasses import replace
 
 from fusion_core import checks, options
+from fusion_core.errors import SettingsError
 from fusion_core.jobs.recipe import Recipe
 from fusion_core.plot.display import Display
 from fusion_core.plot.sheet import Sheet
 from fusion_core.settings import Settings
+from fusion_core.tracks.options import LIMITS, TrackOptions
 
 _SUGGESTED = ("windows", "min_freq", "max_freq", "method", "soften_noise")
 
@@ -19,6 +21,7 @@ def fusion_recipe(arguments: Namespace) -> Recipe:
         options.read(texts, Settings()),
         channel=None if channel is None else checks.count("channel", channel),
         time_expansion=None if factor is None else checks.number("time_expansion", factor),
+        tracks=_track_options(texts),
         chosen_from_sound=tuple(
             name for name in _SUGGESTED if arguments.auto and name not in texts
         ),
@@ -41,6 +44,16 @@ def output_recipe(arguments: Namespace) -> Recipe:
         title=arguments.title,
         show_settings=not arguments.hide_settings,
     )
+
+
+def _track_options(texts: dict[str, str]) -> TrackOptions:
+    """Refuses a flag that would have no effect."""
+    tracks = options.read(texts, TrackOptions())
+    for name in texts.keys() & {*LIMITS, "pitch_axis"}:
+        needed = "formants" if name == "ceiling" else "pitch"
+        if not (tracks.formants if name == "ceiling" else tracks.wants_any):
+            raise SettingsError(f"{options.flag(name)} needs {options.flag(needed)}. Give both.")
+    return tracks
 
 
 def _option_texts(arguments: Namespace) -> dict[str, str]:

@@ -9,7 +9,7 @@ from fusion_core import checks
 from fusion_core.errors import SettingsError
 from fusion_core.results import Axis
 from fusion_core.runtime.files import Destination, path_of, writing
-from fusion_core.tracks.results import FormantTrack, PitchTrack
+from fusion_core.tracks.results import FormantTrack, PitchTrack, one_of_each
 
 FORMATS = ("csv", "pitchtier")
 
@@ -43,7 +43,7 @@ def save_tracks(
         >>> file.getvalue().decode().splitlines()[:3]
         ['time_s,pitch_hz,confidence', '0,,0.000', '0.005,,0.000']
     """
-    pitch, formants = _sorted_out(tracks)
+    pitch, formants = one_of_each(tracks)
     if format_of(destination, format) == "csv":
         lines = _table(pitch, formants)
     elif pitch and not formants:
@@ -66,18 +66,6 @@ def format_of(destination: Destination, format: str | None = None) -> str:
             f"The output {path.name} has an unknown ending. Use .csv or .PitchTier."
         )
     return path.suffix[1:].lower() if path else "csv"
-
-
-def _sorted_out(tracks: object) -> tuple[PitchTrack | None, FormantTrack | None]:
-    given = list(tracks) if isinstance(tracks, list | tuple) else [tracks]
-    pitch = next((each for each in given if isinstance(each, PitchTrack)), None)
-    formants = next((each for each in given if isinstance(each, FormantTrack)), None)
-    if not given or len(given) != bool(pitch) + bool(formants):
-        raise SettingsError(
-            "These are not tracks that fit in one file. Give what track_pitch or track_formants "
-            "returns, or a list with one of each."
-        )
-    return pitch, formants
 
 
 def _table(pitch: PitchTrack | None, formants: FormantTrack | None) -> Iterator[str]:

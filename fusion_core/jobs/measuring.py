@@ -1,6 +1,6 @@
 """The measurements of a file's labels, reading only the stretches that hold some."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,12 +10,21 @@ from fusion_core.annotations.measurements import Measurement
 from fusion_core.annotations.measuring import measure_annotations
 from fusion_core.annotations.recording import rows_for
 from fusion_core.annotations.units import at_rate, unit_that_fits
+from fusion_core.annotations.voice import trackers_of, with_voices
+from fusion_core.audio.arguments import unpacked
 from fusion_core.audio.audio_file import AudioFile
 from fusion_core.audio.clip import Audio
 from fusion_core.audio.excerpt import Excerpt
 from fusion_core.audio.failures import PastEndError
+from fusion_core.errors import LimitError
 from fusion_core.jobs import labelled_settings
-from fusion_core.jobs.reading import Reporter, margin_seconds, read
+from fusion_core.jobs.reading import (
+    TRACK_MARGIN_SECONDS,
+    Reporter,
+    margin_seconds,
+    read,
+    read_for_tracks,
+)
 from fusion_core.jobs.recipe import Recipe
 from fusion_core.runtime.limits import current_limits
 
@@ -46,7 +55,12 @@ def measure_file(
     """What `measure_recording` gives for the whole recording, which its rows call ``name``."""
     rate, channels = file.opening_shape()
     labels = [mark for document in documents for mark in at_rate(document, rate)]
-    measure = partial(_measured, file, recipe=recipe, reporter=reporter)
+    measure = partial(
+        _with_voices if recipe.tracks.wants_any else _measured,
+        file,
+        recipe=recipe,
+        reporter=reporter,
+    )
     rows = rows_for(
         labels, measure, name=name, path=path, channels=channels, channel=recipe.channel
     )
@@ -98,6 +112,28 @@ def _measured(
     for warning in warnings:
         reporter.warn(warning)
     return [rows[index] for index in range(len(labels))]
+
+
+def _with_voices(
+    file: AudioFile, labels: list[Annotation], recipe: Recipe, reporter: Reporter
+) -> list[Measurement]:
+    first = replace(reporter, progress=lambda share: reporter.progress(share / 2))
+    second = replace(reporter, progress=lambda share: reporter.progress((1 + share) / 2))
+    if not (rows := _measured(file, labels, recipe, first)):
+        return rows
+    readings: Iterable[tuple[Audio, list[int], Reporter]]
+    try:
+        whole = read_for_tracks(file, Excerpt(), recipe.channel, second)
+        readings = [(whole, list(range(len(rows))), second)]
+    except LimitError:
+        readings = _readings(file, labels, TRACK_MARGIN_SECONDS, recipe, second)
+    for audio, indexes, reading in readings:
+        signal, rate = unpacked(audio)
+        trackers = trackers_of(signal, rate, recipe.tracks)
+        found = with_voices([rows[index] for index in indexes], trackers, reading.progress)
+        for index, row in zip(indexes, found, strict=True):
+            rows[index] = row
+    return rows
 
 
 def _readings(

@@ -7,11 +7,14 @@ from functools import partial
 from fusion_core.audio.audio_file import AudioFile
 from fusion_core.audio.clip import Audio
 from fusion_core.audio.excerpt import Excerpt
+from fusion_core.errors import LimitError
 from fusion_core.fusion import methods
 from fusion_core.fusion.fuser import check_settings
 from fusion_core.jobs.recipe import Recipe
 from fusion_core.settings import Settings
 from fusion_core.solver.tiling import Progress
+
+TRACK_MARGIN_SECONDS = 30  # around a span of a recording that is too long to be read whole
 
 _MARGIN_WINDOWS = 4  # beyond a tile's margin: its outer frames' samples, and a figure's edges
 _MARGIN_STEPS = 4
@@ -36,6 +39,20 @@ def read(file: AudioFile, excerpt: Excerpt, recipe: Recipe, reporter: Reporter) 
     if recipe.channel is None:
         return audio
     return replace(audio, samples=audio.channel(recipe.channel - 1))
+
+
+def read_for_tracks(
+    file: AudioFile, span: Excerpt, channel: int | None, reporter: Reporter
+) -> Audio:
+    """The whole recording if it can be held, so that a span's pitch range is that of the whole."""
+    read = partial(file.read, on_disk=True, progress=lambda _: reporter.progress(0.0))
+    try:
+        audio = read(Excerpt())
+    except LimitError:
+        if span.is_everything:
+            raise
+        audio = read(span.widened(TRACK_MARGIN_SECONDS))
+    return audio if channel is None else replace(audio, samples=audio.channel(channel - 1))
 
 
 def margin_seconds(settings: Settings, sample_rate: float) -> float:

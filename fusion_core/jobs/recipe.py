@@ -13,6 +13,8 @@ from fusion_core.plot.sheet import Unit
 from fusion_core.runtime.files import Destination
 from fusion_core.settings import Settings
 from fusion_core.solver.tiling import Progress
+from fusion_core.tracks.options import TrackOptions
+from fusion_core.tracks.results import FormantTrack, PitchTrack
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Recipe:
         title: None is the file's name.
         time_expansion: As in `load_audio`.
         chosen_from_sound: The fields of ``settings`` that give way to `suggest_settings`.
+        tracks: What to draw over a figure, or to measure of labels.
     """
 
     settings: Settings = field(default_factory=Settings)
@@ -47,6 +50,7 @@ class Recipe:
     labels: Sequence[Annotation] = ()
     time_expansion: float | None = None
     chosen_from_sound: tuple[str, ...] = ()
+    tracks: TrackOptions = field(default_factory=TrackOptions)
 
     def for_format(self, format: str) -> "Recipe":
         """The recipe without what has no effect on this kind of output."""
@@ -72,6 +76,7 @@ def write_fusion(
     progress: Progress | None = None,
     *,
     warn: Callable[[str], None] | None = None,
+    tracks: Sequence[PitchTrack | FormantTrack] = (),
 ) -> None:
     """Fuse the recipe's span of the recording called ``name``, and write it in ``format``."""
     start, end = recipe.start, recipe.end
@@ -98,4 +103,6 @@ def write_fusion(
                 dpi=recipe.dpi,
                 show_settings=recipe.show_settings,
                 labels=recipe.labels,
+                tracks=tracks,
+                pitch_axis=recipe.tracks.pitch_axis,
             )

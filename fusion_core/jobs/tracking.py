@@ -1,6 +1,6 @@
 """One audio file to a file of its pitch and formants."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
@@ -9,17 +9,14 @@ import numpy as np
 
 from fusion_core import checks
 from fusion_core.audio.audio_file import open_audio_file
-from fusion_core.audio.clip import Audio
 from fusion_core.audio.excerpt import Excerpt
-from fusion_core.errors import LimitError
 from fusion_core.export.tracks import format_of, save_tracks
 from fusion_core.jobs.fusing import check_output
-from fusion_core.jobs.reading import Reporter
+from fusion_core.jobs.reading import Reporter, read_for_tracks
 from fusion_core.tracks.formants import track_formants
 from fusion_core.tracks.pitch import track_pitch
 from fusion_core.tracks.range_finding import find_pitch_range
 
-_MARGIN_SECONDS = 30  # around a span of a recording that is too long to be read whole
 _PITCH_SHARE = 0.15  # of the work, beside the formants
 
 
@@ -43,7 +40,10 @@ def track_file(source: Path | BinaryIO, output: Path, job: Tracking, reporter: R
     check_output(output, source, "recording")
     if job.ceiling is not None:
         checks.number("ceiling", job.ceiling)
-    audio = _read(source, job, reporter)
+    span = Excerpt.of(job.start, job.end)
+    channel = None if job.channel is None else checks.count("channel", job.channel)
+    with open_audio_file(source, job.time_expansion) as file:
+        audio = read_for_tracks(file, span, channel, reporter)
     for warning in audio.warnings:
         reporter.warn(warning)
     found = find_pitch_range(audio, min_freq=job.min_freq, max_freq=job.max_freq)
@@ -71,18 +71,3 @@ def track_file(source: Path | BinaryIO, output: Path, job: Tracking, reporter: R
         save_tracks(pitch, output)
     if np.isnan(pitch.freqs).all():
         reporter.warn("No pitch was found. If the sound has one, give --min-pitch and --max-pitch.")
-
-
-def _read(source: Path | BinaryIO, job: Tracking, reporter: Reporter) -> Audio:
-    """The whole recording if it can be held, so that a span's range is that of the whole."""
-    span = Excerpt.of(job.start, job.end)
-    channel = None if job.channel is None else checks.count("channel", job.channel)
-    with open_audio_file(source, job.time_expansion) as file:
-        read = partial(file.read, on_disk=True, progress=lambda _: reporter.progress(0.0))
-        try:
-            audio = read(Excerpt())
-        except LimitError:
-            if span.is_everything:
-                raise
-            audio = read(span.widened(_MARGIN_SECONDS))
-    return audio if channel is None else replace(audio, samples=audio.channel(channel - 1))

@@ -35,6 +35,17 @@ def set_axes(axes: Axes, view: View, grid: Grid) -> None:
     axes.set_ylabel(f"Frequency ({unit}, mel)" if grid == "mel" else f"Frequency ({unit})")
 
 
+def set_pitch_axis(axes: Axes, low: float, high: float, *, in_notes: bool) -> None:
+    """Make the twin of a panel an axis for the pitch, on its right."""
+    grid: Grid = "log" if in_notes else "linear"
+    axes.set_yscale(grid)
+    axes.set_ylim(low, high)
+    axes.spines[:].set_visible(False)
+    per_unit = ticks.hertz_per_unit(low, high, grid)
+    _tick(axes.yaxis, partial(ticks.frequency_ticks, grid=grid, per_unit=per_unit), per_unit)
+    axes.set_ylabel("Pitch (Hz)" if per_unit == 1 else "Pitch (kHz)")
+
+
 def _tick(axis: Axis, choose: Chooser, per_unit: int) -> None:
     locator = _Locator(choose)
     axis.set_major_locator(locator)

@@ -3,7 +3,7 @@
 import math
 import threading
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import matplotlib.style
@@ -12,12 +12,14 @@ from matplotlib.figure import Figure
 from fusion_core import checks
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.plot.display import FIGURE_FORMATS, FIGURE_SIZE, Display
+from fusion_core.plot.overlay import Track
 from fusion_core.plot.page import TEXT_POINTS
 from fusion_core.plot.plan import Plan
 from fusion_core.plot.sheet import Sheet, Unit
 from fusion_core.results import FusionResult
 from fusion_core.runtime.files import Destination, path_of, writing
 from fusion_core.runtime.memory import room_for
+from fusion_core.tracks.options import PitchAxis
 
 _STYLE = {
     "svg.fonttype": "none",
@@ -42,6 +44,8 @@ def save_figure(
     dpi: float | None = None,
     show_settings: bool = True,
     labels: Iterable[Annotation] = (),
+    tracks: Track | Sequence[Track] = (),
+    pitch_axis: PitchAxis = "auto",
 ) -> None:
     """Draw the inputs and their fusion on one colour scale, and save that.
 
@@ -58,6 +62,10 @@ def save_figure(
         dpi: Pixels an inch. None is 300 for "cm" and "in"; for "px", text grows with the figure.
         show_settings: Name the method, η and the iterations beside the title, if there is room.
         labels: `Annotation` objects to draw over every panel.
+        tracks: What `track_pitch` or `track_formants` returns, or a list with one of each, to
+            draw over every panel.
+        pitch_axis: "picture" draws the pitch on the panels' frequencies. "hertz" and "notes" give
+            it an axis of its own, as "auto" does where it would lie flat along their foot.
 
     Raises:
         FusionError: For an impossible size or span, or a file that cannot be written.
@@ -76,7 +84,15 @@ def save_figure(
     if format == "png":
         sheet = sheet.in_whole_pixels()
     plan = Plan.of(
-        result, display, sheet, title=title, span=span, show_settings=show_settings, labels=labels
+        result,
+        display,
+        sheet,
+        title=title,
+        span=span,
+        show_settings=show_settings,
+        labels=labels,
+        tracks=tracks,
+        pitch_axis=pitch_axis,
     )
     with (
         own_style(),

@@ -24,6 +24,11 @@ _STRIPS_SHARE = 0.5  # of the panels' height, at most
 Box = tuple[float, float, float, float]
 
 
+def axis_inches(low: float, high: float, grid: Grid) -> float:
+    """The width of a frequency axis with its name."""
+    return _AXIS_NAME + widest_frequency_label(low, high, grid) * TEXT_POINTS / 72
+
+
 @dataclass(frozen=True)
 class Page:
     """Places in whole pixels, so that each panel's cells can match its pixels.
@@ -33,6 +38,7 @@ class Page:
         panel: Each panel's width and height.
         corners: The panels' lower left corners, in reading order.
         strips: The height that tiers take under the lowest panels, with the gap above them.
+        beside: The width that the pitch's axis takes, between the panels and the colour bar.
     """
 
     size: tuple[float, float]
@@ -40,6 +46,7 @@ class Page:
     panel: tuple[int, int]
     corners: list[tuple[int, int]]
     strips: int = 0
+    beside: int = 0
 
     @classmethod
     def of(
@@ -51,6 +58,7 @@ class Page:
         grid: Grid,
         *,
         has_heading: bool,
+        inches_beside: float = 0.0,
     ) -> "Page":
         """The page for this view of so many pictures, or a `FusionError` if it is too small."""
         count = 1 if layout == "fused" else n_pictures
@@ -59,10 +67,10 @@ class Page:
         dpi = sheet.dpi or min(
             size[0] / max(7.0, 3.0 + 2.6 * columns), size[1] / (2.6 + 1.2 * rows)
         )
-        left = _AXIS_NAME + widest_frequency_label(view.low, view.high, grid) * TEXT_POINTS / 72
+        left = axis_inches(view.low, view.high, grid)
         top = _PANEL_TITLE + _HEADING * has_heading
         margins = (
-            left + _BAR_GAP + _BAR + _BAR_TEXT + _ACROSS * (columns - 1),
+            left + inches_beside + _BAR_GAP + _BAR + _BAR_TEXT + _ACROSS * (columns - 1),
             _BOTTOM + top + _DOWN * (rows - 1),
         )
         least = margins[0] + _SMALLEST_PANEL * columns, margins[1] + _SMALLEST_PANEL * rows
@@ -82,7 +90,7 @@ class Page:
             for row in reversed(range(rows))
             for column in range(columns)
         ]
-        return cls(size, dpi, (width, height), corners)
+        return cls(size, dpi, (width, height), corners, beside=round(inches_beside * dpi))
 
     @property
     def room_for_strips(self) -> int:
@@ -125,7 +133,8 @@ class Page:
     def bar_box(self) -> Box:
         """The same for the colour bar."""
         (x, y), highest = self.corners[-1], self.corners[0][1] + self.panel[1]
-        return self._box(x + self.panel[0] + _BAR_GAP * self.dpi, y, _BAR * self.dpi, highest - y)
+        left = x + self.panel[0] + self.beside + _BAR_GAP * self.dpi
+        return self._box(left, y, _BAR * self.dpi, highest - y)
 
     def _box(self, x: float, y: float, width: float, height: float) -> Box:
         return x / self.size[0], y / self.size[1], width / self.size[0], height / self.size[1]

@@ -1,6 +1,6 @@
 """A result's figure: first what goes where, and then the drawing of it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -18,6 +18,7 @@ from fusion_core.plot import colours
 from fusion_core.plot.display import Display, checked_display
 from fusion_core.plot.lettering import Lettering
 from fusion_core.plot.marks import draw_marks
+from fusion_core.plot.overlay import Overlay, Track
 from fusion_core.plot.page import TEXT_POINTS, TITLE_POINTS, Page
 from fusion_core.plot.panel import (
     NOTHING_SHOWN,
@@ -32,6 +33,7 @@ from fusion_core.plot.sheet import Sheet
 from fusion_core.plot.strips import draw_strips, strips_in
 from fusion_core.results import Axis, FusionResult, Spectrogram, pieces_of
 from fusion_core.text import duration_text, window_title
+from fusion_core.tracks.options import PitchAxis
 
 _INSET = 0.1  # inches between the heading and the figure's edges
 
@@ -47,6 +49,7 @@ class Plan:
     note: str
     labels: list[Annotation]
     strips: list[Strip]
+    overlay: Overlay
 
     @classmethod
     def of(
@@ -59,6 +62,8 @@ class Plan:
         span: tuple[float, float] | None = None,
         show_settings: bool = True,
         labels: Iterable[Annotation] = (),
+        tracks: Track | Sequence[Track] = (),
+        pitch_axis: PitchAxis = "auto",
     ) -> "Plan":
         """The plan for `save_figure`'s arguments. Pieces are reduced to the page as they come."""
         display, marks = checked_display(display), LabelDocument(labels)
@@ -77,7 +82,17 @@ class Plan:
         grid = first.settings.grid if first.settings else grid_of(first.fused.freqs)
         note = _note(first) if show_settings else ""
         n_pictures, has_heading = len(first.pictures), bool(title or note)
-        page = Page.of(sheet, n_pictures, display.layout, view, grid, has_heading=has_heading)
+        overlay = Overlay.of(tracks, pitch_axis, view, grid)
+        beside = overlay.axis_inches(view)
+        page = Page.of(
+            sheet,
+            n_pictures,
+            display.layout,
+            view,
+            grid,
+            has_heading=has_heading,
+            inches_beside=beside,
+        )
         strips = strips_in(marks, view, page.room_for_strips)
         page = page.with_strips(len(strips))
 
@@ -93,7 +108,8 @@ class Plan:
         held = View(*_held_span(np.concatenate(times), view, first), *band)
         scale = colours.colour_scale(list(zip(*for_scale, strict=True)), view, display)
         look = Look(view, held, grid, scale, display)
-        return cls(list(zip(*shown, strict=True)), look, page, title or "", note, marks, strips)
+        pictures = list[Pieces](zip(*shown, strict=True))
+        return cls(pictures, look, page, title or "", note, marks, strips, overlay)
 
     def draw(self, figure: Figure) -> None:
         """Fill an empty figure of the page's size."""
@@ -111,6 +127,8 @@ class Plan:
         _shorten(bar.ax.yaxis.label, bar.ax.bbox.height * 72 / self.page.dpi)
         self._head(figure)
         self._add_strips(figure, panels)
+        for axes in panels:
+            self.overlay.draw(axes, look.view, names_axis=is_stacked or axes is panels[-1])
 
     def _add_strips(self, figure: Figure, panels: list[Axes]) -> None:
         """The tiers under the lowest panels, whose time axis moves down below them."""

@@ -9,6 +9,7 @@ from fusion_core.errors import SettingsError
 from fusion_core.results import Axis
 
 PITCH_COLOUR = "#00c8ff"
+PITCH_EDGE = [withStroke(linewidth=3, foreground="black")]  # keeps it readable on any colour map
 FORMANT_COLOUR = "#ff4040"
 
 _INCHES = (7.0, 3.0)
@@ -19,8 +20,8 @@ def plot_pitch(times: Axis, freqs: Axis, axes: Axes | None, style: dict[str, Any
     axes = _prepared(axes, times, "Pitch (Hz)")
     is_over_picture = bool(axes.images)
     (line,) = axes.plot(times, freqs, label="Pitch", scalex=False, scaley=not is_over_picture)
-    if is_over_picture:  # a dark edge keeps it readable on any colour map
-        line.set(color=PITCH_COLOUR, path_effects=[withStroke(linewidth=3, foreground="black")])
+    if is_over_picture:
+        line.set(color=PITCH_COLOUR, path_effects=PITCH_EDGE)
     line.set(**style)
     return axes
 

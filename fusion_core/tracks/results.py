@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fusion_core.errors import SettingsError
 from fusion_core.results import Axis, nearest
 from fusion_core.tracks.pitch_range import PitchRange
 
@@ -115,6 +116,19 @@ class FormantTrack:
         from fusion_core.plot.track_lines import plot_formants
 
         return plot_formants(self.times, self.freqs, ax, style)
+
+
+def one_of_each(tracks: object) -> tuple[PitchTrack | None, FormantTrack | None]:
+    """The pitch and the formants among a caller's tracks."""
+    given = list(tracks) if isinstance(tracks, list | tuple) else [tracks]
+    pitch = next((each for each in given if isinstance(each, PitchTrack)), None)
+    formants = next((each for each in given if isinstance(each, FormantTrack)), None)
+    if not given or len(given) != bool(pitch) + bool(formants):
+        raise SettingsError(
+            "These are not tracks that go together. Give what track_pitch or track_formants "
+            "returns, or a list with one of each."
+        )
+    return pitch, formants
 
 
 def interpolated(axis: Axis, values: Axis, times: ArrayLike) -> Axis:
