@@ -34,6 +34,7 @@ from .fusion.from_audio import fuse_tiles as fuse_tiles
 from .fusion.from_spectrograms import fuse_spectrograms as fuse_spectrograms
 from .fusion.from_spectrograms import overlap_costs as overlap_costs
 from .fusion.fuser import Fuser as Fuser
+from .fusion.live import LiveFuser as LiveFuser
 from .fusion.suggest import Opening as Opening
 from .fusion.suggest import describe_settings as describe_settings
 from .fusion.suggest import suggest_opening as suggest_opening
