@@ -20,6 +20,7 @@ services:
       SPECFUSE_MAX_CACHE_MB: ${SPECFUSE_MAX_CACHE_MB:-}
       SPECFUSE_MAX_PENDING_MB: ${SPECFUSE_MAX_PENDING_MB:-}
       SPECFUSE_MAX_FILES: ${SPECFUSE_MAX_FILES:-}
+      SPECFUSE_MAX_LIVE: ${SPECFUSE_MAX_LIVE:-}
     mem_limit: 4g
     read_only: true
     cap_drop: [ALL]

@@ -61,6 +61,12 @@ class Client:
             http.headers["X-Fusion-Secret"] = self._tab["secret"]
             return http.post(f"{self._url}api/{path}", timeout=_PATIENCE_SECONDS, **options)
 
+    def open_socket(self, name: str) -> ClientConnection:
+        """Open one of the app's own WebSockets as this visitor."""
+        address = f"{self._url.replace('http', 'ws', 1)}api/sockets/{name}"
+        offered: Any = ["fusion", self._tab["secret"]]
+        return connect(address, subprotocols=offered, max_size=None, open_timeout=60, proxy=None)
+
     def choose(self, label: str, option: float | str) -> None:
         """Set a slider or a row of buttons, and wait for the picture. So do the next four."""
         text = option if isinstance(option, str) else f"{option:g}"

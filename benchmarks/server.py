@@ -88,10 +88,13 @@ def find_chromium() -> str | None:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
-    """A headless browser with a fake microphone."""
+def chromium(microphone: Path | None = None) -> Iterator[Browser]:
+    """A headless browser with a fake microphone, which beeps or plays a WAV file in a loop."""
+    flags = [f"--use-file-for-fake-audio-capture={microphone}"] if microphone else []
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET_CHROMIUM)
+        yield playwright.chromium.launch(
+            executable_path=find_chromium(), args=_QUIET_CHROMIUM + flags
+        )
 
 
 def settle(page: Page) -> None:

@@ -32,6 +32,7 @@ class Limits:
         max_pending_mb: The app's uploads that are arriving or waiting to be decoded, all visitors
             together, in megabytes.
         max_files: Recordings that one visitor holds in the app.
+        max_live: Visitors of the app who have a live picture at once.
     """
 
     max_upload_mb: int = 2000
@@ -46,6 +47,7 @@ class Limits:
     max_cache_mb: int = 600
     max_pending_mb: int = 5000
     max_files: int = 20
+    max_live: int = 8
 
 
 def current_limits() -> Limits:

@@ -85,6 +85,15 @@ def wait_until_idle() -> None:
         time.sleep(_POLL_SECONDS)
 
 
+def note_other_work() -> None:
+    """Count this moment as busy, for work that is waited for but runs outside the pool."""
+    global _last_finish
+    with _queue_lock:
+        _last_finish = time.monotonic()
+        for idle_work in _giving_way:
+            idle_work.set()
+
+
 def run_while_idle(task: Callable[[], object]) -> bool:
     """Run a task on this thread, but abandon it as soon as the pool has one.
 

@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from fusion_ui.computing import prefetch
+from fusion_ui.computing.reading import read_uploads
 from fusion_ui.computing.shared_results import shared_task
 from fusion_ui.computing.tasks import Task
 from fusion_ui.learn_page import builder, convergence, costs, mel, moving, trade_off, two_tones
 from fusion_ui.learn_page.lesson import Lesson
 from fusion_ui.parts.components import mount
-from fusion_ui.parts.messages import Waiting, show_notices
+from fusion_ui.parts.messages import Waiting, plain, show_notices
+from fusion_ui.parts.uploader import uploader
 from fusion_ui.parts.widgets import choice
+from fusion_ui.shell import MAIN_PAGE
 from fusion_ui.state.notice import Notice
 from fusion_ui.state.visitor import Visitor
 from fusion_ui.streamlit_internals.session import is_history_step
@@ -58,8 +61,14 @@ _TO_TOP = Path(__file__).with_name("assets") / "to_top.js"
 def current_step(visitor: Visitor, waiting: Waiting) -> None:
     """Draw the list of steps, the one that is chosen, and the way to the next."""
     st.html(Path(__file__).with_name("lesson.css"))
-    step = _chosen_step(visitor)
+    with st.container(key="steps", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        step = _chosen_step(visitor)
+        uploader(visitor, takes_files=False)
+    if visitor.upload_queue.has_work:
+        read_uploads(visitor, waiting)
+        st.rerun()
     with st.container():
+        _way_to_recording(visitor)
         show_notices(visitor.notices())
     with st.container(key="lesson", gap="xsmall"):
         body = st.container(gap="xsmall")
@@ -93,6 +102,12 @@ def _chosen_step(visitor: Visitor) -> str:
         st.query_params["step"] = step
     mount(_TO_TOP, "to_top", {"step": step})
     return step
+
+
+def _way_to_recording(visitor: Visitor) -> None:
+    if visitor.sample is None and visitor.recording.name.startswith("microphone"):
+        label = f"Open your recording, {plain(visitor.recording.name)}, on the main page"
+        st.page_link(MAIN_PAGE, label=label, icon=":material/arrow_forward:")
 
 
 def _next_button(choices: dict[str, Any], step: str) -> None:

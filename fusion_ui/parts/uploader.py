@@ -10,6 +10,7 @@ from typing import Any
 import streamlit as st
 
 from fusion_core.text import printable
+from fusion_ui.live import choices
 from fusion_ui.parts.components import mount
 from fusion_ui.server.uploads import size_limit
 from fusion_ui.state.notice import Notice
@@ -19,8 +20,11 @@ _SCRIPT = Path(__file__).with_name("assets") / "uploader.js"
 _KEY = "uploader"
 
 
-def uploader(visitor: Visitor) -> None:
-    """Draw the buttons, and make the files of a finished batch ready to be read."""
+def uploader(visitor: Visitor, *, takes_files: bool = True) -> None:
+    """Draw the buttons, and make the files of a finished batch ready to be read.
+
+    Without ``takes_files`` there is only Record.
+    """
     _take_report(visitor, st.session_state.get(_KEY, {}).get("report"))
     most_bytes, too_large = size_limit()
     data = {
@@ -29,6 +33,8 @@ def uploader(visitor: Visitor) -> None:
         "mostBytes": most_bytes,
         "tooLarge": too_large,
         "names": [sound.recording.name for sound in visitor.own_sounds],
+        "takesFiles": takes_files,
+        "live": choices.offer(),
     }
     mount(_SCRIPT, _KEY, data, state=("report",), width="content")
 

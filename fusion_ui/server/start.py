@@ -11,6 +11,7 @@ from starlette.routing import BaseRoute, Mount
 
 from fusion_ui.fuse_page import phrase
 from fusion_ui.labels.routes import ROUTES as LABEL_ROUTES
+from fusion_ui.live.routes import ROUTES as LIVE_ROUTES
 from fusion_ui.server import addresses, downloads, routes, static, uploads
 from fusion_ui.server.tickets import Tickets
 from fusion_ui.streamlit_internals import patches
@@ -25,6 +26,7 @@ def api() -> list[BaseRoute]:
         *uploads.ROUTES,
         *downloads.ROUTES,
         *LABEL_ROUTES,
+        *LIVE_ROUTES,
     ]
     return [Mount(f"{addresses.base_path()}/api", routes=own)]
 

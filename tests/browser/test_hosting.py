@@ -23,6 +23,7 @@ from benchmarks.server import free_port, running_app, serving, settle, upload, v
 from tests.browser.actions import as_file, loudest_hertz, titles, tool
 from tests.browser.conftest import require
 from tests.browser.isolation import check_isolation, secret_of
+from tests.browser.recording import STEERED_MICROPHONE, expect_line, record
 from tests.sounds import tone
 from tests.ui.server.serving import request
 
@@ -158,6 +159,8 @@ def test_two_processes_behind_nginx_under_a_sub_path_with_tls_and_a_password(new
     ):
         login = {"username": "class", "password": "secret"}
         pages = [new_page(ignore_https_errors=True, http_credentials=login) for _ in range(2)]
+        for page in pages:
+            page.add_init_script(STEERED_MICROPHONE)
         visit(pages[0], url + "/learn")
         # The first sound is past nginx's own limit of 1 MB.
         for page, sound in zip(pages, [tone(700, 60), tone(1100, 2)], strict=True):
@@ -178,6 +181,11 @@ def test_two_processes_behind_nginx_under_a_sub_path_with_tls_and_a_password(new
             ]
             assert [answer.status for answer in knows_secret] == [404, 403]
         check_isolation(*pages, url)
+        for page, hertz in zip(pages, [600, 2000], strict=True):
+            page.evaluate(f"window.hertz = {hertz}")
+            live = record(page)
+            expect_line(page, hertz / 4000)
+            live.get_by_role("button", name="Discard").click()
 
         # The visitor whose process stops is moved and told. The other loses nothing.
         page, moved = pages

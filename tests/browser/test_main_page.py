@@ -20,6 +20,7 @@ from tests.browser.actions import (
     type_in,
     unfold,
 )
+from tests.browser.recording import record
 from tests.sounds import RATE, busy, tone
 
 NAME = "<img src=x onerror=alert(1)> **'鳥'** :red[$x$].wav"
@@ -132,11 +133,7 @@ def test_the_microphone_and_a_locked_colour_scale(page, app):
     scale = page.get_by_text(f"{top.replace('-', '−')} dB").filter(visible=True)
     expect(scale).to_be_visible()
 
-    for then in ("Discard", None):
-        page.get_by_role("button", name="Record", exact=True).click()
-        expect(page.get_by_role("button", name="Stop recording")).to_contain_text("0:01")
-        if then:
-            page.get_by_role("button", name=then).click()
+    expect(record(page).locator("time")).to_have_text("0:01")
     with new_picture(page):
         page.get_by_role("button", name="Stop recording").click()
     expect(page.get_by_role("combobox", name="Sound")).to_have_value("Yours: microphone.wav")

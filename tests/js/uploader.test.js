@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { Batches } from "../../fusion_ui/parts/assets/batches.js";
-import { takeName, toPcm, wav } from "../../fusion_ui/parts/assets/recorder.js";
 
 const files = (...names) => names.map((name) => ({ name }));
 const nothing = () => {};
@@ -38,16 +37,4 @@ test("cancelling gives up all that waits, is no failure, and spares later files"
   await batches.add(files("d"));
   await batches.add(files("e"));
   assert.deepEqual([begun, batches.report], [["a", "b", "e"], { batch: 3, failures: [] }]);
-});
-
-test("a take is a WAV whose samples are clipped, not wrapped", async () => {
-  const bytes = await wav([toPcm(Float32Array.of(0.5, 1)), toPcm(Float32Array.of(-2))], 44_100).arrayBuffer();
-  const view = new DataView(bytes);
-  assert.deepEqual([4, 24, 40].map((at) => view.getUint32(at, true)), [bytes.byteLength - 8, 44_100, 6]);
-  assert.deepEqual([...new Int16Array(bytes, 44)], [16384, 32767, -32768]);
-});
-
-test("a take gets a name that is free", () => {
-  assert.equal(takeName([]), "microphone.wav");
-  assert.equal(takeName(["microphone.wav", "microphone 2.wav"]), "microphone 3.wav");
 });

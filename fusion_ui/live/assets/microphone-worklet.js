@@ -1,6 +1,6 @@
-// Runs on the audio thread, and hands recorder.js the microphone's samples in blocks.
+// Runs on the audio thread, and hands microphone.js the microphone's samples in blocks.
 
-const BLOCK_SAMPLES = 2048;
+const BLOCK_SAMPLES = 256; // the picture waits for a block, so it is short
 // TypeScript's library does not know a worklet's globals.
 const { AudioWorkletProcessor, registerProcessor } = /** @type {any} */ (globalThis);
 
@@ -21,4 +21,4 @@ class Blocks extends AudioWorkletProcessor {
   }
 }
 
-registerProcessor("recorder", Blocks);
+registerProcessor("microphone", Blocks);

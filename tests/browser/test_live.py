@@ -1,0 +1,87 @@
+import io
+import math
+
+import pytest
+import soundfile
+from playwright.sync_api import expect
+
+from benchmarks.server import new_picture, settle, visit
+from tests.browser.actions import loudest_hertz
+from tests.browser.recording import STEERED_MICROPHONE, expect_line, is_microphone_on, record
+from tests.browser.test_keeping import NOTE_SOCKETS
+
+
+def test_a_tone_is_seen_live_and_kept_through_a_lost_connection(page, app):
+    page.add_init_script(f"{NOTE_SOCKETS}; {STEERED_MICROPHONE}; window.hertz = 445")
+    visit(page, app.url)
+    live = record(page)
+    expect_line(page, 445 / 4000)
+    settings = page.evaluate("window.track.getSettings()")
+    assert not any(settings[n] for n in ("echoCancellation", "noiseSuppression", "autoGainControl"))
+
+    live.get_by_role("button", name="Pitch").click()
+    expect(live.locator(".sf-live-pitch")).to_contain_text("A4+20¢445.0 Hz")
+    for label, option in ("Long window", "150 ms"), ("Method", "Guided"), ("Grid", "Log"):
+        live.get_by_label(label).select_option(option)
+    expect(live).to_contain_text("150 ms window")
+    height = math.log(445 / 55) / math.log(4000 / 55)
+    expect_line(page, height)
+
+    page.set_viewport_size({"width": 1920, "height": 1080})
+    tick = live.locator(".sf-live-times span").first
+    small = tick.bounding_box()["height"]
+    live.get_by_role("button", name="Full screen").click()
+    assert tick.bounding_box()["height"] > 1.5 * small
+
+    for is_back in (True, False):
+        page.context.set_offline(True)
+        page.evaluate("window.sockets.forEach((socket) => socket.close())")
+        expect(live.get_by_role("status")).to_contain_text("The connection is lost")
+        if is_back:
+            page.context.set_offline(False)
+            expect(live.get_by_role("status")).not_to_contain_text("The connection is lost")
+    minutes, seconds = map(int, live.locator("time").inner_text().split(":"))
+    live.get_by_role("button", name="Stop recording").click()
+    assert not is_microphone_on(page)
+    expect(page.get_by_text("Your recording is safe in this tab")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save the recording").click()
+    samples, rate = soundfile.read(io.BytesIO(download.value.path().read_bytes()))
+    assert len(samples) / rate >= min(60 * minutes + seconds, 60)
+    assert abs(samples[1:] - samples[:-1]).max() < 0.31 * 2 * math.pi * 445 / rate  # no cut
+    with new_picture(page):
+        page.context.set_offline(False)
+    expect(page.get_by_role("combobox", name="Sound")).to_have_value("Yours: microphone.wav")
+    settle(page)
+    assert loudest_hertz(page) == pytest.approx(445, abs=15)
+    expect(page.get_by_role("button", name="Save the recording")).to_be_hidden()
+
+
+def test_in_the_lesson_faults_have_remedies_and_leaving_releases_the_microphone(page, app):
+    page.add_init_script(STEERED_MICROPHONE)
+    visit(page, app.url)
+    page.get_by_role("link", name="Learn").click()
+    expect(page.get_by_text("Try it:")).to_be_visible()
+    settle(page)
+    for script, remedy in [
+        ("window.fault = 'NotAllowedError'", "Allow it with the icon"),
+        ("window.fault = 'NotFoundError'", "Connect one"),
+        ("Object.defineProperty(navigator, 'mediaDevices', {configurable: true}), 0", "https://"),
+    ]:
+        page.evaluate(script)
+        page.get_by_role("button", name="Record", exact=True).click()
+        expect(page.get_by_role("alert")).to_contain_text(remedy)
+    page.evaluate("delete navigator.mediaDevices, delete window.fault")
+
+    record(page).get_by_role("button", name="Discard").click()
+    assert not is_microphone_on(page)
+    record(page)
+    expect_line(page, 440 / 4000)
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("link", name="Open your recording, microphone.wav")).to_be_visible()
+    settle(page)
+
+    expect(record(page).locator("time")).to_have_text("0:01")
+    page.go_back()
+    expect(page.get_by_role("combobox", name="Sound")).to_have_value("2 of 2: microphone 2.wav")
+    assert not is_microphone_on(page)
