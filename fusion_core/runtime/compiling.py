@@ -12,6 +12,8 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import caching, event
+from numba.core.runtime import rtsys
+from numba.extending import register_jitable
 
 NOTICE = "Compiling for this processor. That takes a few seconds, the first time only."
 
@@ -29,6 +31,20 @@ def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     return decorate(function) if function else decorate
 
 
+def subroutine(function: Callable[..., Any], **options: Any) -> Any:
+    """Declare a function that only kernels call, and that allocates nothing.
+
+    It compiles sooner than a kernel, and does not count references to its arrays.
+    """
+    _digest(function.__code__.co_filename)
+    return register_jitable(error_model="numpy", _nrt=False, **options)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """Declare a `subroutine` that is always copied into its caller."""
+    return subroutine(function, forceinline=True)
+
+
 def is_compiling() -> bool:
     """Whether a kernel is being compiled now, as opposed to loaded from the cache."""
     return _watcher.depth > 0
@@ -41,6 +57,13 @@ def announce_compiling(say: Callable[[str], None]) -> None:
 
 class _KernelCache(caching.FunctionCache):
     """numba's own cache watches only a kernel's file. This one also follows what it uses."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would first load the whole compiler, which takes a third of a second. Machine code
+        # needs only the memory manager, and a kernel that must be compiled loads the rest itself.
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         used = "\n".join(_ingredients(self._py_func, set()))

@@ -1,41 +1,56 @@
-"""Vectors of 16 float32 for numba.
+"""Vectors of float32 for numba. `vector_math` has their functions.
 
-LLVM lowers them to whatever the processor has (two AVX2 registers, four NEON ones), so the
-kernel's speed does not hang on the auto-vectoriser. Nothing here checks bounds.
+They take ``+``, ``-``, ``*`` and ``/``, with each other and with numbers. A product and a sum
+become one step where the processor has one.
+
+LLVM lowers them to whatever the processor has, so a kernel's speed does not hang on the
+auto-vectoriser. `LANES` floats are a cache line, which suits simple loops. A loop that keeps many
+values alive takes `REGISTER_LANES`, or they would not fit in the registers. Nothing here checks
+bounds.
 """
 
 import operator
 import platform
-from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import types
+import numpy as np
+from llvmlite import binding, ir
+from numba import config, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
-
-LANES = 16
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
 
 _INT = ir.IntType(32)
-_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 FLUSH_DENORMALS = 0x8040  # the flush-to-zero and denormals-are-zero bits of MXCSR
 
 
+def _compiles_for_avx512() -> bool:
+    if not (_IS_X86 and config.ENABLE_AVX):
+        return False
+    features = config.CPU_FEATURES
+    return "+avx512f" in (
+        binding.get_host_cpu_features().flatten() if features is None else features
+    )
+
+
+LANES = 16
+# AVX2 has 16 registers of 8 floats. NEON has 32 of 4, which hold as much in pairs.
+REGISTER_LANES = 16 if _compiles_for_avx512() else 8
+
+
 class VectorType(types.Type):
-    """The numba type of `LANES` floats."""
+    """The numba type of so many floats."""
 
-    def __init__(self) -> None:
-        super().__init__(name="float32x16")
-
-
-vector = VectorType()
+    def __init__(self, lanes: int) -> None:
+        self.lanes = lanes
+        super().__init__(name=f"float32x{lanes}")
 
 
 @register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+    def __init__(self, manager: Any, kind: VectorType) -> None:
+        super().__init__(manager, kind, ir.VectorType(ir.FloatType(), kind.lanes))
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -45,6 +60,29 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 def _shuffle(builder: Any, left: Any, right: Any, picks: list[int]) -> Any:
     return builder.shuffle_vector(left, right, ir.Constant(ir.VectorType(_INT, len(picks)), picks))
+
+
+def _broadcast(builder: Any, value: Any, lanes: int) -> Any:
+    empty = ir.Constant(ir.VectorType(ir.FloatType(), lanes), None)
+    first = builder.insert_element(empty, value, _INT(0))
+    return _shuffle(builder, first, first, [0] * lanes)
+
+
+def as_vectors(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
+    """For an intrinsic: its arguments, with each number as a vector like the result."""
+    lanes = signature.return_type.lanes
+    return [
+        value
+        if isinstance(kind, VectorType)
+        else _broadcast(builder, context.cast(builder, value, kind, types.float32), lanes)
+        for value, kind in zip(args, signature.args, strict=True)
+    ]
+
+
+def aligned(size: int) -> NDArray[np.float32]:
+    """Room for so many floats that starts on a cache line, so that no vector straddles two."""
+    memory = np.empty(size + LANES, np.float32)
+    return memory[-memory.ctypes.data % 64 // 4 :][:size]
 
 
 @intrinsic
@@ -57,15 +95,36 @@ def item(_: Any, array: Any, index: Any) -> Any:
     return array.dtype(array, types.intp), emit
 
 
-@intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
-    """The vector that starts at ``array[index]``."""
+def _loader(lanes: int) -> Any:
+    @intrinsic
+    def load(_: Any, array: Any, index: Any) -> Any:
+        """The vector that starts at ``array[index]``."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = _address(context, builder, signature, args)
-        return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=4)
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            pointer = context.get_value_type(signature.return_type).as_pointer()
+            address = _address(context, builder, signature, args)
+            return builder.load(builder.bitcast(address, pointer), align=4)
 
-    return vector(array, types.intp), emit
+        return VectorType(lanes)(array, types.intp), emit
+
+    return load
+
+
+def _splatter(lanes: int) -> Any:
+    @intrinsic
+    def splat(_: Any, value: Any) -> Any:
+        """One number in every lane."""
+
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return _broadcast(builder, args[0], lanes)
+
+        return VectorType(lanes)(types.float32), emit
+
+    return splat
+
+
+load, load_register, load8, load4 = map(_loader, (LANES, REGISTER_LANES, 8, 4))
+splat, splat_register, splat8 = map(_splatter, (LANES, REGISTER_LANES, 8))
 
 
 @intrinsic
@@ -74,44 +133,21 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address = _address(context, builder, signature, args)
-        builder.store(args[2], builder.bitcast(address, _VECTOR.as_pointer()), align=4)
+        builder.store(args[2], builder.bitcast(address, args[2].type.as_pointer()), align=4)
 
-    return types.void(array, types.intp, vector), emit
-
-
-@intrinsic
-def splat(_: Any, value: Any) -> Any:
-    """One number in every lane."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = builder.insert_element(ir.Constant(_VECTOR, None), args[0], _INT(0))
-        return _shuffle(builder, first, first, [0] * LANES)
-
-    return vector(types.float32), emit
-
-
-@intrinsic
-def sqrt(_: Any, value: Any) -> Any:
-    """The square root of each lane."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        root = cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{LANES}f32")
-        return builder.call(root, args)
-
-    return vector(vector), emit
+    return types.void(array, types.intp, value), emit
 
 
 @intrinsic
 def mul_add(_: Any, left: Any, right: Any, added: Any) -> Any:
-    """``left * right + added``, in one step where the processor has one."""
+    """``left * right + added``."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
-        both = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f32")
-        return builder.call(both, args)
+        return builder.fadd(
+            builder.fmul(*args[:2], flags=("contract",)), args[2], flags=("contract",)
+        )
 
-    return vector(vector, vector, vector), emit
+    return left(left, left, left), emit
 
 
 @intrinsic
@@ -121,7 +157,20 @@ def maximum(_: Any, left: Any, right: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *args), *args)
 
-    return vector(vector, vector), emit
+    return left(left, left), emit
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for the cache line of ``array[index]``, which may lie beyond the array."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, signature, args), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, _INT(0), _INT(3), _INT(1)])  # to read, soon, as data
+
+    return types.void(array, types.intp), emit
 
 
 @intrinsic
@@ -179,22 +228,27 @@ def swap_float_mode(_: Any, keep: Any, add: Any) -> Any:
     return types.int32(types.int32, types.int32), emit
 
 
-def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return getattr(builder, instruction)(*args)
-
-        return vector(vector, vector), emit
-
-    def on_vectors(left: Any, right: Any) -> Any:
-        return apply(left, right)
-
-    @overload(symbol)
-    def choose(left: Any, right: Any) -> Any:
-        return on_vectors if left == vector and right == vector else None
+def _result_type(left: Any, right: Any) -> VectorType | None:
+    for vector, other in ((left, right), (right, left)):
+        is_number = isinstance(other, types.Float | types.Integer)
+        if isinstance(vector, VectorType) and (is_number or other == vector):
+            return vector
+    return None
 
 
-_define_operator(operator.add, "fadd")
-_define_operator(operator.mul, "fmul")
-_define_operator(operator.truediv, "fdiv")
+def _define_operator(instruction: str, *symbols: Any) -> None:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        operands = as_vectors(context, builder, signature, args)
+        return getattr(builder, instruction)(*operands, flags=("contract",))
+
+    for symbol in symbols:
+        type_callable(symbol)(lambda _: _result_type)
+        lower_builtin(symbol, VectorType, VectorType)(emit)
+        lower_builtin(symbol, VectorType, types.Number)(emit)
+        lower_builtin(symbol, types.Number, VectorType)(emit)
+
+
+_define_operator("fadd", operator.add, operator.iadd)
+_define_operator("fsub", operator.sub, operator.isub)
+_define_operator("fmul", operator.mul, operator.imul)
+_define_operator("fdiv", operator.truediv, operator.itruediv)

@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 from fusion_core.geometry.costs import Band, count_moves
 from fusion_core.results import Power
 from fusion_core.runtime.pool import stop_if_abandoned, worker_count
-from fusion_core.runtime.simd import LANES
-from fusion_core.solver import kernel
+from fusion_core.runtime.simd import LANES, aligned
+from fusion_core.solver import kernel, layouts
 from fusion_core.solver.problem import Problem
-from fusion_core.solver.records import FLOOR, PLAN, STAYS, STORED, EdgeTables, Floats, Target
-from fusion_core.solver.runs import runs_of
+from fusion_core.solver.records import PLAN, STAYS, STORED, EdgeTables, Floats, Target
+from fusion_core.solver.runs import padded, runs_of
 
 # Powers are scaled to this peak and raised to this floor, so that their ratios fit in float32.
 _PEAK = 1e8
 _QUIETEST = 1e-14
-_CACHE_BYTES = 6e6  # what one core may expect to keep in the last-level cache
+_CACHE_BYTES = 4e6  # what one core may expect to keep in the last-level cache
 _KEPT_HEAP_BYTES = 64e6
 _TABLE_FLOATS = 16  # the room that building one edge of a band takes
 
@@ -81,15 +81,13 @@ class BandedSolver:
     def barycenter(self) -> Power:
         """The current barycenter in raw power, ``[frequency, time]``."""
         shape = len(self.problem.freqs), len(self.problem.times)
-        power = self.read_by_frame(self.target.barycenter, self.target.frames, shape)
-        power[power < 100 * _QUIETEST] = 0  # what the floor alone put there
-        power *= np.float32(self.unit)
-        return power
+        blocks = self._blocks(self.target.barycenter, self.target.frames)
+        # What is fainter was put there by the floor alone.
+        return layouts.from_blocks(blocks, shape, self.unit, 100 * _QUIETEST)
 
     def read_by_frame(self, offset: int, width: int, shape: tuple[int, ...]) -> Power:
         """A ``[frequency, time]`` copy of an array that the heap holds by frame."""
-        frames = self._blocks(offset, width)[:, : shape[1]].transpose(1, 0, 2).copy()
-        return frames.reshape(shape[1], self.target.blocks * LANES)[:, : shape[0]].T
+        return layouts.from_blocks(self._blocks(offset, width), shape, 1.0, 0.0)
 
     def by_row(self, offset: int, width: int, shape: tuple[int, ...]) -> Power:
         """A ``[frequency, time]`` view of an array that the heap holds by row."""
@@ -106,22 +104,25 @@ class BandedSolver:
 
     def _lay_out(self, *, stores_entries: bool) -> None:
         problem, tables = self.problem, self._tables
-        rows, frames = _padded(len(problem.freqs)), _padded(len(problem.times))
+        rows, frames = padded(len(problem.freqs)), padded(len(problem.times))
         for index, plan in enumerate(self.plans):
             source, reach = problem.inputs[index], problem.reaches[index]
             in_freq, in_time = self.bands[index]
-            width = _padded(len(source.times))
+            width = padded(len(source.times))
             plan["weight"], plan["width"] = problem.weights[index], width
             plan["time_band"] = plan["freq_band"] = STAYS
-            for name in ("power", "scale", "sent"):
-                plan[name] = self._reserve(_padded(len(source.freqs)) * width)
-            plan["received"] = self._reserve(rows * frames)
+            size = padded(len(source.freqs)) * width
+            plan["power"], plan["scale"] = self._reserve(size), self._reserve(size)
+            plan["sent"] = self._reserve(LANES * width if reach.freq is None else size)
+            plan["received"] = self._size
             plan["runs"] = STORED
             freq_vectors, time_vectors = len(in_freq.costs), len(in_time.costs)
             if not stores_entries and (runs := runs_of(problem, reach, in_freq, in_time)):
                 cuts = [0, frames] if reach.freq is None else range(0, rows + 1, LANES)
                 plan["runs"], plan["run_decay"] = tables.add_runs(runs, cuts)
                 plan["run_vectors"] = freq_vectors = time_vectors = runs.vectors
+            else:
+                self._reserve(rows * frames)
             if reach.freq is not None:
                 plan["freq_band"] = tables.add_band(in_freq, rows)
                 plan["freq_entries"] = self._reserve(freq_vectors * width)
@@ -132,54 +133,41 @@ class BandedSolver:
                 plan["time_band"] = tables.add_band(in_time, frames)
                 plan["time_entries"] = self._reserve(time_vectors * rows)
         step = max(frames, int(self.plans["width"].max())) * LANES
+        barycenter, roots = self._reserve(rows * frames), self._reserve(frames * LANES)
         self.target = Target(
-            rows // LANES, frames, self._reserve(rows * frames), self._reserve(3 * step), step
+            rows // LANES, frames, barycenter, roots, self._reserve(3 * step), step
         )
         self.edges = tables.edges()
-        self._memory = _borrow(self._size + LANES)
-        to_cache_line = -self._memory.ctypes.data % 64 // 4
-        self.heap = self._memory[to_cache_line:][: self._size]
+        self._memory = _borrow(self._size)
+        self.heap = self._memory[: self._size]
 
     def _fill(self) -> None:
         for plan, source in zip(self.plans, self.problem.inputs, strict=True):
             self.heap[plan["scale"] : plan["sent"]] = 1
             self.heap[plan["sent"] : plan["received"]] = 0
-            if plan["runs"] != STORED:  # a point that no source reaches is in no run
-                self._blocks(plan["received"], self.target.frames)[:] = FLOOR
-            power = self.heap[plan["power"] : plan["scale"]]
-            power[:] = 0
             if plan["freq_band"] == STAYS:
                 self._write_by_frame(plan["power"], plan["width"], source.power)
             else:
+                power = self.heap[plan["power"] : plan["scale"]]
+                power[:] = 0
                 self.by_row(plan["power"], plan["width"], source.power.shape)[:] = source.power
-            self._bring_into_range(power)
-        barycenter = self._blocks(self.target.barycenter, self.target.frames)
+                power *= np.float32(self.gain)
+                np.maximum(power, np.float32(_QUIETEST), out=power)
         if self.problem.prior is None:
-            barycenter[:] = 1
+            self._blocks(self.target.barycenter, self.target.frames)[:] = 1
         else:
-            barycenter[:] = 0
             self._write_by_frame(self.target.barycenter, self.target.frames, self.problem.prior)
-            self._bring_into_range(barycenter)
 
     def _write_by_frame(self, offset: int, width: int, power: Power) -> None:
-        blocks = self._blocks(offset, width)[:, : power.shape[1]]
-        whole, rest = divmod(len(power), LANES)
-        grouped = power[: whole * LANES].reshape(whole, LANES, power.shape[1])
-        blocks[:whole] = grouped.transpose(0, 2, 1)
-        if rest:
-            blocks[whole, :, :rest] = power[whole * LANES :].T
-
-    def _bring_into_range(self, power: Floats) -> None:
-        power *= np.float32(self.gain)
-        np.maximum(power, np.float32(_QUIETEST), out=power)
+        layouts.to_blocks(power, self._blocks(offset, width), self.gain, _QUIETEST)
 
 
 def heap_bytes(problem: Problem) -> int:
     """About how much memory a solver of this problem takes, if it stores every entry."""
-    rows, frames = _padded(len(problem.freqs)), _padded(len(problem.times))
+    rows, frames = padded(len(problem.freqs)), padded(len(problem.times))
     floats = rows * frames
     for source, reach in zip(problem.inputs, problem.reaches, strict=True):
-        width = _padded(len(source.times))
+        width = padded(len(source.times))
         floats += 3 * len(source.freqs) * width + rows * frames
         if reach.freq is not None:
             floats += count_moves(source.freqs, problem.freqs, reach.freq) * (width + _TABLE_FLOATS)
@@ -198,13 +186,9 @@ def _finished_rows(band: Band, n_sources: int, blocks: int) -> tuple[NDArray[np.
     return np.searchsorted(last, np.arange(blocks + 1)), lag
 
 
-def _padded(size: int) -> int:
-    return -(-size // LANES) * LANES
-
-
 def _borrow(size: int) -> Floats:
     with suppress(IndexError):
         if len(spare := _spare_heaps.pop()) >= size:
             return spare
         del spare  # free it before its replacement is made
-    return np.empty(size, np.float32)
+    return aligned(size)

@@ -15,21 +15,24 @@ A plan that moves along one axis is held as `runs` where it can be.
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion_core.runtime.compiling import compiled
+from fusion_core.runtime.compiling import compiled, inlined, subroutine
 from fusion_core.runtime.simd import (
     FLUSH_DENORMALS,
     LANES,
     item,
     load,
-    maximum,
+    prefetch,
     splat,
-    sqrt,
     store,
     swap_float_mode,
     transpose8,
 )
+from fusion_core.runtime.vector_math import inverse_sqrt, maximum
 from fusion_core.solver.records import FLOOR, STAYS, STORED, Edges, Floats, Indices, Target
 from fusion_core.solver.run_kernel import runs_in_frequency, runs_in_time
+
+_AHEAD = 32 * LANES  # how far along an array is fetched early; the processor alone is too late
+_STRETCH = 64  # the frames that runs in frequency take at a time, to stay in the nearest cache
 
 
 @compiled
@@ -59,7 +62,7 @@ def advance(
     swap_float_mode(0, float_mode)
 
 
-@compiled
+@subroutine
 def _update_block(
     heap: Floats,
     plans: NDArray[np.void],
@@ -69,52 +72,71 @@ def _update_block(
     run_decay: Floats,
     seeding: bool,
 ) -> None:
-    size = target.frames * LANES
-    goal = target.barycenter + block * size
+    """Each plan reads the block's square roots, and adds its share to the next barycenter."""
+    goal, roots = target.barycenter + block * target.frames * LANES, target.roots
     by_row = target.scratch
     arriving = by_row + target.scratch_step
     leaving = arriving + target.scratch_step
+    _take_roots(heap, goal, roots, target.frames, seeding)
     for plan in plans:
+        weight = 0 if seeding else plan.weight
         if plan.freq_band == STAYS:
-            source_size = plan.width * LANES
-            own = block * source_size
+            own = block * plan.width * LANES
             if plan.runs == STORED:
-                scale, sent = plan.scale + own, plan.sent + own
-                _move_in_time(heap, plan, edges, target, block, scale, sent, seeding)
+                _move_in_time(
+                    heap, plan, edges, target, block, plan.scale + own, plan.sent, seeding
+                )
             else:
                 runs_in_time(heap, plan, edges, target, block, run_decay, seeding)
-            _rescale(heap, plan, own, own + source_size)
+            _rescale(heap, plan, own, plan.width * LANES, plan.sent)
             continue
-        if plan.time_band == STAYS:
-            _turn(heap, goal, by_row, target.frames, False)
-            if plan.runs == STORED:
-                _move_in_frequency(heap, plan, edges, block, by_row, seeding)
-            else:
-                runs_in_frequency(heap, plan, edges, block, by_row, run_decay, seeding)
-        else:
+        if plan.time_band != STAYS:
             _gather(heap, plan, edges, block, by_row, seeding)
             _turn(heap, arriving, by_row, plan.width, True)
-            heap[leaving : leaving + plan.width * LANES] = 0
+            for at in range(0, plan.width * LANES, LANES):
+                store(heap, leaving + at, splat(0))
             _move_in_time(heap, plan, edges, target, block, arriving, leaving, seeding)
             _turn(heap, leaving, arriving, plan.width, False)
             _scatter(heap, plan, edges, block, by_row, arriving)
+        elif plan.runs == STORED:
+            _turn(heap, roots, by_row, target.frames, False)
+            _move_in_frequency(heap, plan, edges, block, by_row, seeding)
+            _turn(heap, arriving, plan.received + block * plan.width * LANES, target.frames, True)
+            _add(heap, goal, arriving, target.frames, weight)
+        else:
+            for first in range(0, target.frames, _STRETCH):
+                count = min(_STRETCH, target.frames - first)
+                frames = first, first + count
+                _turn(heap, roots + first * LANES, by_row, count, False)
+                places = by_row, leaving
+                runs_in_frequency(heap, plan, edges, block, frames, places, run_decay, seeding)
+                _turn(heap, arriving, by_row, count, True)
+                _add(heap, goal + first * LANES, arriving, count, weight)
         finished = plan.finished + block
-        first, stop = edges.starts[finished], edges.starts[finished + 1]
-        _rescale(heap, plan, first * plan.width, stop * plan.width)
-    if seeding:
-        return
-    for index, plan in enumerate(plans):
-        received = plan.received + block * size
-        if plan.time_band == STAYS:
-            _turn(heap, arriving, received, target.frames, True)
-            received = arriving
-        weight = splat(plan.weight)
-        for at in range(0, size, LANES):
-            share = load(heap, received + at) * weight
-            store(heap, goal + at, share + load(heap, goal + at) if index else share)
+        own, stop = edges.starts[finished] * plan.width, edges.starts[finished + 1] * plan.width
+        _rescale(heap, plan, own, stop - own, plan.sent + own)
 
 
-@compiled(inline="always")
+@subroutine
+def _take_roots(heap: Floats, goal: int, roots: int, frames: int, seeding: bool) -> None:
+    """Take a block's square roots, and clear it. For seeding, it is only copied."""
+    for at in range(0, frames * LANES, LANES):
+        prefetch(heap, goal + at + _AHEAD)
+        value = load(heap, goal + at)
+        if not seeding:
+            value = value * inverse_sqrt(value)
+            store(heap, goal + at, splat(FLOOR))
+        store(heap, roots + at, value)
+
+
+@subroutine
+def _add(heap: Floats, goal: int, received: int, frames: int, weight: float) -> None:
+    for at in range(0, frames * LANES, LANES):
+        share = load(heap, received + at)
+        store(heap, goal + at, load(heap, goal + at) + weight * share)
+
+
+@inlined
 def _move(
     heap: Floats,
     sources: Indices,
@@ -125,20 +147,23 @@ def _move(
     scale: int,
     sent: int,
     source_step: int,
-    goal: int,
+    root: int,
     received: int,
     seeding: bool,
 ) -> None:
     """Rescale the entries into one vector of target points, and add them to both marginals."""
     floor = splat(FLOOR)
-    wanted = load(heap, goal)
-    pull = wanted if seeding else sqrt(wanted / load(heap, received))
+    prefetch(heap, received + _AHEAD)
+    pull = load(heap, root)
+    if not seeding:
+        pull = pull * inverse_sqrt(load(heap, received))
     total = floor
     for edge in range(first, stop):
         source = item(sources, edge) * source_step
+        prefetch(heap, entry + _AHEAD)
         moved = load(heap, scale + source) * pull
         if not seeding:
-            moved = moved * (load(heap, entry) * splat(item(decay, edge)))
+            moved *= load(heap, entry) * item(decay, edge)
         moved = maximum(moved, floor)
         store(heap, entry, moved)
         store(heap, sent + source, load(heap, sent + source) + moved)
@@ -147,7 +172,7 @@ def _move(
     store(heap, received, total)
 
 
-@compiled
+@subroutine
 def _move_in_time(
     heap: Floats,
     plan: np.record,
@@ -164,6 +189,7 @@ def _move_in_time(
     entries = plan.time_entries + (block * n_edges - starts[band]) * LANES
     goal = target.barycenter + block * target.frames * LANES
     received = plan.received + block * target.frames * LANES
+    roots, weight = target.roots, splat(0 if seeding else plan.weight)
     for frame in range(target.frames):
         first, stop = item(starts, band + frame), item(starts, band + frame + 1)
         at = frame * LANES
@@ -177,21 +203,22 @@ def _move_in_time(
             scale,
             sent,
             LANES,
-            goal + at,
+            roots + at,
             received + at,
             seeding,
         )
+        store(heap, goal + at, load(heap, goal + at) + weight * load(heap, received + at))
 
 
-@compiled
+@subroutine
 def _move_in_frequency(
-    heap: Floats, plan: np.record, edges: Edges, block: int, goal: int, seeding: bool
+    heap: Floats, plan: np.record, edges: Edges, block: int, roots: int, seeding: bool
 ) -> None:
     sources, decay = edges.sources, edges.decay
     width, scale, sent = plan.width, plan.scale, plan.sent
     for lane in range(LANES):
         first, stop, entries = _row_entries(plan, edges, block * LANES + lane)
-        wanted = goal + lane * width
+        wanted = roots + lane * width
         received = plan.received + (block * LANES + lane) * width
         for at in range(0, width, LANES):
             _move(
@@ -210,7 +237,7 @@ def _move_in_frequency(
             )
 
 
-@compiled
+@subroutine
 def _gather(
     heap: Floats, plan: np.record, edges: Edges, block: int, totals: int, seeding: bool
 ) -> None:
@@ -223,6 +250,7 @@ def _gather(
         for at in range(0, width, LANES):
             total = floor
             for edge in range(first, stop):
+                prefetch(heap, entry + _AHEAD)
                 share = load(heap, scale + item(sources, edge) * width + at)
                 if not seeding:
                     share = maximum(share * load(heap, entry) * splat(item(decay, edge)), floor)
@@ -232,7 +260,7 @@ def _gather(
             store(heap, totals + lane * width + at, total)
 
 
-@compiled
+@subroutine
 def _scatter(
     heap: Floats, plan: np.record, edges: Edges, block: int, totals: int, masses: int
 ) -> None:
@@ -251,24 +279,25 @@ def _scatter(
                 entry += LANES
 
 
-@compiled
+@subroutine
 def _row_entries(plan: np.record, edges: Edges, row: int) -> tuple[int, int, int]:
     """A target row's edges, and the place of its entries: ``[frame // 16, edge, 16]``."""
     first, stop = edges.starts[plan.freq_band + row], edges.starts[plan.freq_band + row + 1]
     return first, stop, plan.freq_entries + (first - edges.starts[plan.freq_band]) * plan.width
 
 
-@compiled
-def _rescale(heap: Floats, plan: np.record, first: int, stop: int) -> None:
-    """Turn finished source marginals into the next pass's scales."""
-    power, scale, sent = plan.power, plan.scale, plan.sent
-    for at in range(first, stop, LANES):
-        total = maximum(load(heap, sent + at), splat(FLOOR))
-        store(heap, scale + at, sqrt(load(heap, power + at) / total))
+@subroutine
+def _rescale(heap: Floats, plan: np.record, first: int, size: int, sent: int) -> None:
+    """Turn finished source marginals, which lie at ``sent``, into the next pass's scales."""
+    powers, scales = plan.power + first, plan.scale + first
+    for at in range(0, size, LANES):
+        prefetch(heap, powers + at + _AHEAD)
+        power, total = load(heap, powers + at), maximum(load(heap, sent + at), splat(FLOOR))
+        store(heap, scales + at, power * inverse_sqrt(power * total))
         store(heap, sent + at, splat(0.0))
 
 
-@compiled
+@subroutine
 def _turn(heap: Floats, by_frame: int, by_row: int, frames: int, from_rows: bool) -> None:
     """Copy one block from one layout to the other."""
     for frame in range(0, frames, 8):

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import kl_div
 
 from fusion_core.geometry.costs import Band
 from fusion_core.results import Power
@@ -17,6 +16,8 @@ def objective(solver: BandedSolver, rows: slice, frames: slice) -> float:
 
     Over the cores of neighbouring tiles, the parts add up to the whole.
     """
+    from scipy.special import kl_div  # slow to import, and most fusions do without
+
     if solver.is_silent:
         return 0.0
     problem, target, unit = solver.problem, solver.target, solver.unit

@@ -23,8 +23,8 @@ PLAN = np.dtype(
         ("width", np.int64),  # source frames, padded to whole vectors
         ("power", np.int64),  # a
         ("scale", np.int64),  # sqrt(a / T·1)
-        ("sent", np.int64),  # T·1, while it is being summed
-        ("received", np.int64),  # Tᵀ·1
+        ("sent", np.int64),  # T·1, while it is being summed; one block's, if that is all it takes
+        ("received", np.int64),  # Tᵀ·1, of a stored plan
         ("time_band", np.int64),  # into Edges.starts
         ("time_entries", np.int64),
         ("freq_band", np.int64),
@@ -52,6 +52,7 @@ class Target(NamedTuple):
     blocks: int
     frames: int
     barycenter: int
+    roots: int  # the square roots of one block
     scratch: int  # three blocks of the widest input
     scratch_step: int
 

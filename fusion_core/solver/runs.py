@@ -1,4 +1,4 @@
-"""Finding the runs of a band: neighbouring target points that draw on the same sources.
+"""Finding the runs of a band: neighbouring target points that draw on the same few sources.
 
 After k iterations a plan is exactly U[source] · exp(−k·cost / 2η) · V[target]. Over a whole picture
 U and V overflow even float64, but a run can keep a U of its own, whose largest entry is 1. That
@@ -23,10 +23,10 @@ _FEWEST_TARGETS = 3  # for each source; with fewer, the runs are too short to ga
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """A band as runs. A run with fewer than `SOURCES` repeats its last, at an infinite cost.
+    """A band as runs. Where a target lacks one of its run's `SOURCES`, the cost is infinite.
 
     Attributes:
-        table: A `RUN` for each, in the targets' order.
+        table: A `RUN` for each, in the targets' order. They cover the padded targets.
         costs: ``[target, source of its run]``.
     """
 
@@ -47,20 +47,28 @@ def runs_of(problem: Problem, reach: Reach, in_freq: Band, in_time: Band) -> Run
         return None
     band = in_freq if reach.time is None else in_time
     counts = np.bincount(band.targets)
-    if not 0 < counts.max(initial=0) <= SOURCES:
+    if not counts.any() or len(counts) < _FEWEST_TARGETS * (np.ptp(band.sources) + 1):
         return None
-    if len(counts) < _FEWEST_TARGETS * (np.ptp(band.sources) + 1):
+    # A run lasts while its lowest source does. A target that none reaches joins the one before.
+    targets = np.arange(padded(len(problem.freqs if reach.time is None else problem.times)))
+    last_edges = np.maximum(np.searchsorted(band.targets, targets, "right") - 1, 0)
+    lowest = band.sources[np.searchsorted(band.targets, band.targets[last_edges])]
+    slots = band.sources - lowest[band.targets]
+    if slots.max() >= SOURCES:
         return None
-    targets, slots = np.flatnonzero(counts), np.arange(SOURCES)
-    first_edges = np.searchsorted(band.targets, targets)
-    edges = first_edges[:, None] + np.minimum(slots, counts[targets, None] - 1)
-    sources = band.sources[edges]
-    costs = np.full((len(counts), SOURCES), np.inf, np.float32)
-    costs[targets] = np.where(slots < counts[targets, None], band.costs[edges], np.inf)
-    starts_run = np.r_[True, np.diff(sources, axis=0).any(axis=1) | (np.diff(targets) > 1)]
+    costs = np.full((len(targets), SOURCES), np.inf, np.float32)
+    costs[band.targets, slots] = band.costs
+    starts_run = np.r_[True, np.diff(lowest) != 0]
     if reach.time is None:  # the kernel takes a block of frequencies at a time
         starts_run |= targets % LANES == 0
-    table = np.empty(starts_run.sum(), RUN)
-    table["first"], table["sources"] = targets[starts_run], sources[starts_run]
-    table["stop"] = targets[np.r_[starts_run[1:], True]] + 1
+    firsts = targets[starts_run]
+    highest = np.maximum.reduceat(band.sources[last_edges], firsts)
+    table = np.empty(len(firsts), RUN)
+    table["first"], table["stop"] = firsts, np.r_[firsts[1:], len(targets)]
+    table["sources"] = np.minimum(lowest[firsts, None] + np.arange(SOURCES), highest[:, None])
     return Runs(table, costs)
+
+
+def padded(size: int) -> int:
+    """A size in whole vectors."""
+    return -(-size // LANES) * LANES

@@ -56,4 +56,4 @@ def test_the_cache_follows_inlined_functions_and_constants(tmp_path):
 def test_the_solver_is_followed_into_its_vector_instructions():
     followed = set()
     list(_ingredients(kernel.advance.py_func, followed))
-    assert "mul_add" in {function.__name__ for function in followed}
+    assert "prefetch" in {function.__name__ for function in followed}
