@@ -4,13 +4,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 
 from fusion_core.errors import SettingsError
 from fusion_core.geometry.costs import overlap
 from fusion_core.geometry.cuts import points_within
 from fusion_core.results import Axis, between
 from fusion_core.settings import Settings
+from fusion_core.transforms.fft import fast_size
 from fusion_core.transforms.scales import height_of, hertz_at, mel_frequencies
 from fusion_core.transforms.stft import Framing, check_frequencies, window_samples
 
@@ -26,7 +26,7 @@ def long_fft_size(settings: Settings, rate: float) -> int:
         check_frequencies(rate / settings.freq_step / 2)
         if round(rate / settings.freq_step) >= length:
             return round(rate / settings.freq_step)
-    n_fft = 2 * scipy.fft.next_fast_len(math.ceil(length * _ZERO_PADDING / 2 - 1e-9), real=True)
+    n_fft = 2 * fast_size(math.ceil(length * _ZERO_PADDING / 2 - 1e-9))
     check_frequencies(n_fft // 2 + 1)
     return n_fft
 

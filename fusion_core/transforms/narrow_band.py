@@ -11,15 +11,15 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import scipy.fft
 from numpy.typing import NDArray
 
 from fusion_core.audio.arrays import Signal
 from fusion_core.runtime.compiling import compiled
+from fusion_core.transforms.fft import library_fft
 
 Floats = NDArray[np.float32]
 
-_SLACK = 1.35  # the kept rate over the guarded band's width; the rest is the filter's slope
+_SLACK = 1.15  # the kept rate over the guarded band's width; the rest is the filter's slope
 _STOP_DB = 120
 _LEAST_FACTOR = 4  # below this the filter costs more than it saves
 
@@ -38,30 +38,42 @@ class NarrowBand:
     factor: int
     taps: Floats
 
+    def kept(self, signal: Signal, channel: int, first: int, count: int) -> Floats:
+        """``[real or imaginary, k]`` of the band, from its sample ``first`` on.
+
+        They are counted from the recording's start, so that every tile has the same.
+        """
+        reach = self.taps.shape[1] // 2
+        start, size = first * self.factor - reach, count * self.factor + 2 * reach
+        return _filtered(
+            signal.excerpt(channel, start, size, np.float32), self.taps, self.factor, count
+        )
+
     def spectra(
         self, signal: Signal, channel: int, firsts: NDArray[np.int64], tapers: NDArray[Any]
-    ) -> NDArray[np.complex64]:
+    ) -> NDArray[Any]:
         """``[taper, frame, bin]`` of the frames that start at these rising samples."""
-        factor, reach = self.factor, self.taps.shape[1] // 2
-        # Kept samples are counted from the recording's start, so that every tile has the same.
+        factor = self.factor
         first, stop = firsts[0] // factor, (firsts[-1] + tapers.shape[1]) // factor + 1
-        size = (stop - first) * factor + 2 * reach
-        samples = signal.excerpt(channel, first * factor - reach, size, np.float32)
-        kept = _filtered(samples, self.taps, factor, stop - first)
+        kept = self.kept(signal, channel, first, stop - first)
         frames = np.zeros((len(tapers), len(firsts), self.n_fft // factor), np.complex64)
         _taper(kept, firsts - first * factor, tapers.astype(np.float32, copy=False), factor, frames)
-        folded = scipy.fft.fft(frames, overwrite_x=True)
+        folded = library_fft(tapers.dtype).fft(
+            frames.astype(np.result_type(tapers, frames), copy=False)
+        )
         return np.take(folded, np.arange(self.low, self.high), axis=2, mode="wrap")
 
 
 @lru_cache(maxsize=64)
-def narrow_band(n_fft: int, length: int, low: int, high: int, guard: float) -> NarrowBand | None:
+def narrow_band(
+    n_fft: int, length: int, low: int, high: int, guard: float, least_factor: int = _LEAST_FACTOR
+) -> NarrowBand | None:
     """The plan for these bins and a window of ``length`` samples, or None if nothing is gained.
 
     ``guard`` is how much more is kept on each side, in units of 1 / window.
     """
     width = (high - low) / n_fft + 2 * guard / length  # in cycles a sample
-    factors = range(int(1 / (width * _SLACK)), _LEAST_FACTOR - 1, -1)
+    factors = range(int(1 / (width * _SLACK)), least_factor - 1, -1)
     factor = next((each for each in factors if n_fft % each == 0), None)
     if factor is None:
         return None
@@ -76,20 +88,20 @@ def narrow_band(n_fft: int, length: int, low: int, high: int, guard: float) -> N
 
 
 @compiled(fastmath={"contract", "reassoc"})
-def _filtered(samples: Floats, taps: Floats, factor: int, count: int) -> NDArray[np.complex64]:
-    kept, real_taps, imag_taps = np.empty(count, np.complex64), taps[0], taps[1]
+def _filtered(samples: Floats, taps: Floats, factor: int, count: int) -> Floats:
+    kept, real_taps, imag_taps = np.empty((2, count), np.float32), taps[0], taps[1]
     for index in range(count):
         near, real, imag = samples[index * factor :], np.float32(0), np.float32(0)
         for tap in range(len(real_taps)):
             real += near[tap] * real_taps[tap]
             imag += near[tap] * imag_taps[tap]
-        kept[index] = complex(real, imag)
+        kept[0, index], kept[1, index] = real, imag
     return kept
 
 
 @compiled
 def _taper(
-    kept: NDArray[np.complex64],
+    kept: Floats,
     firsts: NDArray[np.int64],
     tapers: Floats,
     factor: int,
@@ -98,8 +110,9 @@ def _taper(
     """Fill ``frames[taper, frame]`` with the kept samples, each times the taper where it lies."""
     for frame, first in enumerate(firsts):
         skipped = -first % factor
-        source = kept[(first + skipped) // factor :]
+        start = (first + skipped) // factor
+        real, imag = kept[0, start:], kept[1, start:]
         for index in range(len(tapers)):
             taper, target = tapers[index, skipped::factor], frames[index, frame]
             for k in range(len(taper)):
-                target[k] = complex(source[k].real * taper[k], source[k].imag * taper[k])
+                target[k] = complex(real[k] * taper[k], imag[k] * taper[k])

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy.fft
 from numpy.typing import ArrayLike, NDArray
 
 from fusion_core import checks
@@ -23,6 +22,7 @@ from fusion_core.runtime.limits import check_cells, check_limit
 from fusion_core.runtime.memory import room_for
 from fusion_core.runtime.pool import stop_if_abandoned
 from fusion_core.settings import Settings, checked_window
+from fusion_core.transforms.fft import library_fft
 
 _SHORTEST_WINDOW = 4  # samples
 _BATCH_POINTS = 1 << 18  # small enough for the cache, large enough to seldom need the GIL
@@ -114,7 +114,7 @@ class Framing:
                 strides = self.hop * samples.itemsize, samples.itemsize
                 pieces = np.ndarray((count, length), samples.dtype, samples, strides=strides)
                 np.multiply(pieces, tapers[:, None], out=padded[:, :count, :length])
-                spectra = scipy.fft.rfft(padded[:, :count])
+                spectra = library_fft(tapers.dtype).rfft(padded[:, :count])
                 yield place, np.ascontiguousarray(spectra[..., low:high]) if low else spectra
 
     def spectrogram(
@@ -122,8 +122,13 @@ class Framing:
     ) -> Spectrogram:
         """These frames and rows of the power spectrogram, averaged over the channels."""
         freqs = self.freqs[rows]
-        power = np.zeros((len(frames), len(freqs)), np.float32)
         taper = np.hanning(self.length) / math.sqrt(len(signal.channels))
+        if precision is np.float32:
+            from fusion_core.transforms import lane_stft  # loads the compiler
+
+            power = lane_stft.power(self, signal, frames, taper.astype(np.float32), rows)
+            return Spectrogram(power.T, freqs, self.times(frames), self.window, self.full_scale)
+        power = np.zeros((len(frames), len(freqs)), np.float32)
         for place, spectra in self.transform(signal, frames, taper[None].astype(precision), rows):
             magnitudes = np.abs(spectra[0, :, : len(freqs)])
             power[place] += np.square(magnitudes, out=magnitudes)
