@@ -1,5 +1,7 @@
 """The ``specfuse`` command."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -9,10 +11,14 @@ from fusion_core.text import printable
 
 __all__ = ["main"]
 
+_NEW_OBJECTS = 100_000  # between two garbage collections; Python's own number is some hundreds
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. Returns 0, 1 for an error, 2 for wrong usage, or 130 if interrupted."""
     arguments = build_parser().parse_args(argv)
+    if argv is None:  # the process is ours
+        _collect_less_garbage()
     try:
         from fusion_core.cli import commands  # NumPy and numba would make --help slow
 
@@ -27,3 +33,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("specfuse: interrupted", file=sys.stderr)
         return 130
+
+
+def _collect_less_garbage() -> None:
+    """Spare a short run the searches through all that was imported, a fifth of its time."""
+    gc.set_threshold(_NEW_OBJECTS)
+    atexit.register(gc.freeze)  # or Python searches them again as it exits
