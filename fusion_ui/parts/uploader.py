@@ -9,6 +9,7 @@ from typing import Any
 
 import streamlit as st
 
+from fusion_core import current_limits
 from fusion_core.text import printable
 from fusion_ui.live import choices
 from fusion_ui.parts.components import mount
@@ -33,6 +34,7 @@ def uploader(visitor: Visitor, *, takes_files: bool = True) -> None:
         "mostBytes": most_bytes,
         "tooLarge": too_large,
         "names": [sound.recording.name for sound in visitor.own_sounds],
+        "isFull": len(visitor.own_sounds) >= current_limits().max_files,
         "takesFiles": takes_files,
         "live": choices.offer(),
     }

@@ -51,7 +51,7 @@ test("a slow server is sent only recent sound, and a lost one is tried again", a
       link.advance();
     }
   };
-  const answer = () => socket.onmessage({ data: Uint8Array.of(13, 0, 0, 0, ...new TextEncoder().encode('{"wait":0.05}')).buffer });
+  const answer = (text = '{"wait":0.05}') => socket.onmessage({ data: Uint8Array.of(text.length, 0, 0, 0, ...new TextEncoder().encode(text)).buffer });
   await pass(100);
   answer();
   await pass(5000);
@@ -66,6 +66,11 @@ test("a slow server is sent only recent sound, and a lost one is tried again", a
   assert.deepEqual([sent[3][1] - sent[3][0], sent[3][2]], [3500, true]);
   answer();
   assert.equal(link.notice, "");
+  answer('{"problem":"Too many."}');
+  await pass(4000);
+  assert.deepEqual([sent.length, link.notice], [4, "Too many. The recording goes on, and you will see it after Stop."]);
+  await pass(1100);
+  assert.equal(sent.length, 5);
 });
 
 test("the edge moves evenly and stays close, though bursts jitter and the clocks differ", () => {

@@ -11,6 +11,7 @@ import { Batches } from "./batches.js";
 
 const RETRY_MS = 2000;
 const NO_CONNECTION = [0, 403, 502, 503, 504]; // statuses that pass when the page has reconnected
+const NO_ROOM = "You hold as many recordings as the host allows. Save this one, remove another under “This recording”, and upload it.";
 const WAITING = "The server cannot be reached. Your recording is safe in this tab, and is sent when the connection is back.";
 
 /**
@@ -27,6 +28,7 @@ const WAITING = "The server cannot be reached. Your recording is safe in this ta
  * @property {number} mostBytes
  * @property {string} tooLarge
  * @property {string[]} names
+ * @property {boolean} isFull The visitor holds as many recordings as the host allows.
  * @property {boolean} takesFiles
  * @property {import("../../live/assets/types.js").Offer} live
  */
@@ -87,6 +89,8 @@ function add(files) {
 /** @type {import("./batches.js").Send} */
 async function send(batch, file, options) {
   if (file.size > component.data.mostBytes) throw new Error(component.data.tooLarge);
+  // The server would take it and then drop it, and the only copy would be gone.
+  if (unsent.has(file) && component.data.isFull) throw new Error(NO_ROOM);
   const reader = file.stream().getReader();
   await reader.read().catch(() => {
     throw new Error("The browser could not read it. If it is a folder, choose the files in it.");
