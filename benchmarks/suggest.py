@@ -5,6 +5,8 @@ python -m benchmarks.suggest [--only search|nuisances|speed] [--seeds 100 101]
 
 import argparse
 import tempfile
+import time
+import timeit
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
@@ -17,7 +19,7 @@ from numpy.typing import NDArray
 
 import fusion_core as fc
 from benchmarks import scenes
-from benchmarks.report import best_time, print_machine, print_table, speech
+from benchmarks.report import print_machine, print_table, speech
 from fusion_core.fusion.suggest import suggest_opening, suggest_settings
 from fusion_core.measures import distance, ideal_picture
 
@@ -163,6 +165,10 @@ def nuisances(seeds: Sequence[int]) -> None:
     print_table("The suggested windows with a nuisance", header, rows)
 
 
+def _processor_time(task: Callable[[], object]) -> float:
+    return min(timeit.repeat(task, timer=time.process_time, number=1, repeat=3))
+
+
 def speed(seeds: Sequence[int]) -> None:
     """The time taken, on a stereo recording that is mapped from a file as a long upload is."""
     rate, rows = 44_100, []
@@ -176,9 +182,9 @@ def speed(seeds: Sequence[int]) -> None:
             samples = np.memmap(path, np.float32, "r").reshape(-1, 2).T
             settings = suggest_settings(samples, rate)
             tasks = partial(suggest_settings), partial(suggest_opening, settings=settings)
-            times = [best_time(partial(task, samples, rate)) for task in tasks]
+            times = [_processor_time(partial(task, samples, rate)) for task in tasks]
             rows.append([f"{minutes} min", *(f"{seconds:.2f} s" for seconds in times)])
-    print_table("Time at 44.1 kHz", ["Length", "suggest_settings", "suggest_opening"], rows)
+    print_table("Processor time at 44.1 kHz", ["Length", "suggest_settings", "suggest_opening"], rows)
 
 
 def main() -> None:

@@ -186,6 +186,13 @@ def test_slow_work_shows_progress_over_the_old_picture_and_gives_way(page, app):
     expect(page.get_by_test_id("stProgress")).to_contain_text(re.compile("Fusing… [1-4]"))
     assert picture_key(page) == old
     expect(page.locator(".sf-plot image").first).to_be_visible()
+    tool(page, "Full screen").click()
+    is_on_top = """(bar) => {
+        const { x, y } = bar.getBoundingClientRect();
+        return bar.contains(document.elementFromPoint(x + 20, y + 10));
+    }"""
+    assert page.get_by_test_id("stProgress").evaluate(is_on_top)
+    tool(page, "Full screen").click()
     change(page, lambda: type_in(page, "Iterations", "5"))
     assert "iterations=5" in page.url
 

@@ -1,5 +1,6 @@
 // The editable table. Only the rows in sight exist, so that any number of labels scrolls smoothly.
 
+import { latinKey } from "../../viewer/assets/keys.js";
 import { isComposing, readFrequency, readTime } from "../../viewer/assets/typing.js";
 import { isMeasurementOf } from "./numbers.js";
 import { MEASURES, button, element, seconds } from "./words.js";
@@ -194,8 +195,8 @@ export class Table {
       this.commit(row, field);
       const place = this.labels.indexOf(row.label) + STEPS[event.key];
       this.focus(this.labels[Math.min(Math.max(place, 0), this.labels.length - 1)], field);
-    } else if (isCommand && !isEdited && /^[zy]$/i.test(event.key)) {
-      this.actions[event.shiftKey || /y/i.test(event.key) ? "redo" : "undo"]();
+    } else if (isCommand && !isEdited && /^[zy]$/i.test(latinKey(event))) {
+      this.actions[event.shiftKey || /y/i.test(latinKey(event)) ? "redo" : "undo"]();
     } else return;
     event.preventDefault();
     event.stopPropagation();

@@ -15,7 +15,8 @@ import { frequencyAxis, timeTicks } from "./ticks.js";
 
 const AROUND = 24; // pixels for the gap above it and the time axis
 const [TALL_WAVEFORM, STACKED] = [88, 150]; // further pixels that these leave to the panels
-const NOT_YET = 204;
+const [NOT_YET, REFUSED] = [204, 422];
+const MOST_TRIES = 150; // about five minutes; on a server that is never idle, it stays plain
 const REST_MS = 80; // before it is asked for, so that a drag does not ask at every step
 const MARKUP = `<span class="sf-phrase-title"></span><i class="sf-phrase-playhead" hidden></i>
   <div class="sf-phrase-frequencies"></div><span class="sf-phrase-unit"></span><div class="sf-phrase-times"></div>`;
@@ -128,11 +129,13 @@ export class Phrase {
     this.close();
     [this.#asked, this.#fetching, this.container.ariaBusy] = [asked, new AbortController(), "true"];
     const { signal } = this.#fetching;
-    const isSamePlace = this.#picture?.place === `${[message.phrase.key, start, low, high]}`;
-    this.#fetch(params, `${[message.phrase.key, start, low, high]}`, isSamePlace, signal)
+    const place = `${[message.phrase.key, start, low, high]}`;
+    this.#fetch(params, place, this.#picture?.place === place, signal)
       .catch((error) => {
-        // The sound or its settings have changed meanwhile, or the page says what is wrong.
-        if (!signal.aborted && !(error instanceof RouteError)) throw error;
+        if (signal.aborted) return;
+        if (!(error instanceof RouteError)) throw error;
+        // A refusal means that other settings are on their way. After anything else, the next move asks again.
+        if (error.status !== REFUSED) this.#asked = "";
       })
       .finally(() => signal.aborted || (this.container.ariaBusy = "false"));
   }
@@ -145,8 +148,8 @@ export class Phrase {
    */
   async #fetch(params, place, hasStandIn, signal) {
     await new Promise((resolve) => setTimeout(resolve, REST_MS));
-    for (let fused = hasStandIn; ; fused = true) {
-      const response = await call("phrase", { params: { ...params, fused: fused ? "1" : "0" }, signal });
+    for (let tries = 0; tries < MOST_TRIES; tries++) {
+      const response = await call("phrase", { params: { ...params, fused: tries || hasStandIn ? "1" : "0" }, signal });
       if (response.status === NOT_YET) continue;
       const bytes = new Uint8Array(await response.arrayBuffer());
       signal.throwIfAborted();
