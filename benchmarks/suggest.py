@@ -184,7 +184,9 @@ def speed(seeds: Sequence[int]) -> None:
             tasks = partial(suggest_settings), partial(suggest_opening, settings=settings)
             times = [_processor_time(partial(task, samples, rate)) for task in tasks]
             rows.append([f"{minutes} min", *(f"{seconds:.2f} s" for seconds in times)])
-    print_table("Processor time at 44.1 kHz", ["Length", "suggest_settings", "suggest_opening"], rows)
+    print_table(
+        "Processor time at 44.1 kHz", ["Length", "suggest_settings", "suggest_opening"], rows
+    )
 
 
 def main() -> None:

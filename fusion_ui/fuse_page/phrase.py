@@ -31,7 +31,7 @@ from fusion_ui.viewer.scene import Panel, Scene
 _POINTS = 1e6  # aimed at
 _POINTS_PER_AREA = 5  # for each second and hertz, times the ratio of the windows
 _NARROWEST_RATIO = 2.5
-_MOST_WORK = 1e10  # in units of `Cost.work`; a dearer picture stays plain
+_MOST_WORK = 6e9  # in units of `Cost.work`; a dearer picture stays plain
 _MOST_FRAMES = 8000  # of a plain one; beyond them its frames no longer overlap
 _SIZES = (16, 16), (2600, 400)  # the least and the most, as (width, height)
 _WAIT_SECONDS, _POLL_SECONDS = 2.0, 0.05

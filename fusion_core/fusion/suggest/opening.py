@@ -24,11 +24,12 @@ from fusion_core.fusion.suggest.strong import strong_band, widened
 from fusion_core.settings import Settings, checked_settings
 
 # In a panel of about 330 pixels a side, the blur of each plain window then spans several.
-_ACROSS = 8  # long windows in the detail
+_MOST_ACROSS, _FEWEST_ACROSS = 8, 5  # long windows in the detail
 _MOST_UP, _FEWEST_UP = 650, 100  # the view's height, in units of 1 / the long window
-_LEAST_AREA = 1500  # seconds times hertz; a smaller detail would be a few blots
-_WHOLE_ACROSS = 16  # a phrase of this many long windows needs no detail
-_WHOLE_AREA = 18_000  # nor does a short clip of this many seconds times hertz, such as a few words
+# Seconds times hertz. A smaller detail would be a few blots, and a larger one slow to follow η.
+_AREAS = 1500, 5000
+_WHOLE_ACROSS = 12  # a phrase of this many long windows needs no detail
+_WHOLE_AREA = 16_000  # nor does a short clip of this many seconds times hertz, such as a few words
 _EXCERPT_SAMPLES = 1 << 19
 _DEPTH = 55  # decibels below the loudest, down to which sound attracts the view
 _FAINT = 10  # decibels of ink that do not widen it
@@ -105,7 +106,8 @@ def suggest_opening(
         dynamic_range = float(np.clip(5 * round(depth / 5), *_RANGES))
 
     seconds, detail = len(phrase.span) / rate, None
-    size = max(_ACROSS * long, _LEAST_AREA / (high - low))
+    size = float(np.clip(_MOST_ACROSS * long, *np.divide(_AREAS, high - low)))
+    size = max(size, _FEWEST_ACROSS * long)
     is_small = (
         signal.stop - signal.first <= SHORT_CLIP * rate and seconds * (high - low) <= _WHOLE_AREA
     )
