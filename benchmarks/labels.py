@@ -8,6 +8,8 @@ Prints the processor time of the page's main thread for each step, with 30 rows 
 import io
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import soundfile
@@ -33,7 +35,7 @@ def raven_table(n_rows: int, seconds: float) -> bytes:
     return "\n".join(["\t".join(_HEADINGS), *rows]).encode()
 
 
-def _milliseconds(browser: Browser, url: str, n_rows: int) -> dict[str, float]:
+def _milliseconds(browser: Browser, url: str, table: Path, n_rows: int) -> dict[str, float]:
     page, sound = browser.new_page(viewport={"width": 1366, "height": 768}), io.BytesIO()
     noise = np.random.default_rng(0).normal(0, 0.1, _SECONDS * _RATE)
     soundfile.write(sound, noise, _RATE, format="WAV")
@@ -57,8 +59,8 @@ def _milliseconds(browser: Browser, url: str, n_rows: int) -> dict[str, float]:
     def open_table() -> None:
         with page.expect_file_chooser() as chooser:
             page.keyboard.press("Control+o")
-        table = raven_table(n_rows, _SECONDS)
-        chooser.value.set_files({"name": "a.txt", "mimeType": "text/plain", "buffer": table})
+        table.write_bytes(raven_table(n_rows, _SECONDS))
+        chooser.value.set_files(table)
         expect(page.locator(".sf-label-tools b")).to_contain_text(f"{n_rows:,}", timeout=120_000)
 
     def edit() -> None:
@@ -81,8 +83,9 @@ def _milliseconds(browser: Browser, url: str, n_rows: int) -> dict[str, float]:
 
 def main() -> None:
     """Print the table."""
-    with running_app() as app, chromium() as browser:
-        few, many = (_milliseconds(browser, app.url, n_rows) for n_rows in (30, 30_000))
+    with running_app() as app, chromium() as browser, TemporaryDirectory() as folder:
+        table = Path(folder) / "a.txt"
+        few, many = (_milliseconds(browser, app.url, table, n_rows) for n_rows in (30, 30_000))
     print("| Step | 30 rows (ms) | 30,000 rows (ms) |\n| --- | --- | --- |")
     for step in few:
         print(f"| {step.capitalize()} | {few[step]:.0f} | {many[step]:.0f} |")

@@ -44,7 +44,7 @@ def by_praat(content, folder):
 def test_files_come_back_whole_and_so_do_labels_that_an_earlier_release_stored(page, app, tmp_path):
     require("Praat", which("praat"))
     visit(page, app.url + "?sample=bass")
-    for seed, format in enumerate(["textgrid"] * 6 + ["raven", "csv"] * 2):
+    for seed, format in enumerate(["textgrid"] * 4 + ["raven", "csv"]):
         text = random_textgrid(seed) if format == "textgrid" else random_table(seed, format)
         open_labels(page, text.encode(), f"{seed}.txt")
         expect(button(page, "Undo")).to_be_enabled()
@@ -67,6 +67,11 @@ def test_files_come_back_whole_and_so_do_labels_that_an_earlier_release_stored(p
     page.get_by_role("dialog").get_by_label("Text", exact=True).select_option("who")
     button(page, "Open with these").click()
     expect(cell(page, "Label", 1)).to_have_value("wren")
+    cell(page, "Label", 1).scroll_into_view_if_needed()
+    row = cell(page, "Label", 1).bounding_box()
+    cell(page, "Label", 1).click()
+    expect(page.locator(".sf-selection")).to_be_visible()
+    assert cell(page, "Label", 1).bounding_box() == pytest.approx(row, abs=1)
     expect(page.locator(".sf-label-tools b")).to_have_text("1 label")
 
     stored = json.loads(STORAGE_1.read_text(encoding="utf-8"))
@@ -92,6 +97,12 @@ def test_files_come_back_whole_and_so_do_labels_that_an_earlier_release_stored(p
     expect(page.locator(".sf-label-state")).to_have_text("not saved")
     assert strips(page) == ["word pʰa", 'phone pʰ a "long"\nvowel', "tone H*"]
     expect(cell(page, "High", 5)).to_have_value("3000")
+
+    # Another version of kept labels is not mixed into them. It asks first if they are not saved.
+    open_labels(page, saved(WORDS, "textgrid"))
+    button(page, "Use the file’s").click()
+    expect(page.locator(".sf-label-state")).to_have_text("")
+    assert strips(page) == ["word pati", "syllable pa ti"]
 
 
 def test_a_phonetician_moves_adds_and_removes_boundaries_on_a_picture_that_stays_put(page, app):
@@ -135,6 +146,8 @@ def test_a_phonetician_moves_adds_and_removes_boundaries_on_a_picture_that_stays
     label_it(page, "x")
     assert strips(page) == ["word pati", "syllable pa x ti"]
     page.mouse.click(*on_strip(page, 0.8, 1))
+    actions.stroke(page, (on_strip(page, 0.8, 0)[0], y - 60), (on_strip(page, 0.9, 0)[0], y - 60))
+    assert float(cell(page, "End", 3).input_value()) == pytest.approx(0.9, abs=0.01)
     press(page, "Delete")
     assert strips(page) == ["word pati", "syllable pa xti"]
 

@@ -58,6 +58,7 @@ export class LabelDocument {
   version = token();
   /** @type {string | null} */
   savedVersion = this.version;
+  clock = () => Date.now();
   #lastId = 0;
   /** @type {ReturnType<typeof arranged> | null} */
   #arranged = null;
@@ -116,7 +117,7 @@ export class LabelDocument {
 
   /** Ids rise, which keeps a file's order. They follow the clock, so that two tabs do not give the same. */
   newId() {
-    return (this.#lastId = Math.max(this.#lastId + 1, Date.now() * 1000));
+    return (this.#lastId = Math.max(this.#lastId + 1, this.clock() * 1000));
   }
 
   /** @param {Partial<Change> | null} change One step for Undo. */

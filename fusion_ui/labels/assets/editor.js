@@ -154,7 +154,7 @@ export class Editor {
     const now = this.doc.label(label.id) ?? label;
     if (sameEdges(now, edges)) return;
     if (!now.isElsewhere) this.viewer.select(edgesOf(now));
-    if (tiers.overlap(label, edges) && !tiers.isPoint(edges) && !tiers.isPoint(label)) {
+    if (tiers.isStretch(label, edges)) {
       this.messages.refuse("The boundary went as far as it can. To go further, first move or remove the next one.");
     } else this.messages.refuse(`“${this.doc.tier(label.tier)?.name}” has no place for the label there. Give it another tier first.`);
   }

@@ -82,6 +82,7 @@ export class Keeper {
     const { rate } = doc;
     const status = { ...old.status, rate: old.status.rate ?? rate, unsaved: old.status.unsaved || doc.unsaved };
     const present = new LabelDocument(status.rate);
+    present.clock = () => old.time; // so that two tabs which do this at once give the same ids
     present.adopt({ put: [...doc.entries.values()], drop: [] }, doc.status);
     doc.adopt({ put: additions(present, old.contents), drop: [] }, status);
     return true;

@@ -44,6 +44,17 @@ export function additions(doc, { file, tiers, labels }) {
 }
 
 /**
+ * Whether a file looks like another version of the document: they share a label, or a tier's name.
+ * @param {LabelDocument} doc
+ * @param {FileContents} contents
+ */
+export function isVersionOf(doc, { tiers, labels }) {
+  const identity = (/** @type {ReadLabel} */ label) => JSON.stringify([...listedEdges(label), label.label]);
+  const [known, names] = [new Set(doc.labels.map(identity)), new Set(doc.tiers.map(({ name }) => name))];
+  return tiers.some(({ name }) => names.has(name)) || labels.some((label) => known.has(identity(label)));
+}
+
+/**
  * Tells whether the document has a label on a tier. One with other cells is another label.
  * @param {LabelDocument} doc
  * @returns {(label: ReadLabel, tier: number | null) => boolean}

@@ -14,7 +14,7 @@ export const OLD_PREFIX = "spectrogram-fusion/labels/";
  */
 export function fromVersion1(text) {
   try {
-    const { labels, rate, format, unsaved, time } = JSON.parse(text ?? "");
+    const { labels, rate, format, unsaved, time = 0 } = JSON.parse(text ?? "");
     return { contents: contentsOf(labels), status: { rate, format, unsaved }, time };
   } catch {
     return null;

@@ -3,17 +3,19 @@
 import { RouteError, call } from "../../server/assets/routes.js";
 import { chooseColumns } from "./dialogs.js";
 import { LabelDocument } from "./document.js";
-import { additions } from "./merging.js";
+import { additions, isVersionOf } from "./merging.js";
 import { button, counted, element } from "./words.js";
 
 /** @import { Keeper } from "./keeper.js" */
 /** @import { Messages } from "./messages.js" */
 /** @import { FileContents, OpenedFile, PageData, ReadLabel } from "./types.js" */
 /** @typedef {{ encoding?: string, columns?: Record<string, string>, timeUnit?: string }} Options */
+/** @typedef {FileContents & { likelyUnit: keyof typeof UNITS | null }} Contents */
 /** @typedef {{ keeper: Keeper, file: File, options: Options, replaces?: OpenedFile }} Job */
 /** @typedef {{ error: string, codePages?: { name: string, title: string }[], headings?: string[] }} Refusal */
 
 const UNITS = { ms: "milliseconds", samples: "samples" };
+const REPLACED = " They take the place of the earlier ones, which Undo brings back.";
 
 /** @type {Map<number, Job>} How each file was opened, by its entry's id, to read it in another way. */
 const jobs = new Map();
@@ -84,7 +86,7 @@ export class Opening {
    * @param {Record<string, string>} chosen
    */
   async #askForColumns(job, headings, chosen) {
-    const { columns = chosen, timeUnit = "" } = job.options;
+    const [columns, timeUnit] = [{ ...chosen, ...job.options.columns }, job.options.timeUnit ?? ""];
     const choice = await chooseColumns(this.parent, { name: job.file.name, headings, columns, timeUnit, replaces: Boolean(job.replaces) });
     if (choice) this.#open(job, choice);
   }
@@ -115,7 +117,7 @@ export class Opening {
       const params = { sound: keeper.sound.id, options: JSON.stringify(options) };
       const answer = await (await call("labels/open", { params, body: new Blob([await file.arrayBuffer()]), signal })).json();
       if (answer.error) this.#refuse(job, answer);
-      else this.#add(job, answer);
+      else this.#take(job, answer);
     } catch (error) {
       if (!(error instanceof RouteError || error instanceof DOMException)) throw error;
       if (!signal.aborted) this.#refuse(job, { error: error instanceof RouteError ? error.message : "The browser could not read it. Choose it again." });
@@ -139,48 +141,78 @@ export class Opening {
   }
 
   /**
+   * Add a file's labels, unless it is another version of those that the browser kept from an
+   * earlier visit. Adding would then double every label that has moved since.
    * @param {Job} job
-   * @param {FileContents & { likelyUnit: keyof typeof UNITS | null }} contents
+   * @param {Contents} contents
    */
-  #add(job, contents) {
+  #take(job, contents) {
+    const { doc, sound } = job.keeper;
+    if (doc.done.length || job.replaces || !isVersionOf(doc, contents)) return this.#add(job, contents, false);
+    if (!doc.unsaved) return this.#add(job, contents, true);
+    if (!additions(doc, contents).length) return this.#add(job, contents, false);
+    this.messages.warn(
+      `Not opened yet: ${job.file.name}. This browser kept labels for ${sound.name} that differ from it, and are not saved.`,
+      button("Keep mine", "", null),
+      button("Use the file’s", "Undo brings yours back", this.#adding(job, contents, true)),
+      button("Keep both", "", this.#adding(job, contents, false)));
+  }
+
+  /** @type {(job: Job, contents: Contents, replacesAll: boolean) => () => void} */
+  #adding = (job, contents, replacesAll) => () => this.#enqueue(async () => this.#add(job, contents, replacesAll));
+
+  /**
+   * @param {Job} job
+   * @param {Contents} contents
+   * @param {boolean} replacesAll
+   */
+  #add(job, contents, replacesAll) {
     const { doc } = job.keeper;
     const { replaces } = job;
-    const drop = replaces ? [replaces.id, ...doc.labels.filter(({ source }) => source === replaces.id).map(({ id }) => id)] : [];
-    const rest = replaces ? without(doc, drop) : doc;
+    const ofFile = replaces ? [replaces.id, ...doc.labels.filter(({ source }) => source === replaces.id).map(({ id }) => id)] : [];
+    const drop = replacesAll ? [...doc.entries.keys()] : ofFile;
+    const rest = drop.length ? without(doc, drop) : doc;
     const put = additions(rest, { ...contents, file: { ...contents.file, name: job.file.name } });
     const labels = put.filter((entry) => entry.type === "label");
     const most = this.limits().labels;
     if (rest.labels.length + labels.length > most) return this.#refuse(job, { error: `A sound may have ${counted(most)}. Delete some first.` });
     // Files hold all of it, unless there was unsaved work before.
-    const [wasSaved, format] = [!doc.unsaved, (rest.labels.length && doc.format) || (contents.file.layout.format ?? "")];
+    const [wasSaved, format] = [!doc.unsaved || replacesAll, (rest.labels.length && doc.format) || (contents.file.layout.format ?? "")];
     doc.commit({ put, drop });
     if (wasSaved) doc.markSaved(doc.version, format);
     const opened = put.find((entry) => entry.type === "file");
     if (opened) jobs.set(opened.id, job);
-    this.#report({ ...job, replaces: opened }, contents, labels);
+    this.#report({ ...job, replaces: opened }, contents, labels, replacesAll);
   }
 
   /**
    * @param {Job} job It replaces the file that was just opened.
-   * @param {FileContents & { likelyUnit: keyof typeof UNITS | null }} contents
+   * @param {Contents} contents
    * @param {ReadLabel[]} added
+   * @param {boolean} hasReplacedAll
    */
-  #report(job, { file, labels, tiers, likelyUnit }, added) {
+  #report(job, contents, added, hasReplacedAll) {
+    const { file, labels, tiers, likelyUnit } = contents;
     const { keeper, replaces: opened } = job;
     const { name } = job.file;
     if (!labels.length && !tiers.length) return void this.messages.warn(`${name} holds no labels.`);
     const known = labels.length > added.length ? ` ${labels.length - added.length} more were here already.` : "";
-    const text = `Opened ${counted(added.length)} from ${name}.${known}`;
+    const text = `Opened ${counted(added.length)} from ${name}.${known}${hasReplacedAll ? REPLACED : ""}`;
     const controls = opened && file.used ? [button("Other columns…", "", () => this.chooseOtherColumns(keeper, opened))] : [];
+    if (added.length && keeper.doc.labels.length > labels.length) {
+      controls.push(button("Keep only these", "Undo brings the others back", this.#adding(job, contents, true)));
+    }
     const elsewhere = added.filter((label) => label.isElsewhere).length;
     const late = added.filter((label) => !label.isElsewhere && label.start > keeper.sound.duration).length;
     if (likelyUnit) {
       const again = button(`Read as ${UNITS[likelyUnit]}`, "", () => this.#open(job, { timeUnit: likelyUnit }));
       this.messages.warn(`${text} As seconds, its times lie past the end of ${keeper.sound.name}. They are likely ${UNITS[likelyUnit]}.`, again);
     } else if (late) {
-      this.messages.warn(`${text} ${late} of them ${late === 1 ? "lies" : "lie"} past the end of ${keeper.sound.name}. Is it the right file?`, ...controls);
+      this.messages.warn(`${text} ${late} of them ${late === 1 ? "lies" : "lie"} past the end of ${keeper.sound.name}. Is it the right file? ${file.used}`, ...controls);
     } else if (elsewhere) {
       const them = elsewhere === 1 ? "names another recording. It is" : "name other recordings. They are";
+      const ignoring = { columns: { ...job.options.columns, file: "" } };
+      if (elsewhere === labels.length) controls.unshift(button("Use them here", "For a recording that was renamed", () => this.#open(job, ignoring)));
       this.messages.warn(`${text} ${elsewhere} of them ${them} kept, but not drawn or measured on ${keeper.sound.name}. ${file.used}`, ...controls);
     } else this.#news.push({ count: added.length, text: `${text} ${file.used}`.trim(), controls });
   }
@@ -189,7 +221,7 @@ export class Opening {
     const news = this.#news.splice(0);
     const count = news.reduce((sum, each) => sum + each.count, 0);
     if (news.length === 1) this.messages.say(news[0].text, ...news[0].controls);
-    else if (news.length) this.messages.say(`Opened ${counted(count)} from ${news.length} files.`);
+    else if (news.length) this.messages.say(`Opened ${counted(count)} from ${news.length} files.${news.some(({ text }) => text.includes(REPLACED)) ? REPLACED : ""}`);
   }
 }
 

@@ -81,7 +81,7 @@ export class Strips {
     const { doc, active, limits } = this.editor;
     if (!active) return;
     const moved = edges && tiers.moveLabel(doc, active, edges, limits).put.find(({ id }) => id === active.id);
-    const isSpan = moved?.type === "label" && moved.low === null && edges && tiers.overlap(active, edges);
+    const isSpan = moved?.type === "label" && edges && tiers.isStretch(active, edges);
     this.preview = isSpan ? { tiers: [active.tier], moves: [[active.start, moved.start], [active.end, moved.end]] } : null;
   }
 
@@ -107,25 +107,45 @@ export class Strips {
   }
 
   /**
-   * The drag of the boundary at this place, if there is one. With Shift it moves on every tier that has it.
+   * The drag of the boundary at this place, if there is one.
    * @param {Place} place
    * @param {{ shiftKey: boolean }} event
    */
-  dragFrom(place, { shiftKey }) {
+  dragFrom(place, event) {
+    const found = this.#find(place);
+    return found?.boundary === undefined ? null : this.#drag(found.row.tier, found.boundary, place.projection, event);
+  }
+
+  /**
+   * The drag of the selection on the waveform or the picture, if it is a boundary or a labelled point.
+   * @param {Projection} projection
+   * @param {{ shiftKey: boolean }} event
+   */
+  dragSelection(projection, event) {
+    const { active, boundary, tier } = this.editor;
+    const from = active?.low === null && tiers.isPoint(active) ? active.start : boundary;
+    return from === null ? null : this.#drag(tier, from, projection, event);
+  }
+
+  /**
+   * With Shift, the boundary moves on every tier that has it.
+   * @param {TierId} own
+   * @param {number} from
+   * @param {Projection} projection
+   * @param {{ shiftKey: boolean }} event
+   */
+  #drag(own, from, projection, { shiftKey }) {
     const { editor } = this;
     const { doc } = editor;
-    const found = this.#find(place);
-    const from = found?.boundary;
-    if (!found || from === undefined) return null;
     const all = this.rows.map(({ tier }) => tier);
-    const moving = shiftKey ? all.filter((tier) => tiers.hasBoundary(doc, tier, from)) : [found.row.tier];
+    const moving = shiftKey ? all.filter((tier) => tiers.hasBoundary(doc, tier, from)) : [own];
     const others = all.filter((tier) => !moving.includes(tier)).flatMap((tier) => tiers.boundariesOf(doc, tier));
     let to = from;
     return {
       move: (/** @type {number} */ time) => {
-        if (!this.preview) editor.selectOn(found.row.tier, edgesOf({ start: from, end: from }));
+        if (!this.preview) editor.selectOn(own, edgesOf({ start: from, end: from }));
         if (editor.active) editor.activate(null);
-        const wanted = nearest(others, time, secondsOf(SNAP_PIXELS, place.projection)) ?? time;
+        const wanted = nearest(others, time, secondsOf(SNAP_PIXELS, projection)) ?? time;
         to = tiers.reachable(doc, moving, from, wanted, editor.limits);
         this.preview = { tiers: moving, moves: [[from, to]] };
         editor.viewer.select(edgesOf({ start: to, end: to }), "dragging");
@@ -133,7 +153,7 @@ export class Strips {
       end: () => {
         this.preview = null;
         doc.commit(tiers.moveBoundaries(doc, moving, [[from, to]]));
-        editor.selectOn(found.row.tier, edgesOf({ start: to, end: to }));
+        editor.selectOn(own, edgesOf({ start: to, end: to }));
       },
       cancel: () => (this.preview = null),
     };

@@ -67,6 +67,9 @@ export const hasBoundary = (doc, tier, time) => boundariesOf(doc, tier).some((ea
 export const overlap = (one, other) =>
   isPoint(one) && isPoint(other) ? one.start === other.start : one.start < other.end - 1e-9 && other.start < one.end - 1e-9;
 
+/** @type {(from: Edges, to: Edges) => boolean} Whether an interval only shifts its boundaries, and does not jump elsewhere. */
+export const isStretch = (from, to) => [from, to].every((each) => each.low === null && !isPoint(each)) && overlap(from, to);
+
 /**
  * The nearest boundaries before and after a time, or else the ends of the tier.
  * @param {LabelDocument} doc
@@ -140,8 +143,7 @@ export function moveBoundaries(doc, tiers, moves) {
  * @returns {Change} Empty if its tier has no room there.
  */
 export function moveLabel(doc, label, edges, limits) {
-  const isInterval = (/** @type {Edges} */ each) => each.low === null && !isPoint(each);
-  if (!isInterval(label) || !isInterval(edges) || !overlap(label, edges) || label.isElsewhere) {
+  if (!isStretch(label, edges) || label.isElsewhere) {
     const tier = doc.tier(label.tier);
     const fits = !tier || (suits(tier, edges) && !obstacle(doc, tier.id, edges, label));
     return { put: fits ? [moved(label, edges)] : [], drop: [] };

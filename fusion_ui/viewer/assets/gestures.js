@@ -156,9 +156,10 @@ export class Gestures {
   dragFrom(place, event, kind) {
     const { viewer, mode } = this;
     if (event.button === 1) return this.panning(place, kind);
-    const own = place.onStrips && this.panels.strips.dragFrom(this.onStrips(place, kind), event);
-    if (own) return { ...own, move: (pixel) => own.move(this.pointAt(pixel)[0]) };
     const edges = mode === "zoom" ? {} : this.edgesAt(place, kind);
+    const { strips, projection } = this.panels;
+    const boundary = place.onStrips ? strips.dragFrom(this.onStrips(place, kind), event) : edges.time && strips?.dragSelection(projection, event);
+    if (boundary) return { ...boundary, move: (pixel) => boundary.move(this.pointAt(pixel)[0]) };
     if (edges.time || edges.frequency) return this.adjusting(edges);
     if (mode === "pan" && place.part !== "time") return this.panning(place, kind);
     const zooms = mode === "zoom" || viewer.message.compact || place.part === "frequency";
