@@ -19,8 +19,8 @@ from fusion_ui.labels.measuring import measurer_of
 from fusion_ui.labels.mirror import MOST_BYTES, Mirror
 from fusion_ui.labels.opening import opened
 from fusion_ui.parts.messages import in_our_words
+from fusion_ui.server.access import sound_of
 from fusion_ui.server.routes import Call, file_response, route
-from fusion_ui.state.sound import Sound
 from fusion_ui.state.visitor import Visitor
 
 Sent = TypeVar("Sent")
@@ -29,29 +29,29 @@ _MOST_ROWS = 100
 
 
 def _change(visitor: Visitor, call: Call) -> dict[str, bool]:
-    mirror = _sound(visitor, call.params.get("sound")).attached(Mirror)
+    mirror = sound_of(visitor, call.params.get("sound")).attached(Mirror)
     return {"isTaken": mirror.take(_json(call.body, dict))}
 
 
 def _copy(visitor: Visitor, call: Call) -> Response:
-    mirror = _sound(visitor, call.params.get("sound")).attached(Mirror)
+    mirror = sound_of(visitor, call.params.get("sound")).attached(Mirror)
     return Response(mirror.copy(), media_type="application/json")
 
 
 def _inbox_file(visitor: Visitor, call: Call) -> Response:
-    inbox = _sound(visitor, call.params.get("sound")).attached(Inbox)
+    inbox = sound_of(visitor, call.params.get("sound")).attached(Inbox)
     if not (file := inbox.files.get(call.params.get("id", ""))):
         raise HTTPException(404, "The server no longer has that file. Upload it again.")
     return file_response(*file)
 
 
 def _remove_inbox_file(visitor: Visitor, call: Call) -> None:
-    inbox = _sound(visitor, call.params.get("sound")).attached(Inbox)
+    inbox = sound_of(visitor, call.params.get("sound")).attached(Inbox)
     inbox.files.pop(call.params.get("id", ""), None)
 
 
 def _open(visitor: Visitor, call: Call) -> dict[str, Any]:
-    recording = _sound(visitor, call.params.get("sound")).recording
+    recording = sound_of(visitor, call.params.get("sound")).recording
     return opened(call.body, recording, _json(call.params.get("options", "{}"), dict))
 
 
@@ -60,7 +60,7 @@ def _save(visitor: Visitor, call: Call) -> Response | list[dict[str, Any]]:
     request = _json(call.body, dict)
     if not isinstance(request.get("formats"), dict) or not request["formats"]:
         raise FusionError(DAMAGED)
-    formats = {_sound(visitor, id): format for id, format in request["formats"].items()}
+    formats = {sound_of(visitor, id): format for id, format in request["formats"].items()}
     for format in formats.values():
         checks.choice("format", format, FORMATS)
     omissions = list(filter(None, map(saving.omission, formats, formats.values())))
@@ -72,7 +72,7 @@ def _save(visitor: Visitor, call: Call) -> Response | list[dict[str, Any]]:
 
 
 def _numbers(visitor: Visitor, call: Call) -> dict[int, dict[str, Any]]:
-    sound = _sound(visitor, call.params.get("sound"))
+    sound = sound_of(visitor, call.params.get("sound"))
     ids = [id for id in _json(call.body, list)[:_MOST_ROWS] if isinstance(id, int)]
     entries = filter(None, map(sound.attached(Mirror).entry, ids))
     labels = {entry["id"]: mark for entry in entries for mark in document_of([entry])}
@@ -84,7 +84,7 @@ def _numbers(visitor: Visitor, call: Call) -> dict[int, dict[str, Any]]:
 
 def _measurements(visitor: Visitor, call: Call) -> Response | dict[str, float]:
     """Measure a batch, and give the share that is ``done``; or, once all is, the table."""
-    sounds = [_sound(visitor, id) for id in _json(call.body, list)]
+    sounds = [sound_of(visitor, id) for id in _json(call.body, list)]
     documents = [sound.attached(Mirror).document() for sound in sounds]
     rows: list[Measurement | Failure] = []
     for sound, marks in zip(sounds, documents, strict=True):
@@ -113,19 +113,12 @@ def _measurements(visitor: Visitor, call: Call) -> Response | dict[str, float]:
 
 
 def _contour(visitor: Visitor, call: Call) -> Response:
-    sound, file = _sound(visitor, call.params.get("sound")), io.BytesIO()
+    sound, file = sound_of(visitor, call.params.get("sound")), io.BytesIO()
     selected = measurer_of(visitor, sound).selected
     if selected is None or selected.is_empty:
         raise FusionError("There is no contour. Select some sound first.")
     save_contours([selected], file)
     return file_response(saving.file_name(sound, "-contour.csv"), file.getvalue())
-
-
-def _sound(visitor: Visitor, id: object) -> Sound:
-    for sound in visitor.sounds:
-        if sound.recording.id == id:
-            return sound
-    raise HTTPException(404, "The server no longer has that recording. Upload it again.")
 
 
 def _json(text: str | bytes, kind: type[Sent]) -> Sent:

@@ -8,6 +8,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
 
 from fusion_ui.state import presence
+from fusion_ui.state.sound import Sound
 from fusion_ui.state.visitor import Visitor
 
 SECRET_HEADER = "x-fusion-secret"
@@ -28,6 +29,14 @@ def visitor_of(connection: HTTPConnection) -> Visitor:
     if connection.headers.get("origin") not in (None, visitor.origin):
         raise HTTPException(403, "The request did not come from the app's own page.")
     return visitor
+
+
+def sound_of(visitor: Visitor, recording_id: object) -> Sound:
+    """The sound that a request names. It is looked for only among that visitor's."""
+    for sound in visitor.sounds:
+        if sound.recording.id == recording_id:
+            return sound
+    raise HTTPException(404, "The server no longer has that recording. Upload it again.")
 
 
 def _secret(connection: HTTPConnection) -> str:

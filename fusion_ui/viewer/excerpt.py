@@ -11,7 +11,7 @@ from fusion_core.errors import LimitError
 from fusion_ui.state.recording import Recording
 from fusion_ui.viewer.state import Selection
 
-_MOST_SAMPLES = 16_000_000  # at most 64 MB, which travels in one message
+_MOST_SAMPLES = 16_000_000  # at most 64 MB, which is held in memory
 
 
 def wav(recording: Recording, channel: int | None, selection: Selection) -> bytes:

@@ -17,6 +17,13 @@ def sources(*suffixes):
     return {file: file.read_text("utf-8") for file in files if file.suffix in suffixes}
 
 
+def test_only_one_folder_reaches_below_the_public_interface():
+    # DeltaGenerator is the documented type of a container.
+    private = rf"from streamlit(?!\.delta_generator)|import streamlit\.|\bst\._|{MARKUP}"
+    users = [file for file, text in sources(".py", ".js").items() if re.search(private, text)]
+    assert {file.parent for file in users} == {INTERNALS, INTERNALS / "assets"}
+
+
 def test_the_markup_that_scripts_and_styles_look_for_is_streamlits_and_is_documented():
     texts = "\n".join(sources(".js", ".css").values())
     names = {"".join(groups) for groups in re.findall(MARKUP, texts)}

@@ -1,6 +1,7 @@
 // Everything that a button or a key does. A command with `keys` is listed under "?".
 // One whose `run` returns false leaves the key to the browser.
 
+import { saveWav } from "./excerpt.js";
 import { between, clamp, duration, hasBand } from "./geometry.js";
 import { latinKey } from "./keys.js";
 
@@ -106,7 +107,7 @@ function selectingCommands(viewer) {
     selectView: { keys: ["Ctrl+a"], does: "Select the view", run: selectView },
     type: { keys: ["e"], does: "Type the selection’s edges", run: typeTimes },
     zoomToSelection: { keys: ["v"], does: "Zoom to the selection", run: () => viewer.listening.selection && navigator.zoomTo(viewer.selection) },
-    saveWav: { run: () => viewer.request({ wav: true }) },
+    saveWav: { run: () => saveWav(viewer) },
     deselect: { run: () => (viewer.select(null), viewer.focus()) },
   };
   return {
