@@ -9,7 +9,7 @@ from fusion_core.jobs.recipe import Recipe
 from fusion_core.plot.display import Display
 from fusion_core.plot.sheet import Sheet
 from fusion_core.settings import Settings
-from fusion_core.tracks.options import LIMITS, TrackOptions
+from fusion_core.tracks.options import TrackOptions
 
 _SUGGESTED = ("windows", "min_freq", "max_freq", "method", "soften_noise")
 
@@ -49,10 +49,9 @@ def output_recipe(arguments: Namespace) -> Recipe:
 def _track_options(texts: dict[str, str]) -> TrackOptions:
     """Refuses a flag that would have no effect."""
     tracks = options.read(texts, TrackOptions())
-    for name in texts.keys() & {*LIMITS, "pitch_axis"}:
-        needed = "formants" if name == "ceiling" else "pitch"
-        if not (tracks.formants if name == "ceiling" else tracks.wants_any):
-            raise SettingsError(f"{options.flag(name)} needs {options.flag(needed)}. Give both.")
+    if idle := next(iter(options.changes(tracks, tracks.in_effect())), None):
+        needed = "--formants" if idle == "ceiling" else "--pitch"
+        raise SettingsError(f"{options.flag(idle)} needs {needed}. Give both.")
     return tracks
 
 

@@ -28,6 +28,7 @@ _SQUEEZED = 1 / 3  # of a panel's height, below which the whole range of the pit
 _NARROW_RANGE = 8  # a highest pitch over a lowest: up to this, the range itself is the axis
 _STRAYS = 0.02  # the share of frames at each end that may lie off the axis
 _ROOM = 0.15  # in octaves, above and below the rest
+_STEPS = 4  # in an octave, at which the axis may end
 _DOT_POINTS = (1.2, 3.0)
 _AXIS_COLOUR = "#006f94"  # the pitch's, dark enough for text on white
 
@@ -90,9 +91,10 @@ def is_squeezed(found: PitchRange, view: View, grid: Grid) -> bool:
 
 
 def limits_of(pitch: PitchTrack, view: View) -> tuple[float, float]:
-    """The ends of the pitch's own axis: whole half octaves around the pitch that is in view."""
+    """The ends of the pitch's own axis: whole quarter octaves around the pitch in view."""
     found, freqs = pitch.pitch_range, pitch.freqs[between(pitch.times, view.start, view.end)]
     if np.isnan(freqs).all() or found.max_freq <= _NARROW_RANGE * found.min_freq:
         return found.min_freq, found.max_freq
     low, high = np.log2(np.nanquantile(freqs, [_STRAYS, 1 - _STRAYS], method="nearest"))
-    return 2 ** (math.floor(2 * (low - _ROOM)) / 2), 2 ** (math.ceil(2 * (high + _ROOM)) / 2)
+    first, last = math.floor(_STEPS * (low - _ROOM)), math.ceil(_STEPS * (high + _ROOM))
+    return 2 ** (first / _STEPS), 2 ** (last / _STEPS)

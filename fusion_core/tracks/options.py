@@ -1,6 +1,6 @@
 """Which tracks go into a figure or a table, for the library, the command and the app alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from fusion_core import checks
@@ -9,7 +9,6 @@ from fusion_core.errors import SettingsError
 PitchAxis = Literal["auto", "picture", "hertz", "notes"]
 
 PITCH_AXES: tuple[PitchAxis, ...] = ("auto", "picture", "hertz", "notes")
-LIMITS = ("min_pitch", "max_pitch", "ceiling")
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,9 @@ class TrackOptions:
 
     def __post_init__(self) -> None:
         checks.choice("pitch_axis", self.pitch_axis, PITCH_AXES)
-        for name in LIMITS:
+        for name in ("pitch", "formants"):
+            object.__setattr__(self, name, bool(getattr(self, name)))
+        for name in ("min_pitch", "max_pitch", "ceiling"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, checks.number(name, value))
         if self.min_pitch and self.max_pitch and self.min_pitch >= self.max_pitch:
@@ -45,3 +46,11 @@ class TrackOptions:
     def wants_any(self) -> bool:
         """Whether there is anything to track."""
         return self.pitch or self.formants
+
+    def in_effect(self) -> "TrackOptions":
+        """Without the options of a track that is not wanted."""
+        return replace(
+            self if self.wants_any else TrackOptions(),
+            pitch_axis=self.pitch_axis if self.pitch else "auto",
+            ceiling=self.ceiling if self.formants else None,
+        )

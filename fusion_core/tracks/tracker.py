@@ -73,7 +73,7 @@ class Tracker:
         return rows
 
     def pitch(self, start: float, end: float, progress: Progress | None = None) -> PitchTrack:
-        """The pitch of a span, and of one frame beyond each end."""
+        """The pitch of a span, and of one frame beyond each end that lies inside the recording."""
         times, freqs, confidence = self._rows("pitch", start, end, progress)
         return PitchTrack(times, freqs, confidence, self.pitch_range)
 

@@ -16,7 +16,7 @@ from fusion_ui import APP_FOLDER
 from fusion_ui.fuse_page import reproduce
 from fusion_ui.fuse_page.saving import SaveState, Saving
 from fusion_ui.parts.downloader import download_button, downloader
-from fusion_ui.parts.messages import show_error
+from fusion_ui.parts.messages import show_error, shown_errors
 from fusion_ui.parts.widgets import bound, choice
 from fusion_ui.state import links
 from fusion_ui.state.visitor import Visitor
@@ -48,6 +48,8 @@ def _dialog(visitor: Visitor, *, is_fused: bool) -> None:
         _figure_buttons(visitor, saving, is_fused=is_fused)
     with data:
         _data_buttons(visitor, saving, is_fused=is_fused)
+        with shown_errors():
+            _track_buttons(visitor, saving)
     with link:
         if visitor.sample:
             st.caption("This opens the same view, with the same settings.")
@@ -118,6 +120,31 @@ def _data_buttons(visitor: Visitor, saving: Saving, *, is_fused: bool) -> None:
         _view_button(visitor, saving, "npz", disabled=not is_fused)
     if notice := obstacle or width_notice(saving.n_freqs):
         st.info(notice)
+
+
+def _track_buttons(visitor: Visitor, saving: Saving) -> None:
+    if not saving.recipe.tracks.wants_any:
+        st.caption("To save the pitch or the formants, turn them on under the pictures.")
+        return
+    tracks = "The pitch and the formants" if saving.recipe.tracks.formants else "The pitch"
+    for format, label, content, purpose in (
+        ("csv", "Tracks as CSV", "tracks", tracks),
+        ("PitchTier", "PitchTier", "pitch", "For Praat, the pitch"),
+    ):
+        span, name = saving.tracks_span(format.lower()), saving.file_name(format, content)
+        make = partial(_tracks_content, visitor, format.lower())
+        with st.container(horizontal=True, vertical_alignment="center"):
+            download_button(visitor, label, name, make, disabled=not span)
+            if span == saving.analysis.bounds:
+                st.caption(f"{purpose} of the whole recording.")
+            elif span:
+                st.caption(f"{purpose} of the view. For all of it, use `specfuse track`.")
+            else:
+                st.caption("This view is too long to track here. Zoom in, or use `specfuse track`.")
+
+
+def _tracks_content(visitor: Visitor, format: str) -> bytes:
+    return Saving(visitor).tracks_content(format)
 
 
 def _code(visitor: Visitor, saving: Saving, *, is_fused: bool) -> None:

@@ -9,6 +9,7 @@ from fusion_core.annotations.losses import left_out
 from fusion_core.jobs.recipe import Recipe
 from fusion_core.plot.display import span_to_draw
 from fusion_core.text import number_text
+from fusion_core.tracks.options import TrackOptions
 
 
 def labels_file(recipe: Recipe) -> tuple[str, Format]:
@@ -36,17 +37,22 @@ def python_lines(path: str, recipe: Recipe, format: str, *, is_long: bool = Fals
             "dpi": recipe.dpi,
             "title": PurePath(path).name if recipe.title is None else recipe.title or None,
             "show_settings": None if recipe.show_settings else False,
+            "pitch_axis": None if recipe.tracks.pitch_axis == "auto" else recipe.tracks.pitch_axis,
         }
     )
     saving = ["result", repr(f"fused.{format}"), "display", *_keywords(drawing)]
     if recipe.labels:
         saving.append(f"labels=fc.load_annotations({labels_file(recipe)[0]!r})")
+    tracks = _track_calls(sound, recipe.tracks, start, end)
+    if tracks:
+        saving.append(f"tracks=[{', '.join(name for name in tracks if name != 'found')}]")
     return "\n".join(
         [
             "import fusion_core as fc",
             "",
             _call("audio = fc.load_audio", [repr(path), *_keywords(loading)]),
             _call(f"result = fc.fuse{'_tiles' if is_long else ''}", sound + _keywords(fusing)),
+            *(f"{name} = {call}" for name, call in tracks.items()),
             _call("display = fc.Display", _keywords(options.changes(recipe.display, Display()))),
             _call("fc.save_figure", saving),
         ]
@@ -61,6 +67,7 @@ def command_line(path: str, recipe: Recipe, format: str) -> str:
         if (value := getattr(recipe, field)) is not None:
             words += _flag(field, number_text(value))
     texts = options.write(recipe.settings, Settings()) | options.write(recipe.display, Display())
+    texts |= options.write(recipe.tracks, TrackOptions())
     for field, text in texts.items():
         is_switch = options.OPTIONS[field].kind == "switch"
         words += _flag(field) if is_switch else _flag(field, *text.split(","))
@@ -71,6 +78,22 @@ def command_line(path: str, recipe: Recipe, format: str) -> str:
     if recipe.labels:
         words += _flag("labels", labels_file(recipe)[0])
     return shlex.join(words)
+
+
+def _track_calls(
+    sound: list[str], tracks: TrackOptions, start: float | None, end: float | None
+) -> dict[str, str]:
+    """The calls that make the tracks, by the names of their results."""
+    calls, span = {}, _keywords({"start": start, "end": end})
+    if limits := _keywords(_given({"min_freq": tracks.min_pitch, "max_freq": tracks.max_pitch})):
+        calls["found"] = _call("fc.find_pitch_range", sound + limits)
+        span.append("pitch_range=found")
+    if tracks.pitch:
+        calls["pitch"] = _call("fc.track_pitch", sound + span)
+    if tracks.formants:
+        ceiling = _keywords(_given({"ceiling": tracks.ceiling}))
+        calls["formants"] = _call("fc.track_formants", sound + span + ceiling)
+    return calls
 
 
 def _flag(field: str, *values: str) -> list[str]:

@@ -4,17 +4,21 @@ import io
 import re
 from dataclasses import dataclass, replace
 
-from fusion_core import save_annotations
+from fusion_core import LimitError, save_annotations, save_tracks
 from fusion_core.annotations.document import Format
 from fusion_core.jobs.recipe import Recipe, write_fusion
 from fusion_core.plot.display import FIGURE_SIZE
 from fusion_core.plot.page import Page
+from fusion_core.plot.raster import View
 from fusion_core.plot.sheet import PRINT_DPI, Sheet, Unit
 from fusion_core.results import between
 from fusion_core.runtime import pool
+from fusion_core.tracks.options import TrackOptions
+from fusion_core.tracks.tracker import Tracker
 from fusion_ui.computing.analysis import Analysis
 from fusion_ui.labels import labels_of
 from fusion_ui.state.visitor import Visitor
+from fusion_ui.tracks import is_affordable, tracker_of
 
 # Each unit keeps its own size. On paper, the usual one is a journal's full width.
 USUAL_SIZES: dict[Unit, tuple[float, float]] = {
@@ -68,6 +72,7 @@ class Saving:
             title=sound.attached(SaveState).title,
             show_settings=choices["figure_shows_settings"],
             labels=self.labels if choices["figure_shows_labels"] else (),
+            tracks=visitor.tracks.in_effect(),
         )
 
     def check_figure(self) -> None:
@@ -101,11 +106,35 @@ class Saving:
 
     def content(self, format: str) -> bytes:
         """The view as a file. Its notices are on the page already."""
-        file, fuser = io.BytesIO(), self.analysis.fuser
-        pool.run(
-            lambda: write_fusion(fuser, self.recipe, file, format, self.name, warn=lambda _: None)
-        )
+        file, view = io.BytesIO(), self.view
+        options = self.recipe.for_format(format).tracks
+        tracks = self._tracker(options).wanted(view.start, view.end) if options.wants_any else []
+        arguments = self.analysis.fuser, self.recipe, file, format, self.name
+        pool.run(lambda: write_fusion(*arguments, warn=lambda _: None, tracks=tracks))
         return file.getvalue()
+
+    def tracks_span(self, format: str) -> View | None:
+        """What a file of tracks holds: the whole recording, or else the view, if not too long."""
+        tracker = self._tracker(self._tracks_in(format))
+        pool.run(lambda: tracker.pitch_range)
+        spans = self.analysis.bounds, self.view
+        return next((span for span in spans if is_affordable(tracker, span.start, span.end)), None)
+
+    def tracks_content(self, format: str) -> bytes:
+        """The tracks as "csv", or the pitch as a "pitchtier"."""
+        if not (span := self.tracks_span(format)):
+            raise LimitError("This view is too long to track here. Zoom in, or use the command.")
+        file, tracker = io.BytesIO(), self._tracker(self._tracks_in(format))
+        save_tracks(tracker.wanted(span.start, span.end), file, format=format)
+        return file.getvalue()
+
+    def _tracks_in(self, format: str) -> TrackOptions:
+        chosen = self.recipe.tracks
+        return replace(chosen, pitch=True, formants=chosen.formants and format == "csv")
+
+    def _tracker(self, options: TrackOptions) -> Tracker:
+        analysis = self.analysis
+        return tracker_of(analysis.owner, analysis.recording, analysis.channel, options)
 
     def labels_content(self, format: Format) -> bytes:
         """The labels as a TextGrid, or as CSV with the standard columns, which needs no options."""
@@ -113,7 +142,7 @@ class Saving:
         save_annotations(self.labels if format == "textgrid" else list(self.labels), file, format)
         return file.getvalue()
 
-    def file_name(self, format: str) -> str:
+    def file_name(self, format: str, content: str = "fused") -> str:
         """After the recording, without what a file system or a header would refuse."""
         stem = re.sub(r'[<>:"/\\|?*;%]', "_", self.name.rpartition(".")[0] or self.name)
-        return f"{stem.strip('. ')[:80] or 'sound'}-fused.{format}"
+        return f"{stem.strip('. ')[:80] or 'sound'}-{content}.{format}"

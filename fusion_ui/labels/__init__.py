@@ -35,16 +35,21 @@ def addon(visitor: Visitor, waiting: Waiting, shown: tuple[Analysis, Scene] | No
     if not isinstance(request, dict) or request.get("sound") != sound.recording.id:
         request = {}
     if shown:
-        selected = measure_selected(measurer_of(visitor, sound), request, *shown, waiting)
+        measurer = measurer_of(visitor, sound)
+        selected = measure_selected(measurer, request, *shown, waiting)
+    contour = None
+    if selected and request.get("contour") is True:
+        contour = drawn_contour(selected.contour, selected.annotation.low)
     data = {
         "onShow": sound.recording.id,
         "sounds": [_described(each) for each in visitor.sounds],
-        "analysis": repr(shown[0].key) if shown else "",
+        "analysis": repr((shown[0].key, measurer.tracks)) if shown else "",
         "channel": visitor.choices["channel"],
         "limits": {"labels": MOST_LABELS, "megabytes": MOST_MEGABYTES, "tiers": MOST_TIERS},
         "formats": {name: file_type.title for name, file_type in FORMATS.items()},
         "selected": selected and numbers_of(selected),
-        "contour": selected and drawn_contour(selected.contour),
+        "contour": contour,
+        "tracks": {"pitch": visitor.tracks.wants_any, "formants": visitor.tracks.formants},
     }
     return Addon(_SCRIPT, data)
 

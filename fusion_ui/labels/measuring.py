@@ -9,21 +9,27 @@ from typing import Any
 
 from fusion_core import Fuser, Settings
 from fusion_core.annotations.annotation import Annotation
-from fusion_core.annotations.measurements import Contour, Measurement
+from fusion_core.annotations.measurements import Contour, Measurement, Voice
 from fusion_core.annotations.recording import OTHER_FILE, measure_recording, own_test
 from fusion_core.annotations.size import MOST_LABELS
+from fusion_core.annotations.voice import with_voices
 from fusion_core.runtime import pool
 from fusion_core.solver.tiling import Progress
+from fusion_core.tracks.options import TrackOptions
+from fusion_core.tracks.tracker import Tracker
 from fusion_ui.state.recording import Recording
 from fusion_ui.state.sound import SETTINGS, Sound, picked
 from fusion_ui.state.visitor import Visitor
+from fusion_ui.tracks import tracker_of
 
 TOO_LONG = "too long to measure at once: label it, and save the measurements"
 
 _NUMBERS = ("peak_freq", "peak_level", "centre_freq", "duration_90", "bandwidth_90")
+_OF_VOICE = ("pitch_median", "pitch_min", "pitch_max", "voiced_share", "intensity")
 _BATCH_WORK = 1e10  # in units of `Cost.work`: about a second on two cores
 _BATCHES_PER_ROW = 4  # a longer label gets no numbers in the table
 _MOST_IN_BATCH = 2000
+_BATCH_BLOCKS = 3  # of the pitch, with the formants in them
 
 _Place = tuple[float, float, float | None, float | None, int | None, str]
 
@@ -34,12 +40,16 @@ class Measurer:
 
     Attributes:
         channel: For the labels that have none of their own. None is the mean of all.
+        owner: Who may see its tracks, as in `cache`.
+        tracks: Those whose measurements are wanted too.
         selected: The measurement of the selection on show.
     """
 
     recording: Recording
     settings: Settings
     channel: int | None
+    owner: str
+    tracks: TrackOptions = field(default_factory=TrackOptions)
     selected: Measurement | None = field(default=None, compare=False)
     _known: dict[_Place, Measurement] = field(default_factory=dict, compare=False)
 
@@ -58,6 +68,11 @@ class Measurer:
         rows = measure_recording(audio, name, placed, settings=self.settings, progress=progress)
         return [replace(row, annotation=mark) for row, mark in zip(rows, marks, strict=True)]
 
+    def tracker(self, channel: int | None) -> Tracker | None:
+        """That of a channel, if the recording has it."""
+        is_missing = (channel or 1) > len(self.recording.audio.samples)
+        return None if is_missing else tracker_of(self.owner, self.recording, channel, self.tracks)
+
     def advance(self, marks: Sequence[Annotation]) -> None:
         """Measure a batch of those that are still unknown."""
         if len(self._known) > 2 * MOST_LABELS:
@@ -68,7 +83,10 @@ class Measurer:
             self._known[_place(mark)] = Measurement(mark, note=OTHER_FILE, file=mark.file)
         missing = {_place(mark): mark for mark in marks if _place(mark) not in self._known}
         if batch := self._batch(missing.values()):
-            for mark, found in zip(batch, pool.run(lambda: self.measure(batch)), strict=True):
+            rows = pool.run(lambda: self.measure(batch))
+            if self.tracks.wants_any:
+                rows = with_voices(rows, self.tracker)
+            for mark, found in zip(batch, rows, strict=True):
                 self._known[_place(mark)] = replace(found, contour=Contour())
 
     def known(self, mark: Annotation) -> Measurement | None:
@@ -102,11 +120,14 @@ class Measurer:
         grids, batch = self._fuser.grids, []
         margins = 2 * grids.margin_frames * grids.step / grids.sample_rate
         seconds, reached = self._batch_seconds, -math.inf
+        tracker, blocks = self.tracks.wants_any and self.tracker(self.channel), set[int]()
         for mark in sorted(marks, key=lambda mark: mark.start)[:_MOST_IN_BATCH]:
             batch.append(mark)
             seconds -= min(mark.duration + margins, max(mark.end - reached, 0))
             reached = max(reached, mark.end)
-            if seconds <= 0:
+            if tracker:
+                blocks.update(tracker.blocks_between("pitch", mark.start, mark.end))
+            if seconds <= 0 or len(blocks) >= _BATCH_BLOCKS:
                 break
         return batch
 
@@ -120,7 +141,11 @@ def measurer_of(visitor: Visitor, sound: Sound) -> Measurer:
     """The measurer for a sound's present settings, or a `FusionError`."""
     choices = visitor.choices if sound is visitor.sound else sound.choices
     wanted = Measurer(
-        sound.recording, Settings(**picked(choices, SETTINGS)), choices.get("channel")
+        sound.recording,
+        Settings(**picked(choices, SETTINGS)),
+        choices.get("channel"),
+        visitor.owner_of(sound),
+        replace(visitor.tracks, pitch_axis="auto"),
     )
     latest = sound.attached(_Latest)
     if latest.measurer is None or latest.measurer != wanted:
@@ -131,7 +156,9 @@ def measurer_of(visitor: Visitor, sound: Sound) -> Measurer:
 def numbers_of(found: Measurement) -> dict[str, Any]:
     """What the page shows of a measurement, with the edges and the channel that it is for."""
     numbers = {name: getattr(found, name) for name in _NUMBERS}
-    mark = found.annotation
+    mark, voice = found.annotation, found.voice or Voice()
+    numbers |= {name: getattr(voice, name) for name in _OF_VOICE}
+    numbers |= {f"f{at}": freq for at, freq in enumerate(voice.formants, 1)}
     return {**numbers, "note": found.note, "edges": _place(mark)[:4], "channel": mark.channel}
 
 

@@ -11,6 +11,7 @@ from fusion_core.annotations.document import Format
 from fusion_core.annotations.files import FORMATS
 from fusion_core.annotations.losses import left_out
 from fusion_core.text import number_text
+from fusion_core.tracks.options import TrackOptions
 from fusion_ui.labels.measuring import Measurer
 from fusion_ui.labels.mirror import Mirror
 from fusion_ui.state.sound import Sound
@@ -62,6 +63,7 @@ def command(sound: Sound, measurer: Measurer, marks: Sequence[Annotation]) -> st
     name = sound.recording.name
     words = ["specfuse", "measure", f"./{name}" if name.startswith("-") else name, "LABELS"]
     texts = options.write(measurer.settings, Settings())
+    texts |= options.write(measurer.tracks.in_effect(), TrackOptions())
     for field, number in (("channel", channel), ("time_expansion", sound.time_expansion)):
         if number is not None:
             texts[field] = number_text(number)

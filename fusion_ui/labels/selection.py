@@ -9,16 +9,19 @@ from fusion_core import FusionError, Spectrogram
 from fusion_core.annotations.annotation import Annotation
 from fusion_core.annotations.measurements import Contour, Measurement, measure_selection
 from fusion_core.annotations.offset import offset_behind
+from fusion_core.annotations.voice import with_voices
 from fusion_core.results import join
 from fusion_core.runtime import pool
 from fusion_core.text import window_title
 from fusion_ui.computing.analysis import Analysis
 from fusion_ui.labels.measuring import TOO_LONG, Measurer
-from fusion_ui.parts.messages import Waiting
+from fusion_ui.parts.messages import Waiting, in_our_words
+from fusion_ui.tracks import MOST_BLOCKS
 from fusion_ui.viewer.scene import Scene
 
 _CONTOUR_DEPTH_DB = 30  # further below its top, a contour follows the noise
 _CONTOUR_POINTS = 1000
+_HIGHEST_HARMONIC = 8  # a box that begins above it is about another sound than the pitch
 
 
 def measure_selected(
@@ -26,16 +29,41 @@ def measure_selected(
 ) -> Measurement | None:
     """Bring ``measurer.selected`` up to date with the edges that the browser has sent, if any.
 
-    A selection that is a label comes with that label's channel.
+    A selection that is a label comes with that label's channel. Its voice is measured if a track
+    or its contour is on show.
     """
     try:
         mark = replace(Annotation(*request["selection"][:4]), channel=request.get("channel"))
     except (FusionError, TypeError, KeyError):
         measurer.selected = None
         return None
-    last = measurer.selected
-    if last and (last.annotation, last.annotation.channel) == (mark, mark.channel):
-        return last
+    found = measurer.selected
+    if not found or (found.annotation, found.annotation.channel) != (mark, mark.channel):
+        found = measurer.selected = _measured(measurer, mark, analysis, scene, waiting)
+    if not found.voice and (measurer.tracks.wants_any or request.get("contour") is True):
+        found = measurer.selected = _with_voice(found, measurer, waiting)
+    return found
+
+
+def _with_voice(found: Measurement, measurer: Measurer, waiting: Waiting) -> Measurement:
+    mark = found.annotation
+
+    def measure() -> Measurement:
+        tracker = measurer.tracker(measurer.channel_of(mark))
+        if not tracker or mark.duration > MOST_BLOCKS["pitch"] * tracker.block_seconds("pitch"):
+            return replace(found, note=found.note or TOO_LONG)
+        return with_voices([found], lambda _: tracker, waiting.record)[0]
+
+    try:
+        with waiting.during("Tracking"):
+            return pool.run(measure, on_wait=waiting.on_wait)
+    except FusionError as error:  # a range that suits another sound must not take the pictures away
+        return replace(found, note=in_our_words(error))
+
+
+def _measured(
+    measurer: Measurer, mark: Annotation, analysis: Analysis, scene: Scene, waiting: Waiting
+) -> Measurement:
     is_on_show = measurer.channel_of(mark) == measurer.channel_of(Annotation(0, 0))
     picture = _picture_holding(mark, analysis, scene) if is_on_show else None
     found = measure_selection(picture, mark) if picture else None
@@ -48,20 +76,24 @@ def measure_selected(
             )
     if not is_on_show and not found.note:
         found = replace(found, note=f"on its own channel, {mark.channel}")
-    measurer.selected = found
     return found
 
 
-def drawn_contour(contour: Contour) -> dict[str, list[float | None]]:
-    """A contour for the viewer, thinned to what a screen can show.
+def drawn_contour(contour: Contour, low: float | None = None) -> dict[str, Any]:
+    """The contour of a selection that begins at ``low`` hertz, thinned to what a screen can show.
 
-    The line breaks where it is faint, and where the peak leaps to another component.
+    It is the pitch if the sound is mostly voiced, and otherwise the peak. The peak's line breaks
+    where it is faint, and where it leaps to another component.
     """
     if len(contour.times) < 2:
-        return {"times": [], "freqs": []}
+        return {"times": [], "freqs": [], "isPitch": False}
     stride, step = len(contour.times) // _CONTOUR_POINTS + 1, contour.times[1] - contour.times[0]
     is_strong = contour.levels >= contour.levels.max() - _CONTOUR_DEPTH_DB
-    times, freqs = contour.times[::stride], np.where(is_strong, contour.freqs, np.nan)[::stride]
+    freqs, is_pitch = np.where(is_strong, contour.freqs, np.nan), False
+    if contour.pitches is not None:
+        is_pitch = bool(np.mean(contour.pitches[is_strong] * _HIGHEST_HARMONIC > (low or 0)) >= 0.5)
+        freqs = contour.pitches if is_pitch else freqs
+    times, freqs = contour.times[::stride], freqs[::stride]
     # No glide that the frames can follow moves by more than 1 / step hertz from one to the next.
     breaks = np.flatnonzero(~(np.abs(np.diff(freqs)) <= stride / step)) + 1
     points: list[tuple[float, float | None]] = []
@@ -73,6 +105,7 @@ def drawn_contour(contour: Contour) -> dict[str, list[float | None]]:
     return {
         "times": [round(float(time), 9) for time, _ in points],
         "freqs": [freq and round(float(freq), 4) for _, freq in points],
+        "isPitch": is_pitch,
     }
 
 

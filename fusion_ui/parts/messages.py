@@ -20,6 +20,7 @@ _CONTROLS = {
     "freq_step": ("Frequency step", "Advanced"),
     "n_mels": ("Mel bands", ""),
     "bins_per_octave": ("Bins per octave", ""),
+    "min_pitch": ("Lowest pitch", ""),
     "time_expansion": ("Time expansion", "This recording"),
 }
 _UPDATE_SECONDS = 0.4  # quicker work shows nothing

@@ -9,7 +9,7 @@ import streamlit as st
 from fusion_core import Display, FusionError
 from fusion_core.plot.display import ARRANGEMENTS
 from fusion_core.plot.raster import View
-from fusion_ui import viewer
+from fusion_ui import tracks, viewer
 from fusion_ui.computing.analysis import Analysis
 from fusion_ui.parts.messages import show_error
 from fusion_ui.state import links
@@ -45,7 +45,7 @@ def stage(
     problems, state = st.container(), visitor.viewer()
     viewer.take_request(state)
     looks = state.take_looks()
-    visitor.choices |= looks
+    visitor.choices |= looks | {"tracks": state.take_tracks() or visitor.tracks}
     display = replace(display, **looks)
     try:
         analysis = Analysis(visitor, visitor.settings)
@@ -65,6 +65,7 @@ def stage(
             can_save=can_save,
             typical_freq=opening.typical_freq if (opening := visitor.sound.opening) else None,
             phrase=phrase(analysis) if phrase else None,
+            tracks=tracks.offer(visitor.tracks),
             addon=addon((analysis, scene)) if addon else None,
         )
     except FusionError as error:

@@ -15,6 +15,7 @@ from fusion_ui.live.routes import ROUTES as LIVE_ROUTES
 from fusion_ui.server import addresses, downloads, routes, static, uploads
 from fusion_ui.server.tickets import Tickets
 from fusion_ui.streamlit_internals import patches
+from fusion_ui.tracks.routes import ROUTES as TRACK_ROUTES
 
 
 def api() -> list[BaseRoute]:
@@ -23,6 +24,7 @@ def api() -> list[BaseRoute]:
         *static.ROUTES,
         *routes.ROUTES,
         *phrase.ROUTES,
+        *TRACK_ROUTES,
         *uploads.ROUTES,
         *downloads.ROUTES,
         *LABEL_ROUTES,

@@ -10,6 +10,7 @@ import streamlit as st
 from fusion_core import Display, Fuser, FusionError, Settings, checks, options
 from fusion_core.plot.raster import View
 from fusion_core.text import number_text
+from fusion_core.tracks.options import TrackOptions
 from fusion_ui.state.notice import Notice
 from fusion_ui.state.samples import FIRST_SAMPLE, SAMPLES
 from fusion_ui.state.sound import LEVELS, SETTINGS, Choices, picked, sound_choices
@@ -94,6 +95,7 @@ def parameters_of(visitor: Visitor, view: View | None = None) -> dict[str, str]:
     for name, value in chosen.items():
         if name in named or value != base[name]:
             parameters[name] = options.OPTIONS[name].write(value)
+    parameters |= options.write(visitor.tracks, TrackOptions())
     if view:
         parameters["show_freqs"] = options.OPTIONS["show_freqs"].write((view.low, view.high))
         parameters |= {"start": number_text(view.start), "end": number_text(view.end)}
@@ -159,6 +161,7 @@ def _take_choices(visitor: Visitor, parameters: Mapping[str, str], base: Choices
 
     settings = usable(Settings(**picked(base, SETTINGS)))
     visitor.choices |= asdict(settings) | asdict(usable(replace(Display(), **picked(base, LEVELS))))
+    visitor.choices["tracks"] = usable(TrackOptions())
     named = parameters.keys() - refused
     visitor.accept({name: base[name] for name in base.keys() - named})
     if visitor.sample and parameters.get("sample") not in SAMPLES:

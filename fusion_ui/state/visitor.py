@@ -15,6 +15,7 @@ import streamlit as st
 from fusion_core import Display, Settings
 from fusion_core.runtime.limits import check_limit
 from fusion_core.runtime.memory import release_freed_memory
+from fusion_core.tracks.options import TrackOptions
 from fusion_ui.state import cache
 from fusion_ui.state.notice import Notice
 from fusion_ui.state.recording import Recording
@@ -103,6 +104,16 @@ class Visitor:
     def display(self) -> Display:
         """The chosen look."""
         return Display(**self._chosen(Display))
+
+    @property
+    def tracks(self) -> TrackOptions:
+        """The chosen tracks, which hold for all their sounds."""
+        chosen: TrackOptions = self.choices.get("tracks", TrackOptions())
+        return chosen
+
+    def owner_of(self, sound: Sound) -> str:
+        """Who may see what is computed from a sound, as in `cache`."""
+        return cache.EVERYONE if sound.sample else self.id
 
     def own_choices(self) -> Choices:
         """What the visitor or their link has chosen for the sound on show, and the app has not."""

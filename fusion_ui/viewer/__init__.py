@@ -53,6 +53,7 @@ def show(
     can_save: bool = False,
     typical_freq: float | None = None,
     phrase: dict[str, Any] | None = None,
+    tracks: dict[str, Any] | None = None,
     addon: Addon | None = None,
 ) -> None:
     """Draw the scene.
@@ -71,6 +72,7 @@ def show(
         can_save: Show the toolbar's Save. The page reads ``state.take_save()``.
         typical_freq: The sound's frequency, which decides the speed that it is played at.
         phrase: The offer of a wide picture under the panels.
+        tracks: The offer of the pitch and the formants.
         addon: A script that extends the viewer.
     """
     view, size, point = state.view, state.size, state.point
@@ -101,6 +103,7 @@ def show(
         "notice": scene.notice,
         "fusableSpan": scene.fusable_span,
         "phrase": phrase,
+        "tracks": tracks,
         **playback.offer(recording, state.bounds, typical_freq),
         "playback": {"rate": playback.PLAYBACK_RATE, "chunkSeconds": playback.CHUNK_SECONDS},
         "slices": slices(scene, view, point, display, top) if point and clicks_seek else None,

@@ -3,11 +3,14 @@
 import math
 import secrets
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
+from fusion_core.errors import FusionError
 from fusion_core.plot.display import ARRANGEMENTS
 from fusion_core.plot.raster import View
+from fusion_core.tracks.options import TrackOptions
 
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0, 50.0)
 SPEEDS_AT_PITCH = (0.75, 0.5, 0.25)
@@ -103,6 +106,7 @@ class ViewerState:
     drawn: tuple[str, Any] = ("", None)
     sent: Any = None
     _looks: dict[str, Any] = field(default_factory=dict)
+    _tracks: TrackOptions | None = None
     _wants_save: bool = False
     _places: dict[str, _Place] = field(default_factory=dict)
     _kept: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
@@ -139,6 +143,11 @@ class ViewerState:
         looks, self._looks = self._looks, {}
         return looks
 
+    def take_tracks(self) -> TrackOptions | None:
+        """The tracks that were chosen in the viewer, once for each change."""
+        tracks, self._tracks = self._tracks, None
+        return tracks
+
     def take_save(self) -> bool:
         """Whether the toolbar's Save was pressed, once for each press."""
         wants_save, self._wants_save = self._wants_save, False
@@ -164,6 +173,8 @@ class ViewerState:
         self._looks = {
             name: request[name] for name, values in _LOOKS.items() if request.get(name) in values
         }
+        with suppress(KeyError, TypeError, FusionError):
+            self._tracks = TrackOptions(**request["tracks"])
         if size := _numbers(request.get("size"), 2):
             width, height = (int(min(max(side, _PANEL_SIDES[0]), _PANEL_SIDES[1])) for side in size)
             self.size = width, height

@@ -2,11 +2,12 @@
 
 import { isComposing } from "../../viewer/assets/typing.js";
 import { suits } from "./tiers.js";
-import { MEASURES, button, counted, element } from "./words.js";
+import { button, counted, element } from "./words.js";
 
 /** @import { Editor } from "./editor.js" */
 /** @import { TierId } from "./tiers.js" */
 /** @import { Label, Numbers, Viewer } from "./types.js" */
+/** @typedef {ReturnType<typeof import("./words.js").measuresFor>} Measures */
 /**
  * @typedef {object} Actions
  * @property {(text: string, tier: TierId) => void} label
@@ -23,6 +24,8 @@ export class Bar {
   /** @type {Label | null} */
   #active = null;
   #offered = "";
+  /** @type {Measures} */
+  #measures = [];
 
   /**
    * @param {Viewer["slots"]} slots
@@ -51,15 +54,13 @@ export class Bar {
     this.removeBoundary = button("Remove boundary", "Join the intervals on its two sides (Delete)", actions.removeBoundary);
     slots.selection.append(this.naming, this.removeBoundary);
 
-    this.contour = button("Contour", "Draw the peak frequency of each moment (M)", actions.contour);
+    this.contour = button("Contour", "Draw the pitch of a voiced sound, or else the peak frequency of each moment (M)", actions.contour);
     this.saveContour = button("Save contour", "Save the contour as CSV", actions.saveContour);
     const addBoundaries = button("Add boundaries here", "On the chosen tier, at the clicked point or the selection’s edges (I)", actions.addBoundaries);
     slots.selectionMenu.append(element("hr"), addBoundaries, this.contour, this.saveContour);
 
-    this.values = MEASURES.map(() => element("b"));
-    this.numbers = MEASURES.map(([heading, , , title], index) => element("span", { title }, `${heading} `, this.values[index]));
     this.note = element("i");
-    this.readout = element("span", { className: "sf-measures", role: "status" }, ...this.numbers, this.note);
+    this.readout = element("span", { className: "sf-measures", role: "status" }, this.note);
     this.toTable = Object.assign(button("", "The table of labels, and saving them", actions.showTable), { className: "sf-to-table" });
     slots.measures.append(this.readout, this.toTable);
   }
@@ -67,16 +68,20 @@ export class Bar {
   /**
    * Show the last numbers, faded unless they are for this selection.
    * @param {Numbers | null} measured
-   * @param {{ isCurrent: boolean, showsContour: boolean }} state
+   * @param {{ measures: Measures, isCurrent: boolean, showsContour: boolean, isPitch?: boolean }} state
    */
-  showNumbers(measured, { isCurrent, showsContour }) {
+  showNumbers(measured, { measures, isCurrent, showsContour, isPitch }) {
+    if (measures !== this.#measures) {
+      this.#measures = measures;
+      this.readout.replaceChildren(...measures.map(([heading, , , title]) => element("span", { title }, `${heading} `, element("b"))), this.note);
+    }
     this.readout.ariaBusy = String(!isCurrent);
-    MEASURES.forEach(([, name, worded], index) => {
-      const value = measured?.[name];
-      this.numbers[index].hidden = value === null;
-      this.values[index].textContent = value == null ? "…" : worded(value);
+    measures.forEach(([, name, worded], index) => {
+      const [value, shown] = [measured?.[name], this.readout.children[index]];
+      shown.hidden = Boolean(measured) && value == null;
+      shown.lastChild.textContent = value == null ? "…" : worded(value);
     });
-    this.note.textContent = measured?.note ?? "";
+    this.note.textContent = [measured?.note, isPitch && "the contour is the pitch"].filter(Boolean).join("; ");
     this.contour.ariaPressed = String(showsContour);
     this.saveContour.disabled = !isCurrent || measured?.peak_freq === null;
   }

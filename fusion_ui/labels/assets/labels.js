@@ -13,7 +13,7 @@ import { Saving } from "./saving.js";
 import { Strips } from "./strips.js";
 import { Table } from "./table.js";
 import { boundariesOf } from "./tiers.js";
-import { button, element } from "./words.js";
+import { button, element, measuresFor } from "./words.js";
 
 /** @import { Keeper } from "./keeper.js" */
 /** @import { TierId } from "./tiers.js" */
@@ -107,7 +107,7 @@ class Labels {
 
   state() {
     const { selection } = this.viewer;
-    return { sound: this.keeper.sound.id, selection: selection && listedEdges(selection), channel: this.editor.active?.channel ?? null };
+    return { sound: this.keeper.sound.id, selection: selection && listedEdges(selection), channel: this.editor.active?.channel ?? null, contour: this.showsContour };
   }
 
   get isMeasured() {
@@ -160,7 +160,7 @@ class Labels {
       saveMeasurements: () => saving.measurements([this.keeper]),
       saveAllMeasurements: () => saving.measurements(this.labelled),
       saveContour: () => saving.contour(this.keeper),
-      contour: redrawn(() => (this.showsContour = !this.showsContour)),
+      contour: redrawn(() => (this.showsContour = !this.showsContour) && viewer.request()),
       measure: redrawn(() => (this.isMeasuring = !this.isMeasuring)),
       filtered: () => this.draw(),
       scrolled: () => this.askForNumbers(),
@@ -202,6 +202,7 @@ class Labels {
     this.viewer.setLabels(shown.filter(isOnShow), active, boundariesOf(doc, editor.tier));
     this.panel.show(keeper, shown, data.formats, this.isMeasuring);
     this.panel.showStudy(this.labelled);
+    this.table.setMeasures(measuresFor(data.tracks));
     this.table.show(shown, active, this.isMeasuring ? this.numbers.known : null, doc.rate);
     this.drawBar();
     this.askForNumbers();
@@ -210,8 +211,9 @@ class Labels {
   drawBar() {
     const { isMeasured: isCurrent, showsContour, data } = this;
     this.bar.showLabel(this.editor);
-    this.bar.showNumbers(data.selected, { isCurrent, showsContour });
-    this.viewer.setContour(isCurrent && showsContour ? data.contour : null);
+    const contour = isCurrent && showsContour ? data.contour : null;
+    this.bar.showNumbers(data.selected, { measures: measuresFor(data.tracks), isCurrent, showsContour, isPitch: contour?.isPitch });
+    this.viewer.setContour(contour);
   }
 
   askForNumbers() {

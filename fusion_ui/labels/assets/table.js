@@ -3,13 +3,15 @@
 import { latinKey } from "../../viewer/assets/keys.js";
 import { isComposing, readFrequency, readTime } from "../../viewer/assets/typing.js";
 import { isMeasurementOf } from "./numbers.js";
-import { MEASURES, button, element, seconds } from "./words.js";
+import { button, element, seconds } from "./words.js";
 
 const ROW_PIXELS = 26; // as in labels.css
 const ROWS_IN_SIGHT = 8;
 const SPARE_ROWS = 3;
 const FIELDS = { label: "Label", tier: "Tier", start: "Start (s)", end: "End (s)", low: "Low (Hz)", high: "High (Hz)" };
 const STEPS = { ArrowUp: -1, ArrowDown: 1, PageUp: -ROWS_IN_SIGHT, PageDown: ROWS_IN_SIGHT };
+const FITTING_REMS = 30; // of measurements, on a laptop
+const heading = (text, title = "") => element("span", { role: "columnheader", title }, text);
 const isText = (field) => field === "label" || field === "tier";
 
 export class Table {
@@ -17,20 +19,29 @@ export class Table {
    * undo(), redo(), scrolled(), leave(), tierName(label) and topFreq(). */
   constructor(actions) {
     Object.assign(this, { actions, labels: [], active: null, numbers: null, rows: new Map(), decimals: 4 });
-    const heading = (text, title = "") => element("span", { role: "columnheader", title }, text);
-    this.measureHeadings = MEASURES.map(([text, , , title]) => heading(text, title));
+    Object.assign(this, { measures: [], measureHeadings: [] });
     const headings = [heading("#"), ...Object.values(FIELDS).map((text) => heading(text)), heading("Duration")];
-    const head = element("div", { className: "sf-label-row sf-label-head", role: "row" }, ...headings, ...this.measureHeadings);
+    this.head = element("div", { className: "sf-label-row sf-label-head", role: "row" }, ...headings);
     this.body = element("div", { className: "sf-label-rows", role: "rowgroup" });
-    this.root = element("div", { className: "sf-label-table", role: "table", ariaLabel: "Labels" }, head, this.body);
-    const widths = MEASURES.map(([text]) => Math.max(4.6, 0.5 * text.length + 0.5));
-    this.root.style.setProperty("--measures", widths.map((width) => `${width}rem`).join(" "));
-    this.root.style.setProperty("--measures-width", `${widths.reduce((sum, width) => sum + width)}rem`);
+    this.root = element("div", { className: "sf-label-table", role: "table", ariaLabel: "Labels" }, this.head, this.body);
     this.footnote = element("i", { className: "sf-label-footnote" });
     this.root.onscroll = () => {
       this.draw();
       actions.scrolled();
     };
+  }
+
+  /** `measures` is what `measuresFor` gives. The rows are made anew for other columns. */
+  setMeasures(measures) {
+    if (measures === this.measures) return;
+    for (const old of [...this.measureHeadings, ...[...this.rows.values()].map(({ root }) => root)]) old.remove();
+    Object.assign(this, { measures, measureHeadings: measures.map(([text, , , title]) => heading(text, title)), rows: new Map() });
+    this.head.append(...this.measureHeadings);
+    const widths = measures.map(([text]) => Math.max(4.6, 0.5 * text.length + 0.5));
+    this.root.style.setProperty("--measures", widths.map((width) => `${width}rem`).join(" "));
+    // A table that scrolls sideways anyway can leave its texts more room.
+    const width = widths.reduce((sum, each) => sum + each);
+    this.root.style.setProperty("--measures-width", `${width > FITTING_REMS ? width + 4 : width}rem`);
   }
 
   /** `numbers` has the measurements by id, or is null to leave their columns out. */
@@ -107,7 +118,7 @@ export class Table {
 
   newRow() {
     const cell = (...content) => element("span", { role: "cell" }, ...content);
-    const row = { inputs: {}, number: cell(), duration: cell(), measures: MEASURES.map(() => cell()) };
+    const row = { inputs: {}, number: cell(), duration: cell(), measures: this.measures.map(() => cell()) };
     for (const field of Object.keys(FIELDS)) {
       row.inputs[field] = element("input", {
         inputMode: isText(field) ? "text" : "decimal",
@@ -141,9 +152,9 @@ export class Table {
       input.ariaLabel = `${FIELDS[field].split(" ")[0]} of row ${place + 1}`;
       input.tabIndex = isEntry ? 0 : -1;
     }
-    MEASURES.forEach(([, name, worded], i) => {
+    this.measures.forEach(([, name, worded], i) => {
       row.measures[i].hidden = !this.numbers;
-      row.measures[i].textContent = label.isElsewhere || numbers?.[name] === null ? "–" : !numbers ? "…" : worded(numbers[name]);
+      row.measures[i].textContent = label.isElsewhere || (numbers && numbers[name] == null) ? "–" : !numbers ? "…" : worded(numbers[name]);
     });
     row.remove.ariaLabel = `Delete row ${place + 1}`;
     row.remove.tabIndex = isEntry ? 0 : -1;

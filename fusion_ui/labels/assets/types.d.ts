@@ -99,7 +99,7 @@ export interface Sound {
   inbox: { id: string; name: string }[];
 }
 
-/** A measurement, with a number or null under each name in `MEASURES`. */
+/** A measurement, with a number or null under each name that `measuresFor` gives. */
 export interface Numbers {
   edges: (number | null)[];
   note: string;
@@ -115,7 +115,9 @@ export interface PageData {
   limits: { labels: number; megabytes: number; tiers: number };
   formats: Record<string, string>;
   selected: Numbers | null;
-  contour: { times: number[]; freqs: (number | null)[] } | null;
+  contour: { times: number[]; freqs: (number | null)[]; isPitch: boolean } | null;
+  /** Whose measurements are taken too. */
+  tracks: { pitch: boolean; formants: boolean };
 }
 
 export interface Projection {

@@ -49,6 +49,7 @@ export class Overlay {
     const text = box && gestures.isDrawing ? sizeText(box) : reading && this.pointText(reading);
     this.readout.textContent = text ?? gestures.hint;
     this.readout.classList.toggle("sf-hint", !text);
+    this.viewer.tracks.read(reading?.point[0], this.hovered?.index);
     this.movePlayhead(this.playhead);
   }
 

@@ -1,6 +1,7 @@
 // Holds the point and the selection, takes the server's messages, and ties the parts together.
 
 import { pageAround } from "../../streamlit_internals/assets/page.js";
+import { Tracks } from "../../tracks/assets/tracks.js";
 import { Addon } from "./addon.js";
 import { commandsOf } from "./commands.js";
 import { Connection } from "./connection.js";
@@ -57,6 +58,7 @@ export class Viewer {
     this.addon = new Addon(this);
     this.commands = commandsOf(this);
     for (const command of Object.values(this.commands)) this.keyboard.add(command);
+    this.tracks = new Tracks(this);
 
     this.root.addEventListener("click", ({ target }) => this.press(target.closest("[data-do]")));
     window.addEventListener("resize", () => this.drawSoon(), { signal });
@@ -103,6 +105,7 @@ export class Viewer {
     }
     if (isNewRecording || message.channel !== previous.channel) this.listening.player.load(message.playback);
     this.toolbar.offer(message, previous);
+    this.tracks.onMessage();
     if (isNewEpoch) this.listening.update();
     if (message.chunk) this.listening.player.add(message.chunk);
     if (message.wav && wasWaitingForWav) this.takeWav(message.wav);
@@ -200,7 +203,7 @@ export class Viewer {
     // Nothing may move under a drag. Its end draws again.
     if (!this.gestures.press || panels.elements.length !== panels.newest.shown.length) {
       const before = JSON.stringify(panels.layout);
-      panels.arrange(this.stage.clientWidth, this.phrase.takeRoom(this.freeHeight()), message);
+      panels.arrange(this.tracks.takeRoom(this.stage.clientWidth), this.phrase.takeRoom(this.freeHeight()), message);
       if (JSON.stringify(panels.layout) !== before) this.overlay.hovered = null; // its pixel is elsewhere now
     }
     root.style.setProperty("--margin", `${panels.layout.margin}px`);
@@ -239,8 +242,9 @@ export class Viewer {
   paint() {
     if (!this.panels.layout) return;
     this.panels.paint(this.view, this.message.bounds);
-    this.overlay.paint();
     this.phrase.paint();
+    this.tracks.paint();
+    this.overlay.paint();
     if (!this.message.compact) this.overview.showView(this.view);
     this.showControls();
   }
@@ -282,7 +286,7 @@ export class Viewer {
     this.lifetime.abort();
     this.resizes.disconnect();
     this.listening.player.close();
-    for (const part of [this.addon, this.phrase, this.panels.heatmaps, this.slices, this.connection]) part.close();
+    for (const part of [this.addon, this.phrase, this.tracks, this.panels.heatmaps, this.slices, this.connection]) part.close();
     cancelAnimationFrame(this.frame);
   }
 }

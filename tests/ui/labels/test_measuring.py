@@ -18,7 +18,7 @@ SETTINGS = fc.Settings(max_freq=1000)
 
 def measurer_for(*channels):
     audio = fc.Audio(np.array(channels, np.float32), RATE, ())
-    return Measurer(Recording.of("a.wav", audio), SETTINGS, channel=1)
+    return Measurer(Recording.of("a.wav", audio), SETTINGS, channel=1, owner="test")
 
 
 def test_many_labels_are_measured_a_batch_at_a_time(monkeypatch):
