@@ -13,7 +13,8 @@ _LONG_TO_BEST = 3.3
 _SHORTEST = 12  # samples; it and its doubles divide into three hops
 _TILT = 0.1  # bits an octave, so that of two windows that do equally well the shorter wins
 _FLAT = 0.15  # bits
-_LEVELLED = 10 ** (-15 / 10)  # octaves down to this share of the loudest are raised to its level
+_CLEAR_GAIN = 0.12  # bits; for less, a little noise would change the windows
+_LEVELLED = 10 ** (-25 / 10)  # octaves down to this share of the loudest are raised to its level
 
 
 def long_window(excerpts: Floats) -> float:
@@ -35,8 +36,8 @@ def shortened(long: float, excerpts: Floats) -> float:
     """The `long_window`, or a shorter one if the weaker parts of the sound ask for that.
 
     A voice's loud lowest harmonics hardly move, and would take a window that smears its syllables.
-    The weaker ones above are as plain to see, so the nearest valley of the levelled sound counts.
-    If the area only falls, that is the doing of clicks or pulses, and they have no say.
+    The weaker ones above are as plain to see, so it shortens until the levelled sound's area stops
+    falling. If it never does, that is the doing of clicks or pulses, and they have no say.
     """
     octaves = np.arange(-2.5, 0.1, 0.5)
     lengths = np.maximum(3 * np.round(long / _LONG_TO_BEST / 3 * 2**octaves), _SHORTEST)
@@ -47,10 +48,11 @@ def shortened(long: float, excerpts: Floats) -> float:
         return _area(joined, fast[index]) + 2 * _TILT * float(octaves[index])
 
     index = len(octaves) - 1
-    least = area(index)
-    while index > 0 and (shorter := area(index - 1)) < least:
+    least = first = area(index)
+    while index > 0 and (shorter := area(index - 1)) < least - _CLEAR_GAIN / 2:
         index, least = index - 1, shorter
-    return long * 2 ** float(octaves[index]) if index > 0 else long
+    is_valley = index > 0 and first - least > _CLEAR_GAIN
+    return long * 2 ** float(octaves[index]) if is_valley else long
 
 
 def plain_window(n_samples: int) -> float:
