@@ -10,12 +10,12 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from fusion_core import Display, FusionError
+from fusion_core import Display
 from fusion_core.plot.display import ARRANGEMENTS, Arrangement
 from fusion_core.plot.raster import View
 from fusion_ui.state import cache
 from fusion_ui.state.recording import Recording
-from fusion_ui.viewer import component, drawing, excerpt, playback, strips
+from fusion_ui.viewer import component, drawing, playback, strips
 from fusion_ui.viewer.scene import Addon, Scene
 from fusion_ui.viewer.slices import slices
 from fusion_ui.viewer.state import ViewerState
@@ -162,17 +162,8 @@ def _send(
     if state.listen and playback.can_play(recording, state.listen):
         sound = playback.chunk(recording, channel, **asdict(state.listen))
         message["chunk"] = {**asdict(state.listen), "channels": len(sound), "pcm": sound.tobytes()}
-    if state.wants_wav and state.selection:
-        try:
-            content = excerpt.wav(recording, channel, state.selection)
-            message["wav"] = {
-                "name": excerpt.file_name(recording, state.selection),
-                "file": content,
-            }
-        except FusionError as error:
-            message["wav"] = {"refusal": str(error)}
     component.mount(state.key, message, state.held)
-    state.has, state.listen, state.wants_wav = None, None, False
+    state.has, state.listen = None, None
 
 
 def _cached(owner: str, recording: Recording, key: Hashable, make: Callable[[], Any]) -> Any:

@@ -74,7 +74,6 @@ class ViewerState:
         selection: What is selected.
         snaps: Whether the readout snaps to peaks, so that the browser needs them.
         listen: The sound that the browser waits for.
-        wants_wav: Whether it waits for the selection as a file.
         addon_request: What the add-on sent with the last request, unchecked.
         has: The key of the pictures that the browser said it holds, with its last request.
         has_overview: The key of the overview that it last said it holds.
@@ -96,7 +95,6 @@ class ViewerState:
     selection: Selection | None = None
     snaps: bool = False
     listen: Chunk | None = None
-    wants_wav: bool = False
     addon_request: Any = None
     has: str | None = None
     has_overview: str | None = None
@@ -187,7 +185,6 @@ class ViewerState:
         self.panel = request["panel"] if isinstance(request.get("panel"), int) else 0
         self.selection = _selection(request.get("selection"), self.bounds.end)
         self.listen = _chunk(request.get("listen"))
-        self.wants_wav = request.get("wav") is True
 
     def _switch_to(self, recording_id: str, first_place: _Place) -> None:
         if self.recording_id:
@@ -197,7 +194,7 @@ class ViewerState:
         if len(self._places) > _MOST_PLACES:
             del self._places[next(iter(self._places))]
         self.bounds, self.view, self.point, self.selection = place
-        self.recording_id, self.listen, self.wants_wav, self.sent = recording_id, None, False, None
+        self.recording_id, self.listen, self.sent = recording_id, None, None
 
 
 def _numbers(values: Any, count: int) -> list[float] | None:

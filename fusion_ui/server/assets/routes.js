@@ -1,5 +1,7 @@
 // Calls the app's own routes as this tab's visitor. ../routes.py has the other side.
 
+import { download } from "../../viewer/assets/dom.js";
+
 // This file is served at BASE/api/static/VERSION/server/assets/, whatever the base path is.
 const API = new URL("../../../../", import.meta.url);
 const SECRET_HEADER = "X-Fusion-Secret";
@@ -75,9 +77,7 @@ export async function saveFile(response) {
   const content = await response.blob().catch(() => {
     throw new RouteError(NO_ANSWER, 0);
   });
-  const href = URL.createObjectURL(content);
-  Object.assign(document.createElement("a"), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  download(name, content, content.type);
   return name;
 }
 

@@ -5,7 +5,7 @@ import { Tracks } from "../../tracks/assets/tracks.js";
 import { Addon } from "./addon.js";
 import { commandsOf } from "./commands.js";
 import { Connection } from "./connection.js";
-import { download, element } from "./dom.js";
+import { element } from "./dom.js";
 import { FullScreen } from "./full-screen.js";
 import { clamp, duration } from "./geometry.js";
 import { Gestures, hasTouchScreen } from "./gestures.js";
@@ -89,7 +89,6 @@ export class Viewer {
   }
 
   receive(component) {
-    const wasWaitingForWav = this.connection.wishes.wav;
     const [message, previous] = [this.connection.receive(component), this.message];
     if (!message) return;
     const isNewRecording = message.recording !== previous?.recording;
@@ -108,7 +107,6 @@ export class Viewer {
     this.tracks.onMessage();
     if (isNewEpoch) this.listening.update();
     if (message.chunk) this.listening.player.add(message.chunk);
-    if (message.wav && wasWaitingForWav) this.takeWav(message.wav);
     if (message.overview) [this.overviewKey, this.overviewPicture] = [message.overviewKey, message.overview];
     if (message.pictures && message.picturesKey !== this.picturesKey) {
       this.picturesKey = message.picturesKey;
@@ -125,12 +123,6 @@ export class Viewer {
     this.root.classList.toggle("sf-compact", compact);
     // A finger must be able to scroll the page.
     this.gestures.mode = hasTouchScreen() ? "pan" : compact ? "zoom" : "select";
-  }
-
-  takeWav({ name, file, refusal }) {
-    delete this.connection.wishes.wav;
-    if (refusal) this.selectionBar.tell(refusal);
-    else download(name, file, "audio/wav");
   }
 
   state() {
