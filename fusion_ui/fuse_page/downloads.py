@@ -14,7 +14,7 @@ from fusion_core.plot.display import FIGURE_FORMATS, FIGURE_SIDES
 from fusion_core.plot.sheet import DPIS
 from fusion_ui import APP_FOLDER
 from fusion_ui.fuse_page import reproduce
-from fusion_ui.fuse_page.saving import SaveState, Saving
+from fusion_ui.fuse_page.saving import SaveState, ViewExport
 from fusion_ui.parts.downloader import download_button, downloader
 from fusion_ui.parts.messages import show_error, shown_errors
 from fusion_ui.parts.widgets import bound, choice
@@ -41,34 +41,34 @@ def downloads(visitor: Visitor, *, is_fused: bool) -> None:
 
 def _dialog(visitor: Visitor, *, is_fused: bool) -> None:
     # Streamlit keeps a dialog's arguments, so they are the visitor, who can let go of the audio.
-    saving = Saving(visitor)
+    export = ViewExport(visitor)
     figure, data, link, code = st.tabs(["Figure", "Data", "Link", "Code"])
     with figure:
-        _figure_choices(visitor, saving)
-        _figure_buttons(visitor, saving, is_fused=is_fused)
+        _figure_choices(visitor, export)
+        _figure_buttons(visitor, export, is_fused=is_fused)
     with data:
-        _data_buttons(visitor, saving, is_fused=is_fused)
+        _data_buttons(visitor, export, is_fused=is_fused)
         with shown_errors():
-            _track_buttons(visitor, saving)
+            _track_buttons(visitor, export)
     with link:
         if visitor.sample:
             st.caption("This opens the same view, with the same settings.")
-            st.code(links.link_to(visitor, saving.view), None, wrap_lines=True)
+            st.code(links.link_to(visitor, export.view), None, wrap_lines=True)
         else:
             st.caption("Only a sample has a link. Your own sounds stay private.")
     with code:
-        _code(visitor, saving, is_fused=is_fused)
+        _code(visitor, export, is_fused=is_fused)
     downloader(visitor, "downloader_in_dialog")
 
 
-def _figure_choices(visitor: Visitor, saving: Saving) -> None:
+def _figure_choices(visitor: Visitor, export: ViewExport) -> None:
     choices, state = visitor.choices, visitor.sound.attached(SaveState)
     bound(
         st.text_input,
         "Title",
         "figure_title",
-        saving.name if state.title is None else state.title,
-        lambda text: setattr(state, "title", None if text == saving.name else text),
+        export.name if state.title is None else state.title,
+        lambda text: setattr(state, "title", None if text == export.name else text),
         placeholder="No title",
         max_chars=300,
     )
@@ -94,48 +94,48 @@ def _figure_choices(visitor: Visitor, saving: Saving) -> None:
             choice(number, "dpi", choices, "figure_dpi", min_value=DPIS[0], max_value=DPIS[1])
     with st.container(horizontal=True):
         choice(st.checkbox, "Name the method and η", choices, "figure_shows_settings")
-        if saving.labels:
+        if export.labels:
             choice(st.checkbox, "Show my labels", choices, "figure_shows_labels")
 
 
-def _figure_buttons(visitor: Visitor, saving: Saving, *, is_fused: bool) -> None:
+def _figure_buttons(visitor: Visitor, export: ViewExport, *, is_fused: bool) -> None:
     is_possible = is_fused
     try:
-        saving.check_figure()
+        export.check_figure()
     except FusionError as error:
         show_error(error)
         is_possible = False
     with st.container(horizontal=True):
         for format in FIGURE_FORMATS:
-            _view_button(visitor, saving, format, disabled=not is_possible)
+            _view_button(visitor, export, format, disabled=not is_possible)
     if not is_fused:
         st.caption(_TOO_WIDE)
 
 
-def _data_buttons(visitor: Visitor, saving: Saving, *, is_fused: bool) -> None:
+def _data_buttons(visitor: Visitor, export: ViewExport, *, is_fused: bool) -> None:
     st.caption("CSV has the fused levels in view, in dB. NPZ has every array, axis and setting.")
-    obstacle = saving.csv_obstacle() if is_fused else _TOO_WIDE
+    obstacle = export.csv_obstacle() if is_fused else _TOO_WIDE
     with st.container(horizontal=True):
-        _view_button(visitor, saving, "csv", disabled=bool(obstacle))
-        _view_button(visitor, saving, "npz", disabled=not is_fused)
-    if notice := obstacle or width_notice(saving.n_freqs):
+        _view_button(visitor, export, "csv", disabled=bool(obstacle))
+        _view_button(visitor, export, "npz", disabled=not is_fused)
+    if notice := obstacle or width_notice(export.n_freqs):
         st.info(notice)
 
 
-def _track_buttons(visitor: Visitor, saving: Saving) -> None:
-    if not saving.recipe.tracks.wants_any:
+def _track_buttons(visitor: Visitor, export: ViewExport) -> None:
+    if not export.recipe.tracks.wants_any:
         st.caption("To save the pitch or the formants, turn them on under the pictures.")
         return
-    tracks = "The pitch and the formants" if saving.recipe.tracks.formants else "The pitch"
+    tracks = "The pitch and the formants" if export.recipe.tracks.formants else "The pitch"
     for format, label, content, purpose in (
         ("csv", "Tracks as CSV", "tracks", tracks),
         ("PitchTier", "PitchTier", "pitch", "For Praat, the pitch"),
     ):
-        span, name = saving.tracks_span(format.lower()), saving.file_name(format, content)
+        span, name = export.tracks_span(format.lower()), export.file_name(format, content)
         make = partial(_tracks_content, visitor, format.lower())
         with st.container(horizontal=True, vertical_alignment="center"):
             download_button(visitor, label, name, make, disabled=not span)
-            if span == saving.analysis.bounds:
+            if span == export.analysis.bounds:
                 st.caption(f"{purpose} of the whole recording.")
             elif span:
                 st.caption(f"{purpose} of the view. For all of it, use `specfuse track`.")
@@ -144,21 +144,21 @@ def _track_buttons(visitor: Visitor, saving: Saving) -> None:
 
 
 def _tracks_content(visitor: Visitor, format: str) -> bytes:
-    return Saving(visitor).tracks_content(format)
+    return ViewExport(visitor).tracks_content(format)
 
 
-def _code(visitor: Visitor, saving: Saving, *, is_fused: bool) -> None:
-    path, recipe = saving.name, saving.recipe
+def _code(visitor: Visitor, export: ViewExport, *, is_fused: bool) -> None:
+    path, recipe = export.name, export.recipe
     needed: dict[str, Callable[[], bytes]] = {}
     if visitor.sample:
-        sample: Path = APP_FOLDER / "sample_audio" / saving.name
+        sample: Path = APP_FOLDER / "sample_audio" / export.name
         if _is_local():
             path = str(sample)
         else:
-            needed[saving.name] = sample.read_bytes
+            needed[export.name] = sample.read_bytes
     if recipe.labels:
         labels_name, labels_format = reproduce.labels_file(recipe)
-        needed[labels_name] = lambda: Saving(visitor).labels_content(labels_format)
+        needed[labels_name] = lambda: ViewExport(visitor).labels_content(labels_format)
     st.caption("The same figure from Python, or from the command line.")
     lines = reproduce.python_lines(path, recipe, "png", is_long=not is_fused)
     st.code(lines, "python", wrap_lines=True)
@@ -176,8 +176,8 @@ def _is_local() -> bool:
     return st.context.ip_address is None and host in ("localhost", "127.0.0.1", "::1")
 
 
-def _view_button(visitor: Visitor, saving: Saving, format: str, *, disabled: bool) -> None:
+def _view_button(visitor: Visitor, export: ViewExport, format: str, *, disabled: bool) -> None:
     def make() -> bytes:
-        return Saving(visitor).content(format)  # the press may have ended the typing of a title
+        return ViewExport(visitor).content(format)  # the press may have ended the typing of a title
 
-    download_button(visitor, format.upper(), saving.file_name(format), make, disabled=disabled)
+    download_button(visitor, format.upper(), export.file_name(format), make, disabled=disabled)

@@ -45,7 +45,7 @@ class SaveState:
     title: str | None = None
 
 
-class Saving:
+class ViewExport:
     """The visitor's view, with their choices for a figure, as they stand now."""
 
     def __init__(self, visitor: Visitor) -> None:

@@ -128,7 +128,7 @@ def _strips(
     recording: Recording,
     channel: int | None,
     scene: Scene,
-    kept: drawing.Keeper,
+    kept: drawing.GetOrMake,
 ) -> dict[str, Any]:
     view, width, bounds = state.view, state.size[0], state.bounds
     key = _digest(recording.id, channel, bounds, scene.grid)

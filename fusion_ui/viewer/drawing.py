@@ -23,7 +23,7 @@ _DIFFERENCE_DB = 20
 
 
 # Returns what its function makes, or what one made earlier for an equal key.
-Keeper = Callable[[Hashable, Callable[[], Any]], Any]
+GetOrMake = Callable[[Hashable, Callable[[], Any]], Any]
 
 
 def pictures(
@@ -33,7 +33,7 @@ def pictures(
     display: Display,
     *,
     with_peaks: bool = False,
-    kept: Keeper = lambda _, make: make(),
+    kept: GetOrMake = lambda _, make: make(),
 ) -> dict[str, Any]:
     """Every panel at a byte a cell, with the colour scale and, if asked for, its peaks."""
     keys = [panel.key or (scene.key, index) for index, panel in enumerate(scene.panels)]
