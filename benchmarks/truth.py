@@ -16,23 +16,26 @@ import ssqueezepy
 
 import fusion_core as fc
 from benchmarks.report import print_table
-from benchmarks.scenes import BASIC_KINDS, KINDS, RATE, Curve, scene
+from benchmarks.scenes import (
+    BASIC_KINDS,
+    FIRST_SEED,
+    HOP,
+    KINDS,
+    N_FFT,
+    RATE,
+    WINDOWS,
+    plain,
+    scene,
+)
+from benchmarks.synthesis import Curve
 from fusion_core.settings import Method
 
 Painter = Callable[[Curve], fc.Spectrogram]
 
-_WINDOWS = (0.1, 0.07, 0.045, 0.03, 0.02)
-_HOP, _N_FFT = 40, 1024  # the default grid at this rate
-_FIRST_SEED = 1000  # adaptive's constants were chosen on seeds below this
-
-
-def _plain(samples: Curve, window: float) -> fc.Spectrogram:
-    return fc.spectrogram(samples, RATE, window, _HOP / RATE, _N_FFT).crop(end=len(samples) / RATE)
-
 
 def _combined(samples: Curve, method: str) -> fc.Spectrogram:
     """One of ctfr's combinations of three windows, at its own defaults."""
-    pictures = [_plain(samples, window) for window in _WINDOWS[::2]]
+    pictures = [plain(samples, window) for window in WINDOWS[::2]]
     # ctfr 0.1 means to bring them to equal energy itself, but drops the result.
     power = ctfr.ctfr_from_specs([each.power / each.power.mean() for each in pictures], method)
     return replace(pictures[0], power=power)
@@ -41,9 +44,9 @@ def _combined(samples: Curve, method: str) -> fc.Spectrogram:
 def _synchrosqueezed(samples: Curve, window: float) -> fc.Spectrogram:
     length = round(window * RATE)
     squeezed = ssqueezepy.ssq_stft(
-        samples, np.hanning(length), _N_FFT, length, _HOP, RATE, padtype="zero"
+        samples, np.hanning(length), N_FFT, length, HOP, RATE, padtype="zero"
     )[0]
-    picture = _plain(samples, window).take(slice(None), slice(squeezed.shape[1]))
+    picture = plain(samples, window).take(slice(None), slice(squeezed.shape[1]))
     return replace(picture, power=np.abs(squeezed) ** 2)
 
 
@@ -57,12 +60,12 @@ def _fused(samples: Curve, method: Method) -> fc.Spectrogram:
 
 # A column with several painters takes the one that is best on each kind.
 COLUMNS: dict[str, list[Painter]] = {
-    "plain, best of 5": [partial(_plain, window=window) for window in _WINDOWS],
-    "ssqueezepy, best of 5": [partial(_synchrosqueezed, window=window) for window in _WINDOWS],
+    "plain, best of 5": [partial(plain, window=window) for window in WINDOWS],
+    "ssqueezepy, best of 5": [partial(_synchrosqueezed, window=window) for window in WINDOWS],
     "ctfr swgm": [partial(_combined, method="swgm")],
     "ctfr lt": [partial(_combined, method="lt")],
     "reassigned, 70 ms": [partial(_reassigned, window=0.07)],
-    "reassigned, best of 5": [partial(_reassigned, window=window) for window in _WINDOWS],
+    "reassigned, best of 5": [partial(_reassigned, window=window) for window in WINDOWS],
     **{name: [partial(_fused, method=name)] for name in ("paper", "guided", "sharp", "adaptive")},
 }
 
@@ -81,7 +84,7 @@ def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10, help="sounds of each kind")
-    seeds = range(_FIRST_SEED, _FIRST_SEED + parser.parse_args().seeds)
+    seeds = range(FIRST_SEED, FIRST_SEED + parser.parse_args().seeds)
     table = {kind: distances(kind, seeds) for kind in KINDS}
     for title, kinds in {"mean of the first seven": BASIC_KINDS, "mean of all": KINDS}.items():
         table[title] = np.mean([table[kind] for kind in kinds], axis=0).tolist()

@@ -290,7 +290,8 @@ class Fuser:
         grids = self.grids
         own, rows = grids.source_frames(framing, frames), grids.shown_rows(framing)
         held = grids.source_rows(framing, tile.rows)
-        if grids.is_replaced(framing) or rows.start < held.start or rows.stop > held.stop:
+        is_changed = grids.is_replaced(framing) or self.settings.softens_noise
+        if is_changed or rows.start < held.start or rows.stop > held.stop:
             return self._plain(framing, frames)
         padded = grids.source_frames(framing, tile.frames)
         shown = source.take(cuts.within(rows, held), cuts.within(own, padded))

@@ -16,6 +16,7 @@ def warm_up(say: Callable[[str], None]) -> None:
     announce_compiling(say)
     for method in METHODS:
         picture = fuse(np.hanning(100), 1000, method=method).fused
+    fuse(np.hanning(100), 1000, method="adaptive", soften_noise=True)
     fuse(np.hanning(100), 100_000, max_freq=100)  # a narrow band has transforms of its own
     best_path(np.zeros((1, 1), np.float32))
     rasterise([picture], View(0, 0.1, 0, 500), (4, 4), "linear")

@@ -53,7 +53,7 @@ class Noise:
     level: NDArray[np.floating[Any]]
     spectrum: Sequence[float] | NDArray[np.floating[Any]] = (1.0, 1.0)
 
-    def density(self, shares_of_band: ArrayLike) -> Axis:
+    def _density(self, shares_of_band: ArrayLike) -> Axis:
         """The spectrum with a mean of 1, at these shares of half the rate."""
         spectrum = np.asarray(self.spectrum, np.float64)
         places = np.linspace(0, 1, len(spectrum))
@@ -61,9 +61,16 @@ class Noise:
         return np.interp(np.asarray(shares_of_band, np.float64), places, spectrum / mean)
 
     def samples(self, rng: np.random.Generator) -> Axis:
-        """One draw of it."""
+        """Draw the noise once.
+
+        Args:
+            rng: The source of chance.
+
+        Returns:
+            A sample for each of ``level``.
+        """
         count = len(self.level)
-        colour = np.sqrt(self.density(2 * np.fft.rfftfreq(count)))
+        colour = np.sqrt(self._density(2 * np.fft.rfftfreq(count)))
         return self.level * np.fft.irfft(np.fft.rfft(rng.standard_normal(count)) * colour, count)
 
 
@@ -96,7 +103,7 @@ def ideal_picture(
         elif isinstance(part, Noise):
             seconds, by_frame = np.arange(len(part.level)) / rate, np.zeros((2, len(times)))
             _deposit(by_frame, 0, _places(times, seconds), part.level**2)
-            energy += np.outer(part.density(freqs / (rate / 2)) * row_widths, by_frame[0])
+            energy += np.outer(part._density(freqs / (rate / 2)) * row_widths, by_frame[0])
         else:  # a click's spectrum is flat up to half the sample rate
             _deposit(energy, rows, _places(times, part.time), part.height**2 * row_widths)
     full_scale = float(np.mean(np.diff(times))) * rate / 2

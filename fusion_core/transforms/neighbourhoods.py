@@ -1,8 +1,4 @@
-"""Means over the neighbourhood of each place in a picture.
-
-Maps are held on cells of several points. Cells are counted from the recording's start and from
-0 Hz, so that every tile has the same ones.
-"""
+"""Means over the neighbourhood of each place in a picture, held on cells of several points."""
 
 import math
 from dataclasses import dataclass
@@ -13,6 +9,7 @@ from numpy.typing import NDArray
 
 from fusion_core.results import Power
 from fusion_core.runtime.compiling import compiled
+from fusion_core.transforms.cells import Cells, Floats
 
 Map = NDArray[np.float64]  # [frame, bin] of cells
 
@@ -36,14 +33,10 @@ class Blur:
         """Of the cells around one."""
         return _gaussian(self.sigma / self.cell)
 
-    def context(self, points: range | slice, size: int) -> range:
-        """The points of an axis of ``size`` that bear on these. It starts where a cell does."""
-        margin = len(self.weights) // 2 + 2  # a cell to interpolate, and one to soften
-        first_cell, stop_cell = (
-            points.start // self.cell - margin,
-            -(-points.stop // self.cell) + margin,
-        )
-        return range(max(first_cell * self.cell, 0), min(stop_cell * self.cell, size))
+    @property
+    def reach(self) -> int:
+        """How many cells away a point still bears on another."""
+        return len(self.weights) // 2 + 2  # a cell to interpolate, and one to soften
 
 
 class Neighbourhoods:
@@ -51,22 +44,18 @@ class Neighbourhoods:
 
     def __init__(self, in_freq: Blur, in_time: Blur, shape: tuple[int, int]) -> None:
         self._in_freq, self._in_time, self.shape = in_freq, in_time, shape
-        bins, frames = (
-            np.bincount(np.arange(size) // blur.cell).astype(np.float64)
-            for size, blur in zip(shape, (in_freq, in_time), strict=True)
-        )
-        self.map_shape = len(frames), len(bins)
-        self._counts = _blurred(np.outer(frames, bins), in_time.weights, in_freq.weights)
+        self._cells = Cells(in_freq.cell, in_time.cell, shape)
+        self.map_shape = self._cells.map_shape
+        self._counts = _blurred(self._cells.counts(), in_time.weights, in_freq.weights)
 
     def mean(self, power: Power, roots: int = 0) -> Map:
         """The weighted mean around each cell, after taking the square root so many times."""
-        cells = self._in_time.cell, self._in_freq.cell
-        sums = _cell_sums(np.ascontiguousarray(power.T), *cells, roots)
+        sums = self._cells.sums(power, roots)
         return _blurred(sums, self._in_time.weights, self._in_freq.weights) / self._counts
 
     def at_points(self, cells: Map) -> Power:
         """A map, interpolated to every point of the picture."""
-        return _interpolated(cells, self._in_time.cell, self._in_freq.cell, *self.shape).T
+        return self._cells.at_points(cells)
 
     def softened(self, power: Power, share: float) -> Power:
         """The picture, blurred over this share of a neighbourhood. A sixth is the most."""
@@ -75,7 +64,28 @@ class Neighbourhoods:
         return _blurred(np.ascontiguousarray(power.T), *weights).T
 
 
+def smooth(cells: Floats, in_time: float, in_freq: float) -> Floats:
+    """A Gaussian blur of so many cells, under which an even map stays even up to its edges."""
+    if not (in_time or in_freq):
+        return cells
+    down, across = (_gaussian(sigma).astype(np.float32) for sigma in (in_time, in_freq))
+    result: Floats = _blurred(cells, down, across)
+    if in_time:
+        result /= _weight_inside(down, len(cells))[:, None]
+    if in_freq:
+        result /= _weight_inside(across, cells.shape[1])
+    return result
+
+
+def _weight_inside(weights: Floats, size: int) -> Floats:
+    """How much of a blur's weight lies within an axis of ``size``, around each of its cells."""
+    return np.convolve(np.ones(size, np.float32), weights)[len(weights) // 2 :][:size]
+
+
 def _gaussian(sigma: float) -> NDArray[np.float64]:
+    """The weights of a Gaussian blur. A ``sigma`` of 0 leaves a picture as it is."""
+    if not sigma:
+        return np.ones(1)
     radius = math.ceil(_TRUNCATE * sigma)
     weights = np.exp(-0.5 * (np.arange(-radius, radius + 1) / sigma) ** 2)
     return weights / weights.sum()
@@ -99,54 +109,3 @@ def _blurred(values: NDArray[Any], down: NDArray[Any], across: NDArray[Any]) -> 
             for k in range(n_columns):
                 target[k] += weight * shifted[k]
     return result
-
-
-@compiled
-def _cell_sums(power: Power, frames: int, bins: int, roots: int) -> Map:
-    """The sums of roots of ``power[frame, bin]``, over cells of this size."""
-    n_frames, n_bins = power.shape
-    sums = np.zeros((-(-n_frames // frames), -(-n_bins // bins)))
-    by_bin, rooted = np.zeros(sums.shape[1] * bins, np.float32), np.empty(n_bins, np.float32)
-    for cell in range(len(sums)):
-        by_bin[:] = 0
-        for frame in range(cell * frames, min((cell + 1) * frames, n_frames)):
-            row = power[frame]
-            if roots:
-                for k in range(n_bins):
-                    rooted[k] = np.sqrt(row[k])
-                for _ in range(roots - 1):
-                    for k in range(n_bins):
-                        rooted[k] = np.sqrt(rooted[k])
-                row = rooted
-            for k in range(n_bins):
-                by_bin[k] += row[k]
-        totals = sums[cell]
-        for member in range(bins):
-            for column in range(len(totals)):
-                totals[column] += by_bin[np.uint32(column * bins + member)]
-    return sums
-
-
-@compiled
-def _interpolated(cells: Map, frames: int, bins: int, n_bins: int, n_frames: int) -> Power:
-    """``[frame, bin]``, linear between the centres of cells of this size."""
-    points = np.empty((n_frames, n_bins), np.float32)
-    rows = np.empty((len(cells), n_bins), np.float32)
-    for k in range(n_bins):
-        before, after, share = _between(k, bins, cells.shape[1])
-        for cell in range(len(cells)):
-            rows[cell, k] = (1 - share) * cells[cell, before] + share * cells[cell, after]
-    for frame in range(n_frames):
-        before, after, share = _between(frame, frames, len(cells))
-        row, earlier, later = points[frame], rows[before], rows[after]
-        kept, added = np.float32(1 - share), np.float32(share)
-        for k in range(n_bins):
-            row[k] = kept * earlier[k] + added * later[k]
-    return points
-
-
-@compiled(inline="always")
-def _between(point: int, cell: int, n_cells: int) -> tuple[int, int, float]:
-    """The two cells whose centres lie around a point, and the second one's share."""
-    place = max((point + 0.5) / cell - 0.5, 0.0)
-    return int(place), min(int(place) + 1, n_cells - 1), place - int(place)

@@ -23,10 +23,13 @@ _TINY = 1e-200
 
 
 class WindowMix:
-    """Takes one window at a time, so that memory does not grow with their number."""
+    """Takes one window at a time, so that memory does not grow with their number.
 
-    def __init__(self, near: Neighbourhoods) -> None:
-        self._near = near
+    With ``blurs_faint``, what hardly stands out of the noise floor is blurred a little.
+    """
+
+    def __init__(self, near: Neighbourhoods, *, blurs_faint: bool) -> None:
+        self._near, self._blurs_faint = near, blurs_faint
         self._moved = np.zeros(near.shape, np.float32, "F")
         self._log_total = np.full(near.map_shape, -np.inf)
         self._floor, self._energy = np.full((2, *near.map_shape), np.inf)
@@ -46,13 +49,16 @@ class WindowMix:
         self._log_total = np.logaddexp(self._log_total, score)
         share = near.at_points(np.exp(score - self._log_total))
         _blend(self._moved.T, moved.T, share.T)
-        # A mean of low order hardly feels the lines, and so finds the noise between them.
-        low_mean = near.mean(plain, roots=3) ** 8
-        self._floor = np.minimum(self._floor, low_mean / _NOISE_MEAN)
-        self._energy = np.minimum(self._energy, energy)
+        if self._blurs_faint:
+            # A mean of low order hardly feels the lines, and so finds the noise between them.
+            low_mean = near.mean(plain, roots=3) ** 8
+            self._floor = np.minimum(self._floor, low_mean / _NOISE_MEAN)
+            self._energy = np.minimum(self._energy, energy)
 
     def power(self) -> Power:
-        """The finished mix. What is faint is blurred, or noise would be a web of lines."""
+        """The finished mix."""
+        if not self._blurs_faint:
+            return self._moved
         # Loud lines do lift the floor a little, so it counts for less where they are.
         threshold = _STANDS_OUT * self._floor * np.sqrt(self._floor / self._energy)
         faint = self._near.at_points(threshold)

@@ -1,0 +1,144 @@
+"""The small convolutional network that tells lines from noise.
+
+It turns each cell's features into 16 channels. Each of five layers then looks at nine cells,
+`SPACINGS` apart, and adds what it finds. That gathers evidence along a line, which is what tells a
+faint call from a strand of noise. ``python -m benchmarks.haze_training`` makes its weights.
+"""
+
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusion_core.runtime.compiling import compiled
+from fusion_core.runtime.simd import LANES, item, load, maximum, mul_add, splat, store
+
+Floats = NDArray[np.float32]
+
+WEIGHTS_FILE = Path(__file__).with_name("haze_network.npz")
+CHANNELS = 16
+SPACINGS = (1, 2, 4, 2, 1)
+
+_BORDER = 16  # cells of zeros on each side of a row; at least the widest spacing
+_TOGETHER = 4  # outputs that are summed at once, so that each input is loaded less often
+
+
+class Weights(NamedTuple):
+    """A dense layer's are ``[output, input]``. ``around`` and ``across`` have one a layer."""
+
+    first_weight: Floats
+    first_bias: Floats
+    around_weight: Floats  # [layer, channel, 3, 3]
+    around_bias: Floats
+    across_weight: Floats
+    across_bias: Floats
+    last_weight: Floats
+    last_bias: Floats
+
+
+@cache
+def weights() -> Weights:
+    """The trained weights."""
+    with np.load(WEIGHTS_FILE) as arrays:
+        return Weights(**arrays)
+
+
+def shares_of(features: Floats) -> Floats:
+    """Shares ``[share, frame, bin]`` that sum to 1, from ``features[feature, frame, bin]``."""
+    trained, (_, n_frames, n_bins) = weights(), features.shape
+    n_shares = len(trained.last_bias)
+    spare = -n_shares % _TOGETHER
+    padded = trained._replace(
+        last_weight=np.pad(trained.last_weight, ((0, spare), (0, 0))),
+        last_bias=np.pad(trained.last_bias, (0, spare)),
+    )
+    scores = np.empty((n_shares, n_frames, n_bins), np.float32)
+    _run(features, padded, scores)
+    scores -= scores.max(axis=0)
+    np.exp(scores, out=scores)
+    scores /= scores.sum(axis=0)
+    return scores
+
+
+@compiled
+def _run(features: Floats, trained: Weights, scores: Floats) -> None:
+    """Pass the frames through all layers at once, so that only a few rows of each are held."""
+    n_features, n_frames, n_bins = features.shape
+    width = -(-n_bins // LANES) * LANES + 2 * _BORDER
+    # Each layer's input, for the frames that it still needs. Beyond the picture all is zero.
+    rings = [np.zeros((2 * each + 1, CHANNELS, width), np.float32) for each in (*SPACINGS, 0)]
+    zeros, found = np.zeros((CHANNELS, width), np.float32), np.zeros((CHANNELS, width), np.float32)
+    output = np.zeros((CHANNELS, width), np.float32)
+    for newest in range(n_frames + sum(SPACINGS)):
+        if newest < n_frames:
+            for index in range(n_features):
+                _copy(features[index, newest], found[index, _BORDER:], n_bins)
+            first = rings[0][newest % len(rings[0])]
+            _dense(found, trained.first_weight, trained.first_bias, zeros, first, n_bins)
+        frame = newest
+        for layer, spacing in enumerate(SPACINGS):
+            frame -= spacing
+            if 0 <= frame < n_frames:
+                ring, following = rings[layer], rings[layer + 1]
+                own, result = ring[frame % len(ring)], following[frame % len(following)]
+                earlier = ring[(frame - spacing) % len(ring)] if frame >= spacing else zeros
+                later = ring[(frame + spacing) % len(ring)] if frame + spacing < n_frames else zeros
+                weight, bias = trained.around_weight[layer], trained.around_bias[layer]
+                _around((earlier, own, later), spacing, weight, bias, found)
+                weight, bias = trained.across_weight[layer], trained.across_bias[layer]
+                _dense(found, weight, bias, own, result, n_bins)
+        if frame >= 0:
+            _dense(rings[-1][0], trained.last_weight, trained.last_bias, zeros, output, n_bins)
+            for index in range(len(scores)):
+                _copy(output[index, _BORDER:], scores[index, frame], n_bins)
+
+
+@compiled(inline="always")
+def _copy(source: Floats, target: Floats, count: int) -> None:
+    for k in range(count):
+        target[k] = source[k]
+
+
+@compiled
+def _around(
+    rows: tuple[Floats, Floats, Floats], spacing: int, weight: Floats, bias: Floats, result: Floats
+) -> None:
+    """Each channel's weighted sum of nine cells, or 0 where that is negative."""
+    width = result.shape[1]
+    for channel in range(CHANNELS):
+        for place in range(channel * width + _BORDER, (channel + 1) * width - _BORDER, LANES):
+            total = splat(item(bias, channel))
+            for tap in range(9):
+                cells = load(rows[tap // 3], place + (tap % 3 - 1) * spacing)
+                total = mul_add(splat(item(weight, 9 * channel + tap)), cells, total)
+            store(result, place, maximum(total, splat(np.float32(0))))
+
+
+@compiled
+def _dense(
+    source: Floats, weight: Floats, bias: Floats, added: Floats, result: Floats, n_bins: int
+) -> None:
+    """``weight @ source + bias + added`` on a row's cells, four outputs at a time."""
+    (n_outputs, n_inputs), width = weight.shape, source.shape[1]
+    for place in range(_BORDER, width - _BORDER, LANES):
+        for first in range(0, n_outputs, _TOGETHER):
+            at = first * width + place
+            a = load(added, at) + splat(item(bias, first))
+            b = load(added, at + width) + splat(item(bias, first + 1))
+            c = load(added, at + 2 * width) + splat(item(bias, first + 2))
+            d = load(added, at + 3 * width) + splat(item(bias, first + 3))
+            for index in range(n_inputs):
+                cells, entry = load(source, index * width + place), first * n_inputs + index
+                a = mul_add(splat(item(weight, entry)), cells, a)
+                b = mul_add(splat(item(weight, entry + n_inputs)), cells, b)
+                c = mul_add(splat(item(weight, entry + 2 * n_inputs)), cells, c)
+                d = mul_add(splat(item(weight, entry + 3 * n_inputs)), cells, d)
+            store(result, at, a)
+            store(result, at + width, b)
+            store(result, at + 2 * width, c)
+            store(result, at + 3 * width, d)
+    for output in range(n_outputs):
+        for place in range(_BORDER + n_bins, width - _BORDER):  # what the last vector overhung
+            result[output, place] = 0
