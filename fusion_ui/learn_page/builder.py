@@ -19,18 +19,22 @@ _SETTINGS = fc.Settings(max_freq=TOP, method="adaptive")
 _MARGINS = (0.02, 25.0)  # seconds and hertz, between the chosen part and its outline
 
 
-def scored_pictures(parts: tuple[Part, ...]) -> tuple[Panel, ...]:
+def scored_pictures(parts: tuple[Part, ...], soften_noise: bool = False) -> tuple[Panel, ...]:
     """The ideal picture, and then the others with their distances from it in their titles."""
     signal = build(parts, DURATION, _RATE)
     pictures = {
         "Long window": fc.geometric_mean(signal, _RATE, replace(_SETTINGS, weights=(1, 0))),
         "Short window": fc.geometric_mean(signal, _RATE, replace(_SETTINGS, weights=(0, 1))),
         "Paper": fc.fuse(signal, _RATE, settings=_SETTINGS, method="paper").fused,
-        "Adaptive": fc.fuse(signal, _RATE, settings=_SETTINGS).fused,
+        "Adaptive": fc.fuse(signal, _RATE, settings=_SETTINGS, soften_noise=soften_noise).fused,
     }
-    truth = ideal(parts, _RATE, pictures["Adaptive"].freqs, pictures["Adaptive"].times)
+    axes = pictures["Adaptive"].freqs, pictures["Adaptive"].times
+    truth = ideal(parts, _RATE, *axes)
+    # A distance is a share of all the energy, so noise would water down the faults in the lines.
+    lines = ideal([part for part in parts if part.kind != "noise"], _RATE, *axes).power.sum()
+    scale = truth.power.sum() / lines if lines else 1
     scored = (
-        Panel(f"{name}: {fc.measures.distance(picture, truth):.3f}", [picture])
+        Panel(f"{name}: {scale * fc.measures.distance(picture, truth):.3f}", [picture])
         for name, picture in pictures.items()
     )
     return Panel("Ideal", [truth]), *scored
@@ -40,25 +44,28 @@ def show(lesson: Lesson) -> None:
     """Draw the step."""
     st.write(
         "Build a sound from parts. Since you know them, you know its **ideal** picture, and every "
-        "other gets a **distance** from that: 0 if it is the same, 1 if it has nothing in common."
+        "other gets a **distance** from that: 0 if it is the same, and the larger the less true."
     )
     lesson.task(
-        "add noise. Which picture's distance grows most, and what does it draw that is not there?",
-        "Adaptive's. Ideally noise is an even patch, but sharpening turns some of its chance ups "
-        "and downs into threads: sharper is not always truer. The plain windows' distances even "
-        "fall. They draw nothing better; part of the sound is now so wide that their blur does it "
-        "little harm. So compare distances only among pictures of one sound.",
+        "add noise. Which picture's distance grows most, and what does it draw that is not there? "
+        "Then switch on **Soften noise**.",
+        "Adaptive's. Ideally noise is an even haze. Every picture shows its chance ups and downs "
+        "instead, and sharpening turns those into threads: sharper is not always truer. Soften "
+        "noise keeps the lines thin and spreads the rest out again, so the threads go. Your own "
+        "recordings open with it on.",
     )
     parts, chosen = part_editor(lesson.visitor.choices)
     recording = lesson.compute(_recording, parts)
     if chosen is None or not recording.audio.samples.any():
         st.info("The sound is silent. Add a part, or make one longer.")
         return
-    truth, *others = lesson.compute(scored_pictures, parts)
-    scene = Scene((parts, chosen), (replace(truth, outlines=(_around(chosen),)), *others))
+    way_on = lesson.way_on.container(horizontal=True, vertical_alignment="center")
+    softens = lesson.control(way_on.toggle, "Soften noise", False)
+    truth, *others = lesson.compute(scored_pictures, parts, softens)
+    scene = Scene((parts, chosen, softens), (replace(truth, outlines=(_around(chosen),)), *others))
     lesson.picture(recording, (0, TOP), scene, fc.Display(dynamic_range=35))
-    if lesson.way_on.button("Open this sound on the main page", type="primary"):
-        lesson.visitor.open_own(recording, _SETTINGS)
+    if way_on.button("Open this sound on the main page", type="primary"):
+        lesson.visitor.open_own(recording, replace(_SETTINGS, soften_noise=softens))
         st.switch_page(MAIN_PAGE)
 
 

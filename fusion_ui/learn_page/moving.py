@@ -42,15 +42,16 @@ def show(lesson: Lesson) -> None:
         "The long window's cells are wide and flat, the short one's tall and thin. Fusion **moves "
         "their energy** onto a grid that is fine both ways, until the two agree on one picture, "
         "their *barycenter*. The box in it shows where a cell's energy may go, and the bars where "
-        "it went."
+        "it went. This is the paper's method, which keeps the short window's **beads**. Step 1's "
+        "fusion has none, since our adaptive method starts from the long window's sharpened lines."
     )
     lesson.task(
         "the marked cell lies across the pause. Where does its energy go? Then **click** a bright "
         "cell of the short window.",
         "To either side of the pause and hardly any into it, because the short window says that it "
         "is silent. A short-window cell's energy moves up or down instead, onto the long window's "
-        "lines. The fused picture has both lines and the pause, but still the short window's "
-        "beads. Step 4 gets rid of those.",
+        "lines. It never moves in time, so each beat stays a bead. Step 4 sets the two methods "
+        "side by side.",
     )
     recording = two_tones.recording()
     state = lesson.viewer(recording, _BAND)

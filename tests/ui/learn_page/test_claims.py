@@ -87,13 +87,17 @@ def test_a_filter_bank_loses_low_bands_and_fusion_loses_none():
     assert mel.empty_bands(bank.crop(min_freq=1000)) == mel.empty_bands(fused) == 0
 
 
-def test_noise_costs_adaptive_most_and_the_plain_windows_nothing():
-    def distances(parts):
-        return np.array([float(each.title[-5:]) for each in builder.scored_pictures(parts)[1:]])
+def distances(parts, soften_noise=False):
+    pictures = builder.scored_pictures(parts, soften_noise)[1:]
+    return np.array([float(each.title[-5:]) for each in pictures])
 
-    clean = distances(FIRST_PARTS)
-    long, short, paper, adaptive = distances((*FIRST_PARTS, NEW_PARTS["noise"])) - clean
-    assert clean.argmin() == 3
-    assert max(long, short) < 0 < paper < adaptive
+
+def test_noise_costs_every_picture_and_adaptive_most_until_it_is_softened():
+    clean, noisy = distances(FIRST_PARTS), (*FIRST_PARTS, NEW_PARTS["noise"])
+    growth = distances(noisy) - clean
+    assert clean.argmin() == growth.argmax() == 3
+    assert growth.min() > 0.02
+    assert distances(noisy, soften_noise=True)[3] - clean[3] < growth.min()
+    assert (distances((*FIRST_PARTS, Part("noise", 0, 1, 50, 950))) > clean).all()
     # The lesson plan's challenge.
     assert distances((Part("noise", 0.1, 0.9, 100, 900),)).argmin() < 2
