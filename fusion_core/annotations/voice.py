@@ -21,6 +21,7 @@ from fusion_core.tracks.tracker import Kind, Tracker
 
 _THRESHOLD_OF_HEARING = 2e-5  # pascals. Like Praat, we take a sample of 1 for one pascal.
 _POINT_SECONDS = 0.032  # over which a point's intensity is taken in a voice: a few periods
+_LEAST_INSIDE = 0.5  # frames in a box for each one below it, if it is around the pitch itself
 _SAMPLES_AT_ONCE = 1 << 20
 
 
@@ -102,11 +103,14 @@ def _is_held(mark: Annotation, tracker: Tracker) -> bool:
 
 
 def _pitch_of(mark: Annotation, tracker: Tracker) -> PitchTrack:
-    """A box may hold only overtones, but a pitch above it belongs to another sound."""
+    """A pitch outside a box is another sound's, unless the box is one around overtones."""
     pitch = tracker.pitch(mark.start, mark.end)
-    if mark.high is None:
+    if mark.low is None or mark.high is None:
         return pitch
-    return replace(pitch, freqs=np.where(pitch.freqs > mark.high, np.nan, pitch.freqs))
+    is_inside = (pitch.freqs >= mark.low) & (pitch.freqs <= mark.high)
+    is_below = pitch.freqs < mark.low
+    is_own = is_inside | (is_below & (is_inside.sum() < _LEAST_INSIDE * is_below.sum()))
+    return replace(pitch, freqs=np.where(is_own, pitch.freqs, np.nan))
 
 
 def _intensity(mark: Annotation, tracker: Tracker) -> float | None:

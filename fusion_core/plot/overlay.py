@@ -29,6 +29,7 @@ _NARROW_RANGE = 8  # a highest pitch over a lowest: up to this, the range itself
 _STRAYS = 0.02  # the share of frames at each end that may lie off the axis
 _ROOM = 0.15  # in octaves, above and below the rest
 _STEPS = 4  # in an octave, at which the axis may end
+_LEAP = 1.3  # from one frame to the next: no glide, but another sound or another octave
 _DOT_POINTS = (1.2, 3.0)
 _AXIS_COLOUR = "#006f94"  # the pitch's, dark enough for text on white
 
@@ -79,7 +80,9 @@ class Overlay:
             axes.tick_params(colors=_AXIS_COLOUR)
             axes.yaxis.label.set(color=_AXIS_COLOUR, visible=names_axis)
         line = {"color": PITCH_COLOUR, "path_effects": PITCH_EDGE, "label": "Pitch"}
-        axes.plot(self.pitch.times, self.pitch.freqs, scalex=False, scaley=False, **line)  # type: ignore[arg-type]
+        leaps = np.flatnonzero(np.abs(np.diff(np.log(self.pitch.freqs))) >= math.log(_LEAP)) + 1
+        broken = (np.insert(each, leaps, np.nan) for each in (self.pitch.times, self.pitch.freqs))
+        axes.plot(*broken, scalex=False, scaley=False, **line)  # type: ignore[arg-type]
 
 
 def is_squeezed(found: PitchRange, view: View, grid: Grid) -> bool:

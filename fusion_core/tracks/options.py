@@ -9,6 +9,8 @@ from fusion_core.errors import SettingsError
 PitchAxis = Literal["auto", "picture", "hertz", "notes"]
 
 PITCH_AXES: tuple[PitchAxis, ...] = ("auto", "picture", "hertz", "notes")
+# In hertz. Far outside these, as when kilohertz were meant, one block would take minutes.
+BOUNDS = {"min_pitch": (1, 1_000_000), "max_pitch": (10, 1_000_000), "ceiling": (200, 200_000)}
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,13 @@ class TrackOptions:
         checks.choice("pitch_axis", self.pitch_axis, PITCH_AXES)
         for name in ("pitch", "formants"):
             object.__setattr__(self, name, bool(getattr(self, name)))
-        for name in ("min_pitch", "max_pitch", "ceiling"):
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, checks.number(name, value))
+        for name, (least, most) in BOUNDS.items():
+            if getattr(self, name) is None:
+                continue
+            value = checks.number(name, getattr(self, name))
+            if not least <= value <= most:
+                raise SettingsError(f"{name} is {value:g}. Give from {least} to {most:,} Hz.")
+            object.__setattr__(self, name, value)
         if self.min_pitch and self.max_pitch and self.min_pitch >= self.max_pitch:
             raise SettingsError(
                 f"max_pitch ({self.max_pitch:g} Hz) is not above min_pitch "

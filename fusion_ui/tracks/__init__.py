@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from fusion_core.audio.arrays import Signal
-from fusion_core.tracks.options import TrackOptions
+from fusion_core.tracks.options import BOUNDS, TrackOptions
 from fusion_core.tracks.tracker import Kind, Tracker
 from fusion_ui.computing.tasks import Task
 from fusion_ui.state.recording import Recording
@@ -35,4 +35,4 @@ def is_affordable(tracker: Tracker, start: float, end: float) -> bool:
 
 def offer(options: TrackOptions) -> dict[str, Any]:
     """The viewer's part of a message."""
-    return {"options": asdict(options), "mostBlocks": MOST_BLOCKS}
+    return {"options": asdict(options), "bounds": BOUNDS, "mostBlocks": MOST_BLOCKS}

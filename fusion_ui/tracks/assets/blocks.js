@@ -31,16 +31,20 @@ export class Blocks {
   }
 
   /**
-   * Fetch what these spans lack, the first first, and then what lies beside the first.
-   * @param {[Kind, Span][]} spans
+   * Fetch what the view lacks, then what lies beside it, and then the rest of the wide picture's pitch.
+   * @param {Kind[]} kinds
+   * @param {Span} view
+   * @param {Span | null} wide
    */
-  want(spans) {
-    const beside = spans.filter(([kind], at) => spans.findIndex(([other]) => other === kind) === at);
+  want(kinds, view, wide) {
+    const [middle] = this.#indexes("pitch", view);
+    const rest = wide ? this.#indexes("pitch", wide).sort((a, b) => Math.abs(a - middle) - Math.abs(b - middle)) : [];
     this.#wanted = [
-      ...spans.flatMap(([kind, span]) => this.#indexes(kind, span).map((index) => pair(kind, index))),
-      ...beside.flatMap(([kind, span]) => this.#beside(kind, span).map((index) => pair(kind, index))),
+      ...kinds.flatMap((kind) => this.#indexes(kind, view).map((index) => pair(kind, index))),
+      ...kinds.flatMap((kind) => this.#beside(kind, view).map((index) => pair(kind, index))),
+      ...rest.map((index) => pair("pitch", index)),
     ];
-    if (spans.length && !this.range) this.#fetch("range", async () => (this.range = await (await this.ask("range", {})).json()));
+    if ((kinds.length || wide) && !this.range) this.#fetch("range", async () => (this.range = await (await this.ask("range", {})).json()));
     this.#fetchWanted();
   }
 

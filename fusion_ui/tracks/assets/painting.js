@@ -5,8 +5,9 @@
 
 export const N_FORMANTS = 4;
 
-// As in figures: see fusion_core/plot/track_lines.py.
+// As in figures: see track_lines.py and overlay.py in fusion_core/plot.
 const [PITCH_COLOR, FORMANT_COLOR, EDGE_COLOR] = ["#00c8ff", "#ff4040", "#000"];
+const LEAP = 1.3; // from one frame to the next: no glide, but another sound or another octave
 const FORMANT_FRAMES = 150; // in a block
 const DOT_RADII = { least: 1, most: 2.4 };
 
@@ -16,12 +17,14 @@ const DOT_RADII = { least: 1, most: 2.4 };
  * @param {Projection} projection
  */
 export function paintPitch(context, blocks, projection) {
-  let last = [NaN, NaN];
+  let [last, lastHertz] = [[NaN, NaN], NaN];
   context.beginPath();
   blocks.forEach("pitch", projection.view, (time, hertz) => {
     const [x, y] = [projection.x(time), projection.y(hertz)];
-    if (Math.abs(x - last[0]) + Math.abs(y - last[1]) < 0.5) return; // a bat has many frames to a pixel
-    if (Number.isNaN(last[1])) context.moveTo(x - 0.01, y); // so that a lone frame shows
+    const follows = Math.max(hertz / lastHertz, lastHertz / hertz) < LEAP;
+    lastHertz = hertz;
+    if (follows && Math.abs(x - last[0]) + Math.abs(y - last[1]) < 0.5) return; // a bat has many frames to a pixel
+    if (!follows) context.moveTo(x - 0.01, y); // so that a lone frame shows
     context.lineTo(x, y); // which passes over NaN
     last = [x, y];
   });

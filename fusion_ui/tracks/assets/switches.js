@@ -20,9 +20,11 @@ export class Switches {
 
   /**
    * @param {() => Options} options
+   * @param {() => Record<Limit, number[]>} bounds The least and the most that each may be.
    * @param {(change: Partial<Options>) => void} choose
    */
-  constructor(options, choose) {
+  constructor(options, bounds, choose) {
+    this.bounds = bounds;
     this.options = options;
     this.choose = choose;
     const toggle = (/** @type {Kind} */ kind, /** @type {string} */ text, /** @type {string} */ title) =>
@@ -71,9 +73,12 @@ export class Switches {
   #takeLimits() {
     const values = this.fields.map(({ value }) => (value.trim() && value.trim() !== "auto" ? readFrequency(value) : null));
     const [min_pitch, max_pitch, ceiling] = values;
-    let problem = "";
-    if (values.some((value) => value !== null && !(value > 0 && value < Infinity))) problem = "Give a frequency above 0, such as 75 or 40 kHz, or leave it empty.";
-    else if (min_pitch && max_pitch && min_pitch >= max_pitch) problem = "The highest pitch must be above the lowest.";
+    const problems = LIMITS.flatMap(([name, text], at) => {
+      const [value, [least, most]] = [values[at], this.bounds()[name]];
+      return value === null || (value >= least && value <= most) ? [] : `${text}: give from ${least} to ${most.toLocaleString("en")}, or leave it empty.`;
+    });
+    if (min_pitch && max_pitch && min_pitch >= max_pitch) problems.push("The highest pitch must be above the lowest.");
+    const [problem = ""] = problems;
     Object.assign(this.problem, { textContent: problem, hidden: !problem });
     if (problem) return;
     this.#limits = String(values);

@@ -34,7 +34,7 @@ export class Tracks {
   /** @param {any} viewer */
   constructor(viewer) {
     this.viewer = viewer;
-    this.switches = new Switches(() => this.options, (change) => this.choose(change));
+    this.switches = new Switches(() => this.options, () => viewer.message.tracks.bounds, (change) => this.choose(change));
     const [legends, key] = [viewer.find(".sf-foot .sf-legends"), element("div", { className: "sf-key" }, this.switches.root)];
     legends.replaceWith(key);
     key.append(legends);
@@ -89,10 +89,8 @@ export class Tracks {
       chosen.filter((kind) => !blocks.range || duration(span) <= message.tracks.mostBlocks[kind] * blocks.range[kind].seconds);
     // The wide picture has the melody alone. Formants would be a smear there.
     const [kinds, wideKinds] = [fitting(view), wide ? fitting(wide).filter((kind) => kind === "pitch") : []];
-    /** @type {[Kind, Span][]} */
-    const spans = [...kinds.map((kind) => pair(kind, view)), ...wideKinds.map((kind) => pair(kind, wide))];
-    blocks.want(spans);
-    this.#fitAxis(spans.filter(([kind]) => kind === "pitch").map(([, span]) => span));
+    blocks.want(kinds, view, wideKinds.length ? wide : null);
+    this.#fitAxis([...(kinds.includes("pitch") ? [view] : []), ...(wideKinds.length ? [wide] : [])]);
     const shown = { axis: this.axis, key: `${this.#source} ${blocks.version}` };
     panels.elements.forEach((/** @type {HTMLElement} */ panel, /** @type {number} */ index) => {
       const hasTicks = panels.layout.places[index + 1]?.isFirstInRow ?? true;
@@ -195,6 +193,3 @@ export class Tracks {
     this.#blocks = new Blocks(ask, () => signal.aborted || this.viewer.paintSoon());
   }
 }
-
-/** @type {(kind: Kind, span: Span) => [Kind, Span]} */
-const pair = (kind, span) => [kind, span];

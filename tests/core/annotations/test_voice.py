@@ -66,6 +66,14 @@ def test_a_box_has_the_pitch_of_its_overtones_but_not_one_above_it():
     assert below.pitch_median is None
 
 
+def test_a_box_around_a_call_leaves_out_a_lower_sound_in_its_pauses():
+    sound = np.r_[tone(600, 0.3), tone(250, 0.2), tone(600, 0.3)]
+    span, box = voices(sound, fc.Annotation(0.1, 0.7), fc.Annotation(0.1, 0.7, 500, 700))
+    assert span.pitch_min == pytest.approx(250, abs=15)
+    assert box.pitch_min > 500
+    assert box.voiced_share == pytest.approx(2 / 3, abs=0.08)
+
+
 def test_the_columns_come_on_request_after_all_others_and_count_as_measured():
     sound, labels = vowel(140, 140), [fc.Annotation(0.1, 0.3, extra={"intensity_db": "mine"})]
     (plain,) = saved(fc.measure_annotations(sound, RATE, labels))
@@ -110,6 +118,7 @@ def test_the_command_gives_the_librarys_numbers(most_seconds, tmp_path, monkeypa
         ("fuse in.wav -o a.png --min-pitch 75", "--min-pitch needs --pitch"),
         ("fuse in.wav -o a.png --pitch --min-pitch 300 --max-pitch 75", "not above min_pitch"),
         ("fuse in.wav -o a.png --pitch --min-pitch 9000", "min_pitch is 9000 Hz"),
+        ("fuse in.wav -o a.png --formants --ceiling 5.5", "from 200 to 200,000 Hz"),
         ("fuse in.wav -o a.npz --pitch", "specfuse track"),
     ],
 )

@@ -39,6 +39,12 @@ def test_the_pitch_can_lie_on_the_picture(grid, axis):
     assert own == figure.axes[:3]
 
 
+def test_the_line_breaks_where_the_pitch_leaps():
+    freqs = np.where(TIMES < 0.2, 200.0, 400.0)
+    _, own = pitch_axes(fc.PitchTrack(TIMES, freqs, PITCH.confidence, PITCH.pitch_range))
+    assert np.flatnonzero(np.isnan(own[0].lines[0].get_ydata())).tolist() == [40]
+
+
 def test_a_narrow_range_is_the_axis_and_notes_are_named():
     narrow = fc.PitchTrack(TIMES, PITCH.freqs, PITCH.confidence, fc.PitchRange(100, 500))
     _, own = pitch_axes(narrow, pitch_axis="notes")

@@ -8,8 +8,9 @@ from matplotlib.image import imread
 import fusion_core as fc
 from fusion_core.cli import main
 from fusion_core.jobs.recipe import Recipe
+from fusion_core.tracks.options import TrackOptions
 from fusion_ui.fuse_page import reproduce
-from tests.sounds import RATE, busy, tone, wav
+from tests.sounds import RATE, busy, tone, vowel, wav
 
 PLAIN = Recipe(
     fc.Settings((0.08, 0.0125), grid="mel", n_mels=64, method="sharp", same_grid=True),
@@ -72,6 +73,19 @@ def test_the_shown_code_and_command_draw_the_view(name, recipe, tmp_path, monkey
     assert_drew_the_view()
     exec(reproduce.python_lines(name, recipe, "png", is_long=recipe is PLAIN))
     assert_drew_the_view()
+
+
+def test_the_shown_code_and_command_draw_the_same_tracks(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.wav").write_bytes(wav([vowel(120, 180, 1), tone(900)]))
+    tracks = TrackOptions(True, True, "notes", min_pitch=75, max_pitch=300, ceiling=5000)
+    figures = []
+    for recipe in (PLAIN, replace(PLAIN, tracks=tracks)):
+        exec(reproduce.python_lines("a.wav", recipe, "png"))
+        figures.append(imread("fused.png"))
+    assert main(shlex.split(reproduce.command_line("a.wav", recipe, "png"))[1:]) == 0
+    plain, by_code = (np.abs(imread("fused.png") - figure).mean() for figure in figures)
+    assert by_code < plain / 100
 
 
 def test_the_command_says_when_a_csv_is_too_wide(tmp_path, monkeypatch, capsys):

@@ -65,6 +65,19 @@ def test_a_selection_is_fused_again_only_if_it_is_not_all_on_show(monkeypatch):
     assert measured("1", None) is None
 
 
+def test_the_contour_is_the_pitch_where_the_strong_part_is_voiced():
+    def is_pitch(pitches, low=None):
+        levels = np.array([0, 0, -50, -50, -50.0])
+        contour = fc.Contour(np.arange(5) / 100, np.full(5, 900.0), levels, np.array(pitches))
+        drawn = drawn_contour(contour, low)
+        assert set(drawn["freqs"]) == {150 if drawn["isPitch"] else 900, None}
+        return drawn["isPitch"]
+
+    voiced = [150, 150, np.nan, np.nan, np.nan]
+    assert is_pitch(voiced) and is_pitch(voiced, low=500)
+    assert not is_pitch(voiced[::-1]) and not is_pitch(voiced, low=3000)
+
+
 def test_a_drawn_contour_breaks_at_leaps_and_where_it_is_faint():
     freqs, levels = np.array([500.0, 550, 900, 910, 920]), np.array([-10.0, -10, -10, -50, -10])
     drawn = drawn_contour(fc.Contour(np.arange(5) / 100, freqs, levels))

@@ -132,3 +132,14 @@ def test_a_bad_link_falls_back_with_a_notice_and_keeps_the_rest(name, text):
         SAMPLES["drums"].settings, method="sharp"
     )
     assert visitor.display == fc.Display(dynamic_range=40)
+
+
+def test_a_link_holds_the_tracks_and_they_stay_for_an_upload():
+    given = {"pitch": "1", "pitch_axis": "notes", "min_pitch": "75"}
+    visitor = Visitor()
+    (notice,) = links.apply(visitor, given | {"ceiling": "5"})
+    assert "(ceiling)" in notice
+    upload(visitor)
+    assert given.items() <= links.parameters_of(visitor).items()
+    links.apply(visitor, {"sample": "speech"})
+    assert not visitor.tracks.wants_any
