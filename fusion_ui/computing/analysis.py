@@ -62,7 +62,7 @@ class Analysis:
         self.recording, self.channel = visitor.recording, visitor.choices["channel"]
         audio = self.recording.audio
         self.fuser = Fuser(self.recording.samples(self.channel), audio.sample_rate, settings)
-        self.owner = cache.EVERYONE if visitor.sample else visitor.id
+        self.owner = visitor.owner_of(visitor.sound)
         self.key = self.recording.id, self.channel, settings
         self.inputs_key = self.recording.id, self.channel, replace(settings, eta=Settings.eta)
         self.bounds = View(0.0, audio.duration, *settings.band(audio.sample_rate))
