@@ -14,6 +14,7 @@ _SHORTEST = 12  # samples; it and its doubles divide into three hops
 _TILT = 0.1  # bits an octave, so that of two windows that do equally well the shorter wins
 _FLAT = 0.15  # bits
 _CLEAR_GAIN = 0.12  # bits; for less, a little noise would change the windows
+_FEWEST_PERIODS = 14
 _LEVELLED = 10 ** (-25 / 10)  # octaves down to this share of the loudest are raised to its level
 
 
@@ -52,7 +53,10 @@ def shortened(long: float, excerpts: Floats) -> float:
     while index > 0 and (shorter := area(index - 1)) < least - _CLEAR_GAIN / 2:
         index, least = index - 1, shorter
     is_valley = index > 0 and first - least > _CLEAR_GAIN
-    return long * 2 ** float(octaves[index]) if is_valley else long
+    if not is_valley:
+        return long
+    resolving = _FEWEST_PERIODS * _periods(excerpts)[0]  # or close low tones would merge
+    return min(max(long * 2 ** float(octaves[index]), resolving), long)
 
 
 def plain_window(n_samples: int) -> float:
