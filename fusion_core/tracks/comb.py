@@ -23,7 +23,7 @@ _LOW_TEETH = 4
 _LOUDNESS = 0.4  # the power to which levels are raised, so that weak harmonics count too
 _FLOOR_ROWS = 41
 _FLOOR_ORDER = 0.1  # a mean of so low an order hardly notices thin lines
-_FIT_WIDTH, _FIT_ROWS = 0.1, 2.0  # how near a harmonic a line counts, in pitches and in rows
+_FIT_WIDTH, _FIT_ROWS = 0.08, 2.0  # how near a harmonic a line counts, in pitches and in rows
 _TINY = 1e-30
 
 
@@ -121,7 +121,7 @@ def significance(comb: Comb, power: Power, floor: Power) -> Power:
 
 
 def refined(lines: Power, pitches: Axis) -> Axis:
-    """Each frame's pitch, fitted by least squares to the lines near its harmonics."""
+    """Each frame's pitch, as the mean of what the lines near its harmonics say, by power."""
     rows, pitches = np.arange(lines.shape[1], dtype=np.float32), pitches.astype(np.float32)
     for _ in range(3):
         number = np.maximum((rows / pitches[:, None]).round(), 1)
@@ -129,9 +129,8 @@ def refined(lines: Power, pitches: Axis) -> Axis:
         reach = np.hypot(_FIT_WIDTH * pitches[:, None], _FIT_ROWS)
         away = np.square((rows - number * pitches[:, None]) / reach)
         nearness = np.square(np.maximum(1 - np.square(np.square(away)), 0))
-        # High harmonics blur first when the pitch moves, so they count only if the low are missing.
-        trust = np.square(np.square(np.minimum(3 / number, 1)))
-        weights = lines * trust * nearness * number
-        total = np.vecdot(weights, number)
-        np.divide(weights @ rows, total, out=pitches, where=total > 0)
+        # The fundamental moves least, so the picture draws it with a long window and flattens it.
+        weights = lines * nearness * np.minimum(number, 3)
+        total = np.sum(weights, axis=1)
+        np.divide((weights / number) @ rows, total, out=pitches, where=total > 0)
     return pitches.astype(np.float64)

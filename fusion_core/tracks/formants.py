@@ -16,7 +16,7 @@ from fusion_core.tracks.pitch import by_blocks, range_to_use, track_pitch
 from fusion_core.tracks.pitch_range import PitchRange
 from fusion_core.tracks.resonances import Fits, fit_resonances
 from fusion_core.tracks.results import FormantTrack, PitchTrack
-from fusion_core.tracks.scaled import Scaled, blocks_of
+from fusion_core.tracks.scaled import FRAME_RATE, Scaled, blocks_of
 
 N_FORMANTS = 4
 
@@ -74,10 +74,14 @@ def track_formants(
     """
     signal, rate = Signal.of(samples), checks.number("sample_rate", sample_rate)
     ceiling = None if ceiling is None else checks.number("ceiling", ceiling)
-    scale = 1.0 if ceiling is None else 2.0 ** round(math.log2(ceiling / _USUAL_CEILING))
+    scale = _scale_for(ceiling)
     scaled = Scaled(signal, rate, scale, min(ceiling or _TOP, _USABLE * rate / 2) / scale)
     frames = scaled.frames_between(start, end, _STRIDE)
-    report = progress or (lambda _: None)
+    found, report = range_to_use(signal, rate, pitch_range), progress or (lambda _: None)
+    times = scaled.times(frames, _STRIDE)
+    if not _has_harmonics(found.min_freq / scale, scaled):
+        report(1.0)
+        return FormantTrack(times, np.full((N_FORMANTS, len(frames)), np.nan))
     blocks = blocks_of(frames, _BLOCK_FRAMES)
     needed = scaled.times(_with_context(range(blocks[0].start, blocks[-1].stop)), _STRIDE)
     pitch = track_pitch(
@@ -85,7 +89,7 @@ def track_formants(
         rate,
         start=max(needed[0] - 0.05 / scale, 0),
         end=needed[-1] + 0.05 / scale,
-        pitch_range=range_to_use(signal, rate, pitch_range),
+        pitch_range=found,
         progress=lambda done: report(_PITCH_SHARE * done),
     )
     freqs = by_blocks(
@@ -94,7 +98,21 @@ def track_formants(
         _BLOCK_FRAMES,
         lambda done: report(1 - (1 - _PITCH_SHARE) * (1 - done)),
     )
-    return FormantTrack(scaled.times(frames, _STRIDE), freqs)
+    return FormantTrack(times, freqs)
+
+
+def block_seconds(ceiling: float | None) -> float:
+    """The length of the blocks in which formants are computed, whatever span is asked for."""
+    return _BLOCK_FRAMES * _STRIDE / (FRAME_RATE * _scale_for(ceiling))
+
+
+def _scale_for(ceiling: float | None) -> float:
+    return 1.0 if ceiling is None else 2.0 ** round(math.log2(ceiling / _USUAL_CEILING))
+
+
+def _has_harmonics(pitch: Axis | float, scaled: Scaled) -> np.ndarray:
+    """Whether enough harmonics of this pitch, in scaled hertz, lie in the band."""
+    return np.less(pitch * (_FEWEST_HARMONICS + 1), scaled.top)
 
 
 def _with_context(block: range) -> range:
@@ -106,7 +124,7 @@ def _block_formants(scaled: Scaled, pitch: PitchTrack, ceiling: float | None, bl
     frames = _with_context(block)
     pitches = pitch.at(scaled.times(frames, _STRIDE)) / scaled.scale
     freqs = np.full((N_FORMANTS, len(frames)), np.nan)
-    voiced = np.flatnonzero(pitches * (_FEWEST_HARMONICS + 1) < scaled.top)
+    voiced = np.flatnonzero(_has_harmonics(pitches, scaled))
     if len(voiced):
         harmonics = read_harmonics(_spectra(scaled, frames.start + voiced), pitches[voiced])
         is_rich = harmonics.is_clear.sum(axis=1) >= _FEWEST_HARMONICS

@@ -9,9 +9,9 @@ from fusion_core.runtime.compiling import compiled
 UNVOICED = -1
 
 _REACH = 6  # candidates that a glide may cross in a frame: 20 octaves a scaled second
-_STEP_COST = 0.33  # for each of them
+_STEP_COST = 0.5  # for each of them
 _JUMP_COST = 12.0  # of any longer move, as to a new note
-_SWITCH_COST = 8.5  # of starting or ending a voiced stretch
+_SWITCH_COST = 9.0  # of starting or ending a voiced stretch
 
 
 @compiled
