@@ -21,7 +21,7 @@ from fusion_core.tracks.tracker import Kind, Tracker
 
 _THRESHOLD_OF_HEARING = 2e-5  # pascals. Like Praat, we take a sample of 1 for one pascal.
 _POINT_SECONDS = 0.032  # over which a point's intensity is taken in a voice: a few periods
-_LEAST_INSIDE = 0.5  # frames in a box for each one below it, if it is around the pitch itself
+_LEAST_INSIDE = 0.1  # frames in a box for each one below it, if it is around the pitch itself
 _SAMPLES_AT_ONCE = 1 << 20
 
 

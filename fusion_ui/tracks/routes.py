@@ -22,14 +22,14 @@ def _range(visitor: Visitor, call: Call) -> dict[str, Any]:
         found = pool.run(lambda: tracker.pitch_range)
     except FusionError as error:
         raise FusionError(in_our_words(error)) from None
-    cuts = {
+    cuts: dict[str, Any] = {
         kind: {
             "seconds": tracker.block_seconds(kind),
             "count": len(tracker.blocks_between(kind, 0, tracker.end)),
         }
         for kind in MOST_BLOCKS
     }
-    return {"low": found.min_freq, "high": found.max_freq, **cuts}
+    return {"low": found.min_freq, "high": found.max_freq} | cuts
 
 
 def _block(visitor: Visitor, call: Call) -> Response:

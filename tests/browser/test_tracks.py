@@ -125,7 +125,7 @@ def test_a_link_holds_the_tracks_and_they_move_with_a_drag_without_the_server(pa
     wait_for_tracks(page)
     expect(page.locator(".sf-panel .sf-pitch-axis").last).to_contain_text("C3")
     button(page, "Options of the tracks").click()
-    page.get_by_label("Highest pitch (Hz)").fill("400")
+    page.get_by_label("Highest pitch (Hz)").press_sequentially("400")
     page.get_by_label("Lowest pitch (Hz)").fill("500")
     press(page, "Enter")
     expect(page.locator(".sf-track-switches")).to_contain_text("must be above the lowest")

@@ -36,7 +36,11 @@ export class Switches {
     this.fields = LIMITS.map(([, , title]) => element("input", { title, inputMode: "decimal", autocomplete: "off" }));
     for (const field of this.fields) {
       field.onchange = () => this.#takeLimits();
-      field.onkeydown = (/** @type {KeyboardEvent} */ event) => event.key === "Escape" && !isComposing(event) && this.opener.click();
+      field.addEventListener("keydown", (/** @type {KeyboardEvent} */ event) => {
+        if (event.key !== "Escape" || isComposing(event)) return;
+        this.opener.focus();
+        this.opener.click();
+      });
     }
     this.problem = element("p", { className: "sf-problem", role: "alert", hidden: true });
     this.opener = element("button", { ariaExpanded: "false", ariaLabel: "Options of the tracks", title: "The pitch’s axis and range" }, "⋯");
