@@ -13,6 +13,7 @@ from fusion_core.errors import SettingsError
 from fusion_core.results import Axis, between
 from fusion_core.runtime import pool
 from fusion_core.solver.tiling import Progress
+from fusion_core.tracks.formants import block_seconds as formant_block_seconds
 from fusion_core.tracks.formants import track_formants
 from fusion_core.tracks.options import TrackOptions
 from fusion_core.tracks.pitch import BLOCK_FRAMES, range_to_use, track_pitch
@@ -57,7 +58,7 @@ class Tracker:
         """The length of a block. The first starts at 0 s."""
         if kind == "pitch":
             return BLOCK_FRAMES * self.pitch_range.time_step
-        return 1.5
+        return formant_block_seconds(self.options.ceiling)
 
     def blocks_between(self, kind: Kind, start: float, end: float) -> range:
         """The blocks that a span touches, or the nearest one."""
