@@ -40,6 +40,7 @@ def test_a_tone_is_seen_live_and_kept_through_a_lost_connection(page, app):
         if is_back:
             page.context.set_offline(False)
             expect(live.get_by_role("status")).not_to_contain_text("The connection is lost")
+    expect(page.get_by_text("Connection error")).to_be_attached()  # Streamlit's own dialog
     minutes, seconds = map(int, live.locator("time").inner_text().split(":"))
     live.get_by_role("button", name="Stop recording").click()
     assert not is_microphone_on(page)

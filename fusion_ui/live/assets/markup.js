@@ -1,5 +1,6 @@
 // The window that covers the page while the microphone is on.
 
+import { keepUsable } from "../../streamlit_internals/assets/page.js";
 import { element } from "../../viewer/assets/dom.js";
 
 /** @import { Choices, Offer } from "./types.js" */
@@ -21,12 +22,12 @@ const MARKUP = `
     <span class="sf-live-keeping">
       <span data-part="kept"></span>
       <label><input type="checkbox" name="keepsAll">Keep more</label>
+      <button type="button" data-do="discard">Discard</button>
     </span>
     <span class="sf-live-tools">
       <button type="button" data-do="pitch" aria-pressed="false">Pitch</button>
       <button type="button" data-do="settings" aria-expanded="false">Settings</button>
       <button type="button" data-do="full" aria-pressed="false">Full screen</button>
-      <button type="button" data-do="discard">Discard</button>
     </span>
   </header>
   <div class="sf-live-controls"></div>
@@ -54,5 +55,6 @@ export function liveDialog({ controls }, choices, onChoice) {
     };
     dialog.querySelector(".sf-live-controls").append(element("label", {}, label, menu));
   }
+  keepUsable(dialog);
   return dialog;
 }

@@ -5,7 +5,7 @@ import { Live } from "../../live/assets/live.js";
 import { Microphone } from "../../live/assets/microphone.js";
 import { takeName } from "../../live/assets/take.js";
 import { RouteError, sendFile } from "../../server/assets/routes.js";
-import { onReconnect } from "../../streamlit_internals/assets/page.js";
+import { onReconnect, openDialog } from "../../streamlit_internals/assets/page.js";
 import { download } from "../../viewer/assets/dom.js";
 import { Batches } from "./batches.js";
 
@@ -103,6 +103,7 @@ async function send(batch, file, options) {
       return;
     } catch (error) {
       if (options.signal.aborted || !unsent.has(file) || !(error instanceof RouteError && NO_CONNECTION.includes(error.status))) throw error;
+      if (problem !== WAITING) openDialog()?.close(); // Streamlit's own report would hide ours
       problem = WAITING;
       draw();
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS));

@@ -30,3 +30,11 @@ export function openDialog() {
   const closer = /** @type {HTMLElement | null | undefined} */ (dialog?.querySelector("[aria-label=Close]"));
   return dialog && { close: () => closer?.click() };
 }
+
+/**
+ * Keeps a part usable while one of Streamlit's dialogs is open, which makes all else inert.
+ * @param {Element} part
+ */
+export function keepUsable(part) {
+  part.setAttribute("data-react-aria-top-layer", "true");
+}
