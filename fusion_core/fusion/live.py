@@ -14,8 +14,9 @@ from fusion_core.results import FusionResult, join
 from fusion_core.settings import Settings, checked_settings
 
 # These are in longest windows.
-_LOOKAHEAD = 1.2
+_DELAY = 1.5
 _LEAST_CONTEXT = 0.75  # after a frame, for adaptive to choose its window by
+_MOST_UNJUDGED = 0.3
 _HISTORY = 8  # beyond the solver's margin: a method judges each place by its neighbourhood
 
 
@@ -29,7 +30,7 @@ class LiveFuser:
         sample_rate: In hertz.
         settings: None is the defaults.
         lookahead: The seconds of sound that must follow a frame. Less is sooner and rougher.
-            None is 1.2 times the longest window.
+            None keeps `delay` within 1.5 times the longest window.
 
     Examples:
         >>> import numpy as np, fusion_core as fc
@@ -37,9 +38,9 @@ class LiveFuser:
         >>> live.push(np.zeros(400)) is None
         True
         >>> live.push(np.zeros(3600)).fused
-        <Spectrogram: 129 × 77 cells, 0 to 1000 Hz, 0 to 0.38 s>
+        <Spectrogram: 129 × 76 cells, 0 to 1000 Hz, 0 to 0.375 s>
         >>> live.finish().fused
-        <Spectrogram: 129 × 25 cells, 0 to 1000 Hz, 0.385 to 0.505 s>
+        <Spectrogram: 129 × 26 cells, 0 to 1000 Hz, 0.38 to 0.505 s>
     """
 
     def __init__(
@@ -56,11 +57,14 @@ class LiveFuser:
         self._fuser = Fuser(silence, self.sample_rate, settings)
         grids = self._fuser.grids
         long = grids.long
-        seconds = _LOOKAHEAD * long.window if lookahead is None else lookahead
-        ahead = round(checks.number("lookahead", seconds) * self.sample_rate)
+        if lookahead is None:
+            gathering = math.ceil(long.hop / grids.short.hop) * grids.short.hop
+            ahead = math.floor(_DELAY * long.window * self.sample_rate + 1e-6) - gathering
+        else:
+            ahead = round(checks.number("lookahead", lookahead) * self.sample_rate)
         self._lookahead = ahead + max(grids.step - grids.short.hop, 0)  # a frame gathers that far
         # Windows that reach past the last sample see a click there, which would sway adaptive.
-        spare = min(ahead - round(_LEAST_CONTEXT * long.length), long.length // 2)
+        spare = round(min(ahead - _LEAST_CONTEXT * long.length, _MOST_UNJUDGED * long.length))
         self._unjudged = max(spare, 0) if settings.method == "adaptive" else 0
         self._history = grids.margin_frames * grids.step + _HISTORY * long.length
         # Each piece repeats its margins, so it is worth a frame of every input at least.

@@ -27,7 +27,7 @@ from fusion_ui.live.stream import Answer, Stream
 from fusion_ui.server.access import visitor_of
 from fusion_ui.server.routes import socket_route
 from fusion_ui.state.visitor import Visitor
-from fusion_ui.viewer.drawing import _colors as palette
+from fusion_ui.viewer.drawing import palette
 
 _IDLE_SECONDS = 15  # after which a silent page gives up its place
 _LEAST_PERIOD = 0.025  # seconds from one block to the next

@@ -68,11 +68,11 @@ def pictures(
         "view": asdict(view),
         "grid": scene.grid,
         "stacked": display.layout == "stacked",
-        "scale": {"min": scale.bottom, "max": scale.top, "colors": _colors(COLORS[display.colors])},
+        "scale": {"min": scale.bottom, "max": scale.top, "colors": palette(COLORS[display.colors])},
         "differenceScale": {
             "min": -_DIFFERENCE_DB,
             "max": _DIFFERENCE_DB,
-            "colors": _colors("berlin"),
+            "colors": palette("berlin"),
         },
     }
 
@@ -134,7 +134,7 @@ def _coded(raster: Raster) -> dict[str, Any]:
 
 
 @cache
-def _colors(name: str) -> bytes:
+def palette(name: str) -> bytes:
     """256 opaque colours as red, green, blue and alpha."""
     import matplotlib  # slow to import
 

@@ -58,7 +58,7 @@ def test_a_bad_block_is_refused_and_the_stream_goes_on():
     for block, words in ([0.0, np.nan], "NaN"), (np.zeros((2, 99)), "2 channels"), ("a", "type"):
         with pytest.raises(fc.AudioError, match=words):
             live.push(block)
-    assert live.push(tone(440, 0.4)).fused.times[[0, -1]] == pytest.approx([0, 0.38])
+    assert live.push(tone(440, 0.4)).fused.times[[0, -1]] == pytest.approx([0, 0.375])
     live.finish()
     assert live.push(np.zeros((2, 4000))).fused.times[0] == 0
     with pytest.raises(fc.SettingsError, match="lookahead"):
