@@ -13,6 +13,8 @@ LOOKAHEAD = 0.7  # in long windows
 _LOWEST_NOTE = 55.0  # hertz, where the log grid starts
 _RATES = range(8000, 192_001)
 _HEIGHTS = (256, 512)
+_SOFTENED = "softened"  # not the first choice, since it is more work
+_METHODS = {each: each.capitalize() for each in METHODS} | {_SOFTENED: "Adaptive, soft noise"}
 
 
 class Control(NamedTuple):
@@ -30,7 +32,7 @@ def _windows(*seconds: float) -> dict[float, str]:
 _CONTROLS = {
     "long": Control("Long window", _windows(0.05, 0.07, 0.1, 0.15, 0.2), 0.1),
     "short": Control("Short window", _windows(0.01, 0.02, 0.03), 0.02),
-    "method": Control("Method", {each: each.capitalize() for each in METHODS}, "adaptive"),
+    "method": Control("Method", _METHODS, "adaptive"),
     "grid": Control("Grid", {each: each.capitalize() for each in GRIDS}, "linear"),
     "eta": Control("η", {each: f"{each:g}" for each in (0.01, 0.1, 0.3, 1, 3, 10, 100)}, 1),
     "top": Control("Up to", {1000 * each: f"{each} kHz" for each in (1, 2, 4, 8)}, 4000),
@@ -61,7 +63,8 @@ class Choices:
                 raise SettingsError(f"The live picture does not take this {name}. Reload the page.")
         settings = Settings(
             windows=(sent["long"], sent["short"]),
-            method=sent["method"],
+            method="adaptive" if sent["method"] == _SOFTENED else sent["method"],
+            soften_noise=sent["method"] == _SOFTENED,
             grid=sent["grid"],
             eta=sent["eta"],
             min_freq=_LOWEST_NOTE if sent["grid"] == "log" else 0.0,

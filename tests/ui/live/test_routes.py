@@ -41,7 +41,7 @@ def voice(hertz, seconds=0.4):
 def test_two_visitors_each_get_their_own_sound_at_its_place_level_and_pitch(url):
     with Tab(url) as one, Tab(url) as other, socket_of(one) as low, socket_of(other) as high:
         ask(low, voice(110))
-        ask(high, tone(2500, 0.4, 0.2, RATE), grid="mel", method="guided")
+        ask(high, tone(2500, 0.4, 0.2, RATE), grid="mel", method="softened")
         answer, codes = ask(low, voice(110), first=6400)
         assert answer["pitch"] == pytest.approx(110, rel=0.003)
         assert [each["count"] for each in answer["columns"]] == [16, 80, 80]
