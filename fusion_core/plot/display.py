@@ -18,6 +18,13 @@ ARRANGEMENTS: dict[Arrangement, str] = {
 }
 # Our names, and Matplotlib's.
 COLORS = {"magma": "magma", "viridis": "viridis", "cividis": "cividis", "grey": "gray_r"}
+# For each of those, the colours of the pitch and of the formants that stand out from it.
+TRACK_COLORS = {
+    "magma": ("#00c8ff", "#ffffff"),
+    "viridis": ("#b8f4ff", "#ff4040"),
+    "cividis": ("#6ee2ff", "#ff4040"),
+    "grey": ("#00c8ff", "#ff4040"),
+}
 DYNAMIC_RANGES = (10, 120)
 TOPS = (-300, 300)
 FIGURE_FORMATS = ("png", "svg", "pdf")

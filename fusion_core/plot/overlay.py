@@ -12,9 +12,10 @@ from matplotlib.axes import Axes
 
 from fusion_core import checks
 from fusion_core.plot.axes import set_pitch_axis
+from fusion_core.plot.display import TRACK_COLORS
 from fusion_core.plot.page import TEXT_POINTS, axis_inches
 from fusion_core.plot.raster import View
-from fusion_core.plot.track_lines import PITCH_COLOUR, PITCH_EDGE
+from fusion_core.plot.track_lines import PITCH_EDGE
 from fusion_core.results import between
 from fusion_core.settings import Grid
 from fusion_core.tracks.options import PITCH_AXES, PitchAxis
@@ -64,13 +65,16 @@ class Overlay:
             *limits_of(self.pitch, view), "log" if self.axis == "notes" else "linear"
         )
 
-    def draw(self, axes: Axes, view: View, *, names_axis: bool) -> None:
+    def draw(self, axes: Axes, view: View, colors: str, *, names_axis: bool) -> None:
         """Draw on one panel. Only the last in a row names the pitch's axis."""
+        pitch_colour, formant_colour = TRACK_COLORS[colors]
         if self.formants:
             points = axes.bbox.width * 72 / axes.figure.dpi
             inside = between(self.formants.times, view.start, view.end)
             size = np.clip(2 * points / max(inside.stop - inside.start, 1), *_DOT_POINTS)
-            self.formants.plot(axes, markersize=size, markeredgewidth=size / 8)
+            self.formants.plot(
+                axes, color=formant_colour, markersize=size, markeredgewidth=size / 6
+            )
         if not self.pitch:
             return
         if self.axis != "picture":
@@ -79,7 +83,7 @@ class Overlay:
             axes.tick_params(right=names_axis, labelright=names_axis, labelsize=TEXT_POINTS)
             axes.tick_params(colors=_AXIS_COLOUR)
             axes.yaxis.label.set(color=_AXIS_COLOUR, visible=names_axis)
-        line = {"color": PITCH_COLOUR, "path_effects": PITCH_EDGE, "label": "Pitch"}
+        line = {"color": pitch_colour, "path_effects": PITCH_EDGE, "label": "Pitch"}
         leaps = np.flatnonzero(np.abs(np.diff(np.log(self.pitch.freqs))) >= math.log(_LEAP)) + 1
         broken = (np.insert(each, leaps, np.nan) for each in (self.pitch.times, self.pitch.freqs))
         axes.plot(*broken, scalex=False, scaley=False, **line)  # type: ignore[arg-type]

@@ -128,7 +128,8 @@ class Plan:
         self._head(figure)
         self._add_strips(figure, panels)
         for axes in panels:
-            self.overlay.draw(axes, look.view, names_axis=is_stacked or axes is panels[-1])
+            is_last_in_row = is_stacked or axes is panels[-1]
+            self.overlay.draw(axes, look.view, look.display.colors, names_axis=is_last_in_row)
 
     def _add_strips(self, figure: Figure, panels: list[Axes]) -> None:
         """The tiers under the lowest panels, whose time axis moves down below them."""

@@ -6,11 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from fusion_core.errors import SettingsError
+from fusion_core.plot.display import TRACK_COLORS
 from fusion_core.results import Axis
 
-PITCH_COLOUR = "#00c8ff"
+PITCH_COLOUR, FORMANT_COLOUR = TRACK_COLORS["grey"]  # which also show on plain white
 PITCH_EDGE = [withStroke(linewidth=3, foreground="black")]  # keeps it readable on any colour map
-FORMANT_COLOUR = "#ff4040"
 
 _INCHES = (7.0, 3.0)
 

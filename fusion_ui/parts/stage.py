@@ -65,7 +65,7 @@ def stage(
             can_save=can_save,
             typical_freq=opening.typical_freq if (opening := visitor.sound.opening) else None,
             phrase=phrase(analysis) if phrase else None,
-            tracks=tracks.offer(visitor.tracks),
+            tracks=tracks.offer(visitor.tracks, display),
             addon=addon((analysis, scene)) if addon else None,
         )
     except FusionError as error:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from fusion_core.audio.arrays import Signal
+from fusion_core.plot.display import TRACK_COLORS, Display
 from fusion_core.tracks.options import BOUNDS, TrackOptions
 from fusion_core.tracks.tracker import Kind, Tracker
 from fusion_ui.computing.tasks import Task
@@ -33,6 +34,11 @@ def is_affordable(tracker: Tracker, start: float, end: float) -> bool:
     return all(end - start <= MOST_BLOCKS[kind] * tracker.block_seconds(kind) for kind in kinds)
 
 
-def offer(options: TrackOptions) -> dict[str, Any]:
+def offer(options: TrackOptions, display: Display) -> dict[str, Any]:
     """The viewer's part of a message."""
-    return {"options": asdict(options), "bounds": BOUNDS, "mostBlocks": MOST_BLOCKS}
+    return {
+        "options": asdict(options),
+        "colors": TRACK_COLORS[display.colors],
+        "bounds": BOUNDS,
+        "mostBlocks": MOST_BLOCKS,
+    }

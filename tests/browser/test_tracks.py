@@ -27,7 +27,7 @@ PITCH_HEIGHT = """(across) => {
     const canvas = [...document.querySelectorAll('.sf-panel .sf-tracks')].at(-1);
     const { width, height } = canvas;
     const { data } = canvas.getContext('2d').getImageData(across * width, 0, 1, height);
-    const rows = [...Array(height).keys()].filter((row) => data[4 * row + 2] > 200);
+    const rows = [...Array(height).keys()].filter((row) => data[4 * row + 2] - data[4 * row] > 200);
     return rows.length ? 1 - (rows[0] + rows.at(-1) + 1) / 2 / height : null;
 }"""
 

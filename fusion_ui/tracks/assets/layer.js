@@ -40,11 +40,11 @@ export class Layer {
   /**
    * @param {Blocks} blocks
    * @param {Projection} projection The picture's.
-   * @param {{ kinds: Kind[], axis: Axis | null, hasTicks: boolean, key: string }} shown `key` stands for the blocks.
+   * @param {{ kinds: Kind[], axis: Axis | null, hasTicks: boolean, colors: string[], key: string }} shown `key` stands for the blocks.
    */
   paint(blocks, projection, shown) {
     const { view, grid, width, height } = projection;
-    const { kinds, axis, hasTicks } = shown;
+    const { kinds, axis, hasTicks, colors } = shown;
     const painted = JSON.stringify(kinds.length || axis ? [view, grid, width, height, shown] : null);
     if (painted === this.#painted) return;
     this.#painted = painted;
@@ -53,8 +53,8 @@ export class Layer {
     this.canvas.hidden = !kinds.length;
     if (!kinds.length) return;
     const context = freshContext(this.canvas, width, height);
-    if (kinds.includes("formants")) paintFormants(context, blocks, projection);
-    if (kinds.includes("pitch")) paintPitch(context, blocks, own ?? projection);
+    if (kinds.includes("formants")) paintFormants(context, blocks, projection, colors[1]);
+    if (kinds.includes("pitch")) paintPitch(context, blocks, own ?? projection, colors[0]);
   }
 
   /** @param {string} text */

@@ -5,8 +5,7 @@
 
 export const N_FORMANTS = 4;
 
-// As in figures: see track_lines.py and overlay.py in fusion_core/plot.
-const [PITCH_COLOR, FORMANT_COLOR, EDGE_COLOR] = ["#00c8ff", "#ff4040", "#000"];
+const EDGE_COLOR = "#000";
 const LEAP = 1.3; // from one frame to the next: no glide, but another sound or another octave
 const FORMANT_FRAMES = 150; // in a block
 const DOT_RADII = { least: 1, most: 2.4 };
@@ -15,8 +14,9 @@ const DOT_RADII = { least: 1, most: 2.4 };
  * @param {CanvasRenderingContext2D} context
  * @param {Blocks} blocks
  * @param {Projection} projection
+ * @param {string} color
  */
-export function paintPitch(context, blocks, projection) {
+export function paintPitch(context, blocks, projection, color) {
   let [last, lastHertz] = [[NaN, NaN], NaN];
   context.beginPath();
   blocks.forEach("pitch", projection.view, (time, hertz) => {
@@ -28,7 +28,7 @@ export function paintPitch(context, blocks, projection) {
     context.lineTo(x, y); // which passes over NaN
     last = [x, y];
   });
-  for (const [strokeStyle, lineWidth] of [[EDGE_COLOR, 4], [PITCH_COLOR, 2]]) {
+  for (const [strokeStyle, lineWidth] of [[EDGE_COLOR, 4], [color, 2]]) {
     Object.assign(context, { strokeStyle, lineWidth, lineJoin: "round", lineCap: "round" }).stroke();
   }
 }
@@ -37,8 +37,9 @@ export function paintPitch(context, blocks, projection) {
  * @param {CanvasRenderingContext2D} context
  * @param {Blocks} blocks
  * @param {Projection} projection
+ * @param {string} color
  */
-export function paintFormants(context, blocks, projection) {
+export function paintFormants(context, blocks, projection, color) {
   const apart = projection.x(projection.view.start + (blocks.range?.formants.seconds ?? 0) / FORMANT_FRAMES);
   const radius = Math.min(Math.max(apart / 1.5, DOT_RADII.least), DOT_RADII.most);
   context.beginPath();
@@ -53,5 +54,5 @@ export function paintFormants(context, blocks, projection) {
     }, row);
   }
   Object.assign(context, { strokeStyle: EDGE_COLOR, lineWidth: radius < 1.5 ? 1.4 : 2 }).stroke();
-  Object.assign(context, { fillStyle: FORMANT_COLOR }).fill();
+  Object.assign(context, { fillStyle: color }).fill();
 }

@@ -53,8 +53,12 @@ export class Switches {
     this.offer = element("button", { className: "sf-track-offer", onclick: () => choose({ pitch: true, formants: true }) }, "Pitch and formants");
   }
 
-  /** @param {Range | null} range */
-  show(range) {
+  /**
+   * @param {Range | null} range
+   * @param {string[]} colors Of the pitch and of the formants.
+   */
+  show(range, colors) {
+    [this.pitch, this.formants].forEach((button, at) => button.style.setProperty("--track", colors[at]));
     const options = this.options();
     this.fields.forEach((field, at) => {
       const found = [range?.low, range?.high][at];

@@ -91,7 +91,8 @@ export class Tracks {
     const [kinds, wideKinds] = [fitting(view), wide ? fitting(wide).filter((kind) => kind === "pitch") : []];
     blocks.want(kinds, view, wideKinds.length ? wide : null);
     this.#fitAxis([...(kinds.includes("pitch") ? [view] : []), ...(wideKinds.length ? [wide] : [])]);
-    const shown = { axis: this.axis, key: `${this.#source} ${blocks.version}` };
+    const { colors } = message.tracks;
+    const shown = { axis: this.axis, colors, key: `${this.#source} ${blocks.version}` };
     panels.elements.forEach((/** @type {HTMLElement} */ panel, /** @type {number} */ index) => {
       const hasTicks = panels.layout.places[index + 1]?.isFirstInRow ?? true;
       Layer.of(panel).paint(blocks, panels.projection, { ...shown, kinds, hasTicks });
@@ -106,7 +107,7 @@ export class Tracks {
     else if (tooWide.length) this.#status = `Zoom in to see the ${tooWide.join(" and the ")}`;
     else this.#status = isBusy ? "Tracking…" : this.#nothingFound(kinds);
     this.switches.root.ariaBusy = isBusy;
-    this.switches.show(blocks.range);
+    this.switches.show(blocks.range, colors);
   }
 
   /**

@@ -61,6 +61,6 @@ def test_what_cannot_be_drawn_is_refused(options):
 def test_the_command_draws_the_tracks_of_a_span(tmp_path):
     source, figure = tmp_path / "in.wav", tmp_path / "out.svg"
     source.write_bytes(wav(vowel(120, 160)))
-    flags = "--pitch --formants --start 0.1 --end 0.3 --layout fused".split()
+    flags = "--pitch --formants --start 0.1 --end 0.3 --layout fused --colors viridis".split()
     assert main(["fuse", str(source), "-o", str(figure), *flags]) == 0
-    assert all(part in figure.read_text() for part in ("Pitch (Hz)", "#00c8ff", "#ff4040"))
+    assert all(part in figure.read_text() for part in ("Pitch (Hz)", "#b8f4ff", "#ff4040"))
