@@ -76,7 +76,7 @@ def ours_on_plain(window: float, samples: Floats, rate: int, *_: float) -> Float
 
 TRACKERS: dict[str, Tracker] = {
     "ours": ours,
-    **{f"plain {ms} ms": partial(ours_on_plain, ms / 1000) for ms in (40, 60)},
+    **{f"plain {ms} ms": partial(ours_on_plain, ms / 1000) for ms in (40, 60, 90)},
     "Praat": peers.praat_pitch,
     "pYIN": peers.pyin_pitch,
     "SwiftF0": peers.swift_pitch,

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from fusion_core import checks
 from fusion_core.audio.arguments import takes_audio
 from fusion_core.audio.arrays import Signal
+from fusion_core.errors import SettingsError
 from fusion_core.results import Axis
 from fusion_core.solver.tiling import Progress
 from fusion_core.tracks.harmonics import read_harmonics
@@ -26,6 +27,8 @@ _CONTEXT_FRAMES = 8  # on each side of a block, for the choice among fits
 _AVERAGED = (1, 2, 2, 2, 1)  # the weights of the picture's frames around each
 _TOP = 5500.0  # scaled hertz
 _USUAL_CEILING = 5250.0  # of the voice that the fit expects at a pitch of 150 Hz
+# Praat is told up to the first of these for a child, whose five formants lie below the second.
+_CHILDS_CEILING, _CHILDS_TOP = 9000.0, 6500.0
 _USABLE = 0.95  # of half the sample rate: the rest is the slope of the recorder's filter
 _FEWEST_HARMONICS = 4  # that stand clear of the noise
 _LEAST_CLEARANCE = 0.0
@@ -74,7 +77,14 @@ def track_formants(
     """
     signal, rate = Signal.of(samples), checks.number("sample_rate", sample_rate)
     ceiling = None if ceiling is None else checks.number("ceiling", ceiling)
+    if ceiling is not None and ceiling > max(rate, 2 * _TOP):
+        raise SettingsError(
+            f"ceiling is {ceiling:g} Hz, but the recording ends at {rate / 2:g} Hz, half its "
+            "sample rate. Give a lower one."
+        )
     scale = _scale_for(ceiling)
+    if ceiling is not None and scale == 1:
+        ceiling = min(ceiling, _CHILDS_TOP)
     scaled = Scaled(signal, rate, scale, min(ceiling or _TOP, _USABLE * rate / 2) / scale)
     frames = scaled.frames_between(start, end, _STRIDE)
     found, report = range_to_use(signal, rate, pitch_range), progress or (lambda _: None)
@@ -107,7 +117,9 @@ def block_seconds(ceiling: float | None) -> float:
 
 
 def _scale_for(ceiling: float | None) -> float:
-    return 1.0 if ceiling is None else 2.0 ** round(math.log2(ceiling / _USUAL_CEILING))
+    if ceiling is None or _USUAL_CEILING <= ceiling <= _CHILDS_CEILING:
+        return 1.0
+    return 2.0 ** round(math.log2(ceiling / _USUAL_CEILING))
 
 
 def _has_harmonics(pitch: Axis | float, scaled: Scaled) -> np.ndarray:

@@ -10,7 +10,7 @@ from fusion_core.tracks.scaled import ROW_HERTZ
 _CLOSEST = 70.0  # scaled hertz: harmonics that lie closer are taken in groups
 _DEPTH = 1e-8  # of a frame's strongest harmonic: anything weaker counts as noise
 _FAINTEST = 1e-5  # of the strongest, for a harmonic to be clear
-_QUIET_SHARE = 0.25  # of the gaps between harmonics, which hold nothing but the background
+_QUIET_SHARE = 0.1  # of the gaps between harmonics, which hold nothing but the background
 
 
 class Harmonics(NamedTuple):

@@ -23,7 +23,7 @@ def best_path(gains: Power) -> NDArray[np.int64]:
     before, now = np.full(count + 1, -_SWITCH_COST), np.zeros(count + 1)
     before[UNVOICED] = 0
     for frame in range(n_frames):
-        leader = np.argmax(before[:count])
+        leader = int(np.argmax(before[:count]))
         far, far_source = before[leader] - _JUMP_COST, leader
         if before[UNVOICED] - _SWITCH_COST > far:
             far, far_source = before[UNVOICED] - _SWITCH_COST, UNVOICED
@@ -38,7 +38,7 @@ def best_path(gains: Power) -> NDArray[np.int64]:
         now[UNVOICED] = before[leader] - _SWITCH_COST if ends else before[UNVOICED]
         came_from[frame, UNVOICED] = leader if ends else UNVOICED
         before, now = now, before
-    path, last = np.empty(n_frames, np.int64), np.argmax(before)
+    path, last = np.empty(n_frames, np.int64), int(np.argmax(before))
     state = UNVOICED if last == count else last
     for frame in range(n_frames - 1, -1, -1):
         path[frame] = state

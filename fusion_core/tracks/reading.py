@@ -17,6 +17,7 @@ _LEAST_TOP = 1800.0  # scaled hertz
 _BLUR = (1.0, 0.5)  # σ in frames and in rows
 _FLOOR_FRAMES = 15
 _NOISE_MARGIN = 2.0
+_LEEWAY = 0.01  # by which a pitch may pass the range and still count as its end
 
 # The log-odds that a candidate is the pitch are its frame's `_voicing` and its own significance.
 _PRIOR = -5.95
@@ -57,10 +58,12 @@ def read_pitch(picture: Power, found: PitchRange) -> tuple[Axis, Axis]:
     voiced = path != UNVOICED
     freqs[voiced] = refined(matched.lines[voiced], comb.pitches[path[voiced]]) * hertz
     confidence = 0.5 + 0.5 * np.tanh(odds.max(axis=1).astype(np.float64) / 2)
-    return np.clip(steadied(freqs), found.min_freq, found.max_freq), confidence
+    freqs = steadied(freqs)
+    inside = np.clip(freqs, found.min_freq, found.max_freq)
+    return np.where(np.abs(inside / freqs - 1) < _LEEWAY, inside, np.nan), confidence
 
 
-def _voicing(matched: Match, floor: Power, level: float) -> Axis:
+def _voicing(matched: Match, floor: Power, level: float) -> Power:
     """Each frame's log-odds of having a pitch. Levels are in bels."""
     purity = np.maximum(matched.low_purity, matched.purity)
     odds = _PRIOR + _PURITY * np.clip(purity, 0, 1)

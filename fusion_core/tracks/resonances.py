@@ -21,7 +21,7 @@ N_RESONANCES = 6
 _FREQS = np.log([500, 1600, 2700, 3700, 4700, 5900], dtype=np.float32)
 _FREQ_SPREADS = [0.45, 0.4, 0.16, 0.13, 0.15, 0.2]
 _BANDWIDTH_SPREADS = [0.45, 0.5, 0.5, 0.6, 0.8, 0.8]
-_SOURCE = np.float32([0, -2, 0, 0, 0])
+_SOURCE = np.array([0, -2, 0, 0, 0], np.float32)
 _SOURCE_SPREADS = [100, 0.5, 0.7, 2.5, 2.5]
 _LEAST_BANDWIDTH, _BANDWIDTH_SLOPE = 55.0, 0.035  # hertz, and hertz a hertz
 
@@ -114,7 +114,8 @@ class _Model:
         independence = np.minimum(harmonics.freqs[:, :1] / _INDEPENDENT, 1)
         self.weights = harmonics.present * independence / (1 + (self.freqs / _TRUSTED) ** 4)
         self.usual_freqs = _FREQS + np.log(shrink, dtype=np.float32)[:, None]
-        self.stiffness = np.float32([*_FREQ_SPREADS, *_BANDWIDTH_SPREADS, *_SOURCE_SPREADS]) ** -2
+        spreads = [*_FREQ_SPREADS, *_BANDWIDTH_SPREADS, *_SOURCE_SPREADS]
+        self.stiffness = np.array(spreads, np.float32) ** -2
 
     def start_at(self, freqs: Power) -> Power:
         """Parameters with these resonances, usual bandwidths, and a source that suits them."""

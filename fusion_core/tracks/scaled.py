@@ -23,6 +23,7 @@ SETTINGS = Settings(windows=(0.1, 0.02), method="adaptive", freq_step=ROW_HERTZ)
 
 _MARGIN_FRAMES = 40  # of sound on each side of a picture, for its windows and the resampler
 _PASSED = 0.92  # the share of a band that resampling leaves as it was
+_MOST_SAMPLES = 1e7  # in a scaled second, of which a few are held at once
 _RATE_STEP = 1000  # keeps the frames and the rows exact
 _UNIT = 0.00021  # by Parseval, a frame of the picture sums to this × the mean square × the rate²
 
@@ -39,6 +40,13 @@ class Scaled:
     sample_rate: float
     scale: float
     top: float
+
+    def __post_init__(self) -> None:
+        if self.sample_rate / self.scale > _MOST_SAMPLES:
+            raise SettingsError(
+                f"Frequencies this low cannot be tracked at {self.sample_rate:g} samples a second. "
+                "Raise the highest pitch or the ceiling, or resample the recording."
+            )
 
     @property
     def rate(self) -> int:

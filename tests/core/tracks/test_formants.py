@@ -35,6 +35,13 @@ def test_a_ceiling_serves_an_animal_far_larger_than_a_person():
     np.testing.assert_allclose(found[:3], vowel.formants[:3] / 8, rtol=0.03)
 
 
+def test_a_childs_generous_ceiling_does_no_harm():
+    vowel = VOWELS[28]
+    np.testing.assert_allclose(
+        middle(vowel.samples, ceiling=8000)[:3], vowel.formants[:3], rtol=0.04
+    )
+
+
 def test_a_formant_above_the_band_is_missing():
     vowel = VOWELS[16]  # a woman's, whose F4 is above 4 kHz
     found = middle(soxr.resample(vowel.samples, RATE, 8000), 8000)
@@ -47,3 +54,9 @@ def test_noise_and_a_pure_tone_have_none(samples):
     track = fc.track_formants(samples, RATE)
     assert np.isnan(track.freqs).all()
     assert repr(track).endswith("none found>")
+
+
+@pytest.mark.parametrize(("ceiling", "message"), [(1e6, "ends at 8000 Hz"), (1, "this low")])
+def test_an_impossible_ceiling_is_refused(ceiling, message):
+    with pytest.raises(fc.SettingsError, match=message):
+        fc.track_formants(np.zeros(RATE), RATE, ceiling=ceiling)

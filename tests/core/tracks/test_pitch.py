@@ -91,6 +91,7 @@ def test_a_given_range_chooses_between_two_sources():
     high = fc.track_pitch(samples, 16000, min_freq=2000, max_freq=5000)
     assert high.at(0.5) == pytest.approx(3330, rel=0.002)
     assert (high.pitch_range.min_freq, high.pitch_range.max_freq) == (2000, 5000)
+    assert np.isnan(fc.track_pitch(samples, 16000, min_freq=105, max_freq=150).at(0.5))
 
 
 @pytest.mark.parametrize(
@@ -99,6 +100,7 @@ def test_a_given_range_chooses_between_two_sources():
         ({"min_freq": 300, "max_freq": 200}, "not above min_freq"),
         ({"min_freq": 5000}, "ends at 4000 Hz"),
         ({"max_freq": float("nan")}, "max_freq is nan"),
+        ({"max_freq": 0.01}, "this low cannot be tracked"),
         ({"start": 2}, "not before the end, 1 s"),
         ({"pitch_range": (60, 500)}, "is a tuple"),
         ({"pitch_range": fc.PitchRange(60, 500), "min_freq": 70}, "one or the other"),
@@ -107,6 +109,17 @@ def test_a_given_range_chooses_between_two_sources():
 def test_an_impossible_option_is_named(options, message):
     with pytest.raises(fc.SettingsError, match=message):
         fc.track_pitch(np.zeros(RATE), RATE, **options)
+
+
+def test_a_low_voice_without_its_bass_is_not_taken_for_a_bird():
+    def vowel(_, freqs):  # three sharp formants, and nothing below a telephone's band
+        peaks = sum(1 / (1 + 1j * (freqs - formant) / 30) for formant in (600, 1100, 2400))
+        return peaks * (freqs > 300)
+
+    made = harmonic(vibrato(75, 250, 3), 0.8, RATE, vowel, range(1, 45))
+    track = fc.track_pitch(made.samples, RATE)
+    assert track.pitch_range.scale == 1
+    assert np.mean(cents_off(track, made) < 50) > 0.8
 
 
 def test_samples_that_are_not_numbers_are_refused():
