@@ -1,139 +1,140 @@
-"""The kernel against plain NumPy, and `fuse` against real time, in one run.
+"""The methods beside their peers, the solver beside plain NumPy, and the command's start.
 
-    python -m benchmarks.speed
+    python -m benchmarks.speed [RECORDING] [--only TABLE]
 
-The reassigned spectrogram needs librosa, from the ``benchmark`` extra.
+Times are processor seconds, summed over the cores. The peers need the ``benchmark`` extra.
 """
 
-import subprocess
-import sys
+import argparse
 import tempfile
 import warnings
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from statistics import median
 from typing import Any
 
+import ctfr
 import librosa
 import numpy as np
 import soundfile
 
 import fusion_core as fc
 from benchmarks import baseline
-from benchmarks.report import best_time, print_machine, print_table, speech
-from fusion_core.fusion.from_spectrograms import overlap_problem
-from fusion_core.solver.banded import BandedSolver
-from fusion_core.solver.problem import Problem
+from benchmarks.report import (
+    command_time,
+    print_machine,
+    print_table,
+    processor_times,
+    speech,
+    ten_seconds_of,
+)
 
+_RATE = 44_100
 _ITERATIONS = 100
-_BASELINE_ITERATIONS = 10  # its iterations all cost the same, and a hundred would take minutes
+_BASELINE_ITERATIONS = 3  # its iterations all cost the same, and a hundred would take minutes
 
 
-def against_baseline() -> None:
+def _librosa_points(signal: np.ndarray) -> tuple[np.ndarray, ...]:
+    """librosa's reassigned frequencies, times and magnitudes, from the default long window."""
+    grids = fc.Fuser(signal, _RATE).grids
+    sizes = {"n_fft": grids.long.n_fft, "win_length": grids.long.length, "hop_length": grids.step}
+    with warnings.catch_warnings(action="ignore"):
+        return librosa.reassigned_spectrogram(signal, sr=_RATE, fill_nan=True, **sizes)
+
+
+def _librosa_on_grid(signal: np.ndarray) -> None:
+    grids, (freqs, times, magnitudes) = fc.Fuser(signal, _RATE).grids, _librosa_points(signal)
+    places = (
+        np.rint(freqs / grids.long.freq_step).astype(int),
+        np.rint(times * _RATE / grids.step).astype(int),
+    )
+    flat = np.ravel_multi_index(places, (len(grids.freqs), grids.n_frames), "clip")
+    np.bincount(flat.ravel(), magnitudes.ravel() ** 2)
+
+
+def _ctfr_on_grid(signal: np.ndarray) -> None:
+    grids = fc.Fuser(signal, _RATE).grids
+    hop, n_fft = grids.step / _RATE, grids.long.n_fft
+    pictures = [fc.spectrogram(signal, _RATE, each, hop, n_fft) for each in (0.1, 0.045, 0.02)]
+    ctfr.ctfr_from_specs([each.power[:, : grids.n_frames] for each in pictures], "swgm")
+
+
+def beside_peers(signal: np.ndarray) -> None:
+    """Everything from samples to picture."""
+    fuse = partial(fc.fuse, signal, _RATE)
+    adaptive = partial(fuse, method="adaptive")
+    tasks: dict[str, Callable[[], object]] = {
+        **{method: partial(fuse, method=method) for method in fc.METHODS},
+        "adaptive, noise softened": partial(adaptive, soften_noise=True),
+        "adaptive, up to 4 kHz": partial(adaptive, max_freq=4000),
+        "librosa's reassigned points": partial(_librosa_points, signal),
+        "the same, summed onto the grid": partial(_librosa_on_grid, signal),
+        "ctfr's swgm of three windows": partial(_ctfr_on_grid, signal),
+    }
+    times, seconds = processor_times(list(tasks.values())), len(signal) / _RATE
+    rows = [
+        [name, f"{each:.2f}", f"{seconds / each:.0f}×"]
+        for name, each in zip(tasks, times, strict=True)
+    ]
+    print_table(f"{seconds:.3g} s at 44.1 kHz", ["", "seconds", "real time on one core"], rows)
+
+
+def beside_numpy() -> None:
     """The paper's method at equal iterations. Ours includes the STFTs; the baseline does not."""
     cases: dict[str, tuple[int, dict[str, Any]]] = {
         "two windows, 8 kHz": (8000, {}),
-        "the same at η = 2, as runs": (8000, {"eta": 2}),
+        "the same at η = 2": (8000, {"eta": 2}),
         "mel, 300 bands, 22.05 kHz": (22_050, {"grid": "mel", "n_mels": 300}),
         "three windows, 8 kHz": (8000, {"windows": (0.1, 0.04, 0.02)}),
     }
     rows = []
     for name, (rate, options) in cases.items():
         fuse = partial(
-            fc.fuse, speech(6, rate), rate, method="paper", iterations=_ITERATIONS, **options
+            fc.fuse, speech(3, rate), rate, method="paper", iterations=_ITERATIONS, **options
         )
         result = fuse()
         lists = baseline.edge_lists(result.inputs, result.fused.freqs, result.fused.times)
         weights, start = [1 / len(lists)] * len(lists), np.ones(result.fused.power.shape)
         run = partial(baseline.barycenter, lists, start, weights, options.get("eta", 1.0))
-        setup = best_time(partial(run, 0), 2)
-        plain = (best_time(partial(run, _BASELINE_ITERATIONS), 2) - setup) / _BASELINE_ITERATIONS
-        costs, ours = sum(len(edges.costs) for edges in lists), best_time(fuse, 15)
-        rows.append(
-            [
-                name,
-                f"{costs:,}",
-                f"{plain / costs * 1e9:.1f}",
-                f"{ours / _ITERATIONS / costs * 1e9:.3f}",
-                f"{plain * _ITERATIONS / ours:.0f}×",
-            ]
-        )
-    header = ["6 s", "finite costs", "NumPy (ns)", "ours (ns)", "ratio"]
-    print_table("Per finite cost and iteration", header, rows)
+        tasks: list[Any] = [partial(run, 0), partial(run, _BASELINE_ITERATIONS), fuse]
+        setup, whole, ours = processor_times(tasks, 3)
+        costs = sum(len(edges.costs) for edges in lists)
+        plain, ours = (whole - setup) / _BASELINE_ITERATIONS / costs, ours / _ITERATIONS / costs
+        rows.append([name, f"{plain * 1e9:.1f}", f"{ours * 1e9:.2f}", f"{plain / ours:.0f}×"])
+    print_table("Per finite cost and iteration", ["3 s", "NumPy (ns)", "ours (ns)", "ratio"], rows)
 
 
-def inside_the_kernel() -> None:
-    """One core without tiles or STFTs, by the tile's size and the way that plans are held."""
-    rows = []
-    for seconds in (0.5, 3.5):
-        inputs = fc.fuse(speech(seconds, 8000), 8000).inputs
-        problem = overlap_problem(inputs, iterations=30)
-        updates = fc.count_costs(inputs) * problem.iterations
-        times = [best_time(partial(_solve, problem, stores_entries=each)) for each in (True, False)]
-        rows.append([f"{seconds:g} s", *(f"{each / updates * 1e9:.3f}" for each in times)])
-    print_table(
-        "One core, per finite cost and iteration", ["tile", "stored (ns)", "runs (ns)"], rows
-    )
-
-
-def _solve(problem: Problem, *, stores_entries: bool) -> None:
-    with BandedSolver(problem, stores_entries=stores_entries) as solver:
-        solver.advance_to(problem.iterations)
-
-
-def librosa_on_grid(signal: np.ndarray, rate: int) -> None:
-    """librosa's reassigned spectrogram of one channel, summed onto the default grid."""
-    grids = fc.Fuser(signal, rate).grids
-    long, shape = grids.long, (len(grids.freqs), grids.n_frames)
-    with warnings.catch_warnings(action="ignore"):
-        freqs, times, magnitudes = librosa.reassigned_spectrogram(
-            signal,
-            sr=rate,
-            n_fft=long.n_fft,
-            win_length=long.length,
-            hop_length=grids.step,
-            fill_nan=True,
-        )
-    places = (
-        np.rint(freqs / long.freq_step).astype(int),
-        np.rint(times * rate / grids.step).astype(int),
-    )
-    np.bincount(np.ravel_multi_index(places, shape, "clip").ravel(), magnitudes.ravel() ** 2)
-
-
-def against_real_time() -> None:
-    """Everything from samples to picture, at the defaults."""
-    rows = []
-    for rate in (8000, 44_100):
-        signal = speech(6, rate)
-        tasks: list[Any] = [partial(fc.fuse, signal, rate, method=method) for method in fc.METHODS]
-        times = [best_time(task) for task in (*tasks, partial(librosa_on_grid, signal, rate))]
-        rows.append([f"{rate / 1000:g} kHz", *(f"{6 / each:.0f}×" for each in times)])
-    header = ["6 s, full band", *fc.METHODS, "librosa's reassigned"]
-    print_table("Times real time", header, rows)
-
-
-def whole_process() -> None:
+def whole_process(signal: np.ndarray) -> None:
     """The command from start to exit, with the kernels cached."""
     with tempfile.TemporaryDirectory() as folder:
-        clip = Path(folder, "speech.wav")
-        soundfile.write(clip, speech(6, 16_000), 16_000)
+        clip = Path(folder, "clip.wav")
+        soundfile.write(clip, signal[: 2 * _RATE], _RATE)
         commands = {"--help": ["--help"]}
-        commands |= {
-            f"fuse to .{end}": ["fuse", str(clip), "-o", f"{clip}.{end}"] for end in ("npz", "png")
-        }
-        rows = []
-        for name, words in commands.items():
-            command = [sys.executable, "-m", "fusion_core", *words]
-            seconds = best_time(
-                partial(subprocess.run, command, check=True, capture_output=True), 3
-            )
-            rows.append([name, f"{seconds:.2f}"])
-    print_table("The command on 6 s of speech at 16 kHz", ["specfuse", "seconds"], rows)
+        for end in ("npz", "png"):
+            commands[f"fuse to .{end}"] = ["fuse", str(clip), "-o", f"{clip}.{end}"]
+        rows = [
+            [name, f"{median(command_time(*words) for _ in range(5)):.2f}"]
+            for name, words in commands.items()
+        ]
+    print_table("The command on 2 s at 44.1 kHz", ["specfuse", "seconds"], rows)
+
+
+def main() -> None:
+    """Print the tables."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("recording", type=Path, nargs="?")
+    parser.add_argument("--only", choices=["peers", "numpy", "command"])
+    arguments = parser.parse_args()
+    signal = ten_seconds_of(arguments.recording, _RATE)
+    print_machine()
+    if arguments.only in (None, "peers"):
+        beside_peers(signal)
+    if arguments.only in (None, "numpy"):
+        beside_numpy()
+    if arguments.only in (None, "command"):
+        whole_process(signal)
 
 
 if __name__ == "__main__":
-    print_machine()
-    against_baseline()
-    inside_the_kernel()
-    against_real_time()
-    whole_process()
+    main()
