@@ -139,28 +139,6 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
-def mul_add(_: Any, left: Any, right: Any, added: Any) -> Any:
-    """``left * right + added``."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.fadd(
-            builder.fmul(*args[:2], flags=("contract",)), args[2], flags=("contract",)
-        )
-
-    return left(left, left, left), emit
-
-
-@intrinsic
-def maximum(_: Any, left: Any, right: Any) -> Any:
-    """The larger of each pair of lanes."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", *args), *args)
-
-    return left(left, left), emit
-
-
-@intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Ask for the cache line of ``array[index]``, which may lie beyond the array."""
 

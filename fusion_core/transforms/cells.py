@@ -11,7 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion_core.results import Power
-from fusion_core.runtime.compiling import compiled
+from fusion_core.runtime.compiling import compiled, inlined
+from fusion_core.runtime.simd import LANES, load, store
+from fusion_core.runtime.vector_math import sqrt
+from fusion_core.transforms.repeated import Repeated, repeat_row
 
 Floats = NDArray[np.float32]
 
@@ -32,13 +35,16 @@ class Cells:
         """How many points each cell has."""
         return np.outer(self._lengths, self._heights).astype(np.float64)
 
-    def sums(self, power: Power, roots: int = 0, dtype: type = np.float64) -> NDArray[Any]:
+    def sums(
+        self, power: Power | Repeated, roots: int = 0, dtype: type = np.float64
+    ) -> NDArray[Any]:
         """Each cell's sum, after taking the square root so many times."""
-        sums: NDArray[Any] = np.zeros(self.map_shape, dtype)
-        _add_up(np.ascontiguousarray(power.T), self.frames, self.bins, roots, sums)
+        sums: NDArray[Any] = np.empty(self.map_shape, dtype)
+        picture = power if isinstance(power, Repeated) else Repeated.of(power)
+        _add_up(picture, self.frames, self.bins, roots, sums)
         return sums
 
-    def means(self, power: Power) -> Floats:
+    def means(self, power: Power | Repeated) -> Floats:
         """Each cell's mean."""
         means = self.sums(power, dtype=np.float32)
         means *= np.float32(1 / (self.bins * self.frames))
@@ -58,6 +64,11 @@ class Cells:
     def at_bins(self, cells: NDArray[Any], bins: NDArray[Any]) -> Floats:
         """A map, interpolated along frequency alone."""
         return _across(cells, *_between(bins, self.bins, cells.shape[1]))
+
+    def blend(self, mix: Power, other: Repeated, shares: NDArray[Any]) -> None:
+        """Replace the share of ``mix`` that a map gives by ``other``, which repeats no point."""
+        across = self.at_bins(shares, np.arange(self.shape[0]))
+        _blend(mix.T, other, across, *_between(np.arange(self.shape[1]), self.frames, len(shares)))
 
     def at_frames(self, cells: Floats, frames: NDArray[Any]) -> Floats:
         """A map, interpolated along time alone."""
@@ -83,27 +94,63 @@ def _between(points: NDArray[Any], cell: int, n_cells: int) -> tuple[NDArray[Any
 
 
 @compiled
-def _add_up(power: Power, frames: int, bins: int, roots: int, sums: NDArray[Any]) -> None:
-    """Add the roots of ``power[frame, bin]`` to the ``sums`` of cells of this size."""
-    n_frames, n_bins = power.shape
-    by_bin, rooted = np.zeros(sums.shape[1] * bins, np.float32), np.empty(n_bins, np.float32)
+def _add_up(picture: Repeated, frames: int, bins: int, roots: int, sums: NDArray[Any]) -> None:
+    """Fill ``sums`` with those of the picture's roots, over cells of this size."""
+    points, (frame_copies, bin_copies), (first_frame, first_bin), (n_frames, n_bins) = picture
+    low, skipped = divmod(first_bin, bin_copies)
+    count = (skipped + n_bins + bin_copies - 1) // bin_copies
+    rooted, by_point = np.empty(count, np.float32), np.empty(count + bins, np.float32)
+    repeated = by_point if bin_copies == 1 else np.empty(count * bin_copies + bins, np.float32)
+    by_bin, sliding = repeated[skipped:], np.empty(n_bins, np.float32)
     for cell in range(len(sums)):
-        by_bin[:] = 0
-        for frame in range(cell * frames, min((cell + 1) * frames, n_frames)):
-            row = power[frame]
-            if roots:
-                for k in range(n_bins):
-                    rooted[k] = np.sqrt(row[k])
-                for _ in range(roots - 1):
-                    for k in range(n_bins):
-                        rooted[k] = np.sqrt(rooted[k])
+        by_point[:] = 0
+        first, stop = first_frame + cell * frames, first_frame + min((cell + 1) * frames, n_frames)
+        for source in range(first // frame_copies, (stop - 1) // frame_copies + 1):
+            row = points[source, low:]
+            for _ in range(roots):
+                _take_roots(row, rooted)
                 row = rooted
+            inside = min(stop, (source + 1) * frame_copies) - max(first, source * frame_copies)
+            for k in range(count):
+                by_point[k] += np.float32(inside) * row[k]
+        if bin_copies > 1:
+            repeat_row(by_point[:count], bin_copies, repeated)
+        by_bin[n_bins:] = sliding[:] = 0
+        for member in range(bins):  # at every bin, which is vectorised, and so quicker than at some
+            shifted = by_bin[member:]
             for k in range(n_bins):
-                by_bin[k] += row[k]
+                sliding[k] += shifted[k]
         totals = sums[cell]
-        for member in range(bins):
-            for column in range(len(totals)):
-                totals[column] += by_bin[np.uint32(column * bins + member)]
+        for column in range(len(totals)):
+            totals[column] = sliding[np.uintp(column * bins)]
+
+
+@inlined
+def _take_roots(values: Floats, roots: Floats) -> None:
+    """The two may be one array, which the compiler would not vectorise by itself."""
+    whole = len(roots) // LANES * LANES
+    for k in range(0, whole, LANES):
+        store(roots, k, sqrt(load(values, k)))
+    for k in range(whole, len(roots)):
+        roots[k] = np.sqrt(values[k])
+
+
+@compiled
+def _blend(
+    mix: Floats,
+    other: Repeated,
+    shares: Floats,
+    before: NDArray[Any],
+    after: NDArray[Any],
+    onward: NDArray[Any],
+) -> None:
+    for frame in range(len(mix)):
+        row, new = mix[frame], other.points[other.corner[0] + frame, other.corner[1] :]
+        earlier, later = shares[before[frame]], shares[after[frame]]
+        kept, added = np.float32(1 - onward[frame]), np.float32(onward[frame])
+        for k in range(len(row)):
+            share = kept * earlier[k] + added * later[k]
+            row[k] = (np.float32(1) - share) * row[k] + share * new[k]
 
 
 @compiled

@@ -30,12 +30,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fusion_core.audio.arrays import Signal
-from fusion_core.results import Power
-from fusion_core.runtime.compiling import compiled
 from fusion_core.transforms import lane_stft, line_fit
 from fusion_core.transforms.deposit import GLIDE_LIMIT, LONGEST_PULL, Placement, deposit, workspace
-from fusion_core.transforms.lane_fft import Floats
 from fusion_core.transforms.reassignment import GUARD, MAIN_LOBE, Canvas, tapers
+from fusion_core.transforms.repeated import Repeated
 from fusion_core.transforms.stft import Framing
 
 # The transform is as coarse as these allow. Each of its points is copied along the fitted line, to
@@ -54,9 +52,9 @@ class Fitted(NamedTuple):
         clean: The part of ``plain`` that one swelling or gliding line explains.
     """
 
-    moved: Power
-    plain: Power
-    clean: Power
+    moved: Repeated
+    plain: Repeated
+    clean: Repeated
 
 
 def reassign_fitted(
@@ -82,7 +80,15 @@ def reassign_fitted(
     # Groups are counted from 0 Hz, so that a band is fitted as it is in the whole.
     skipped = low % regression.group
     work = workspace(high - low, skipped, regression)
-    unmoved = np.zeros((2, len(sources), high - low), np.float32)
+    first_row, stop_row, _ = rows.indices(len(framing.freqs))
+    size = len(frames), stop_row - first_row
+    # A point's copies lie around it. The picture may end beyond the last point's, and is 0 there.
+    corner = (
+        frames.start - sources.start * frame_copies + frame_copies // 2,
+        first_row - low * bin_copies + bin_copies // 2,
+    )
+    n_frames = max(len(sources), (corner[0] + size[0]) // frame_copies + 1)
+    unmoved = np.zeros((2, n_frames, high - low + 1), np.float32)
     first_bin = low * bin_copies - canvas.low + canvas.first_bin
     scaled = tapers(coarse, signal) * math.sqrt(gain)
     for place, spectra in lane_stft.spectra(
@@ -92,15 +98,8 @@ def reassign_fitted(
         placement = Placement(frame_copies, bin_copies, first, first_bin, skipped)
         own = unmoved[0, place], unmoved[1, place]
         deposit(spectra, regression, placement, work, canvas.energy, *own)
-    moved = canvas.wanted(canvas.energy).copy("F")
-    corner = (
-        frames.start - sources.start * frame_copies + frame_copies // 2,
-        (rows.start or 0) - low * bin_copies + bin_copies // 2,
-    )
-    plain, clean = np.empty_like(moved), np.empty_like(moved)
-    for points, picture in zip(unmoved, (plain, clean), strict=True):
-        _repeat(points, (frame_copies, bin_copies), corner, picture.T)
-    return Fitted(moved, plain, clean)
+    plain, clean = (Repeated(each, (frame_copies, bin_copies), corner, size) for each in unmoved)
+    return Fitted(Repeated(canvas.energy, (1, 1), canvas.corner, size), plain, clean)
 
 
 def _copies(framing: Framing) -> tuple[int, int]:
@@ -108,23 +107,3 @@ def _copies(framing: Framing) -> tuple[int, int]:
     frames = min(max(int(framing.length / framing.hop / _LEAST_OVERLAP), 1), _MOST_COPIES)
     finest = min(max(int(framing.n_fft / framing.length / _LEAST_PADDING), 1), _MOST_COPIES)
     return frames, next(each for each in range(finest, 0, -1) if framing.n_fft % each == 0)
-
-
-@compiled
-def _repeat(points: Floats, copies: tuple[int, int], corner: tuple[int, int], out: Floats) -> None:
-    """Repeat each point along both axes, and fill ``out`` with that from ``corner`` on."""
-    (frame_copies, bin_copies), n_bins = copies, out.shape[1]
-    repeated = np.zeros(max(points.shape[1] * bin_copies, corner[1] + n_bins), np.float32)
-    wanted = repeated[corner[1] :]
-    for frame in range(len(out)):
-        source, copy = divmod(corner[0] + frame, frame_copies)
-        if source >= len(points):
-            repeated[:] = 0
-        elif frame == 0 or copy == 0:
-            row = points[source]
-            for column in range(bin_copies):
-                for k in range(len(row)):
-                    repeated[np.uint32(k * bin_copies + column)] = row[k]
-        target = out[frame]
-        for k in range(n_bins):
-            target[k] = wanted[k]

@@ -7,13 +7,14 @@ faint call from a strand of noise. ``python -m benchmarks.haze_training`` makes 
 
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion_core.runtime.compiling import compiled
-from fusion_core.runtime.simd import LANES, item, load, maximum, mul_add, splat, store
+from fusion_core.runtime.compiling import compiled, inlined, subroutine
+from fusion_core.runtime.simd import LANES, REGISTER_LANES, item, load, load_register, store
+from fusion_core.runtime.vector_math import maximum
 
 Floats = NDArray[np.float32]
 
@@ -95,28 +96,39 @@ def _run(features: Floats, trained: Weights, scores: Floats) -> None:
                 _copy(output[index, _BORDER:], scores[index, frame], n_bins)
 
 
-@compiled(inline="always")
+@inlined
 def _copy(source: Floats, target: Floats, count: int) -> None:
     for k in range(count):
         target[k] = source[k]
 
 
-@compiled
+@subroutine
 def _around(
     rows: tuple[Floats, Floats, Floats], spacing: int, weight: Floats, bias: Floats, result: Floats
 ) -> None:
     """Each channel's weighted sum of nine cells, or 0 where that is negative."""
-    width = result.shape[1]
+    (earlier, own, later), width = rows, result.shape[1]
     for channel in range(CHANNELS):
-        for place in range(channel * width + _BORDER, (channel + 1) * width - _BORDER, LANES):
-            total = splat(item(bias, channel))
-            for tap in range(9):
-                cells = load(rows[tap // 3], place + (tap % 3 - 1) * spacing)
-                total = mul_add(splat(item(weight, 9 * channel + tap)), cells, total)
-            store(result, place, maximum(total, splat(np.float32(0))))
+        taps, constant = weight[channel], bias[channel]
+        first, second, third = _three(taps[0]), _three(taps[1]), _three(taps[2])
+        for at in range(channel * width + _BORDER, (channel + 1) * width - _BORDER, REGISTER_LANES):
+            total = _add_three(constant, earlier, at, spacing, first)
+            total = _add_three(total, own, at, spacing, second)
+            store(result, at, maximum(_add_three(total, later, at, spacing, third), 0))
 
 
-@compiled
+@inlined
+def _three(taps: Floats) -> tuple[float, float, float]:
+    return taps[0], taps[1], taps[2]
+
+
+@inlined
+def _add_three(total: Any, row: Floats, at: int, spacing: int, taps: tuple[float, ...]) -> Any:
+    total = total + taps[0] * load_register(row, at - spacing) + taps[1] * load_register(row, at)
+    return total + taps[2] * load_register(row, at + spacing)
+
+
+@subroutine
 def _dense(
     source: Floats, weight: Floats, bias: Floats, added: Floats, result: Floats, n_bins: int
 ) -> None:
@@ -125,16 +137,16 @@ def _dense(
     for place in range(_BORDER, width - _BORDER, LANES):
         for first in range(0, n_outputs, _TOGETHER):
             at = first * width + place
-            a = load(added, at) + splat(item(bias, first))
-            b = load(added, at + width) + splat(item(bias, first + 1))
-            c = load(added, at + 2 * width) + splat(item(bias, first + 2))
-            d = load(added, at + 3 * width) + splat(item(bias, first + 3))
+            a = load(added, at) + item(bias, first)
+            b = load(added, at + width) + item(bias, first + 1)
+            c = load(added, at + 2 * width) + item(bias, first + 2)
+            d = load(added, at + 3 * width) + item(bias, first + 3)
             for index in range(n_inputs):
                 cells, entry = load(source, index * width + place), first * n_inputs + index
-                a = mul_add(splat(item(weight, entry)), cells, a)
-                b = mul_add(splat(item(weight, entry + n_inputs)), cells, b)
-                c = mul_add(splat(item(weight, entry + 2 * n_inputs)), cells, c)
-                d = mul_add(splat(item(weight, entry + 3 * n_inputs)), cells, d)
+                a += item(weight, entry) * cells
+                b += item(weight, entry + n_inputs) * cells
+                c += item(weight, entry + 2 * n_inputs) * cells
+                d += item(weight, entry + 3 * n_inputs) * cells
             store(result, at, a)
             store(result, at + width, b)
             store(result, at + 2 * width, c)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fusion_core.results import Power
 from fusion_core.runtime.compiling import compiled
 from fusion_core.transforms.cells import Cells, Floats
+from fusion_core.transforms.repeated import Repeated
 
 Map = NDArray[np.float64]  # [frame, bin] of cells
 
@@ -44,18 +45,14 @@ class Neighbourhoods:
 
     def __init__(self, in_freq: Blur, in_time: Blur, shape: tuple[int, int]) -> None:
         self._in_freq, self._in_time, self.shape = in_freq, in_time, shape
-        self._cells = Cells(in_freq.cell, in_time.cell, shape)
-        self.map_shape = self._cells.map_shape
-        self._counts = _blurred(self._cells.counts(), in_time.weights, in_freq.weights)
+        self.cells = Cells(in_freq.cell, in_time.cell, shape)
+        self.map_shape = self.cells.map_shape
+        self._counts = _blurred(self.cells.counts(), in_time.weights, in_freq.weights)
 
-    def mean(self, power: Power, roots: int = 0) -> Map:
+    def mean(self, power: Repeated, roots: int = 0) -> Map:
         """The weighted mean around each cell, after taking the square root so many times."""
-        sums = self._cells.sums(power, roots)
+        sums = self.cells.sums(power, roots)
         return _blurred(sums, self._in_time.weights, self._in_freq.weights) / self._counts
-
-    def at_points(self, cells: Map) -> Power:
-        """A map, interpolated to every point of the picture."""
-        return self._cells.at_points(cells)
 
     def softened(self, power: Power, share: float) -> Power:
         """The picture, blurred over this share of a neighbourhood. A sixth is the most."""

@@ -29,6 +29,7 @@ class Canvas:
         sources: The frames whose energy can land in those asked for.
         low, high: Likewise the bins, with ``context`` more on each side.
         first_frame, first_bin: Where the first source point lies in ``energy[frame, bin]``.
+        corner: And the first point that was asked for.
     """
 
     def __init__(
@@ -60,6 +61,7 @@ class Canvas:
         )
         earliest = frames.start - self.sources.start + self.first_frame
         lowest = first_row - self.low + self.first_bin
+        self.corner = earliest, lowest
         self._wanted = np.s_[
             earliest : earliest + len(frames), lowest : lowest + stop_row - first_row
         ]

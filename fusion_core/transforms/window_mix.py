@@ -47,8 +47,7 @@ class WindowMix:
             + _PER_LOG_WEIGHT * math.log(weight + _TINY)
         )
         self._log_total = np.logaddexp(self._log_total, score)
-        share = near.at_points(np.exp(score - self._log_total))
-        _blend(self._moved.T, moved.T, share.T)
+        near.cells.blend(self._moved, moved, np.exp(score - self._log_total))
         if self._blurs_faint:
             # A mean of low order hardly feels the lines, and so finds the noise between them.
             low_mean = near.mean(plain, roots=3) ** 8
@@ -61,7 +60,7 @@ class WindowMix:
             return self._moved
         # Loud lines do lift the floor a little, so it counts for less where they are.
         threshold = _STANDS_OUT * self._floor * np.sqrt(self._floor / self._energy)
-        faint = self._near.at_points(threshold)
+        faint = self._near.cells.at_points(threshold)
         _take_faint(self._moved.T, faint.T)
         self._moved += self._near.softened(faint, _SOFTNESS)
         return self._moved
@@ -70,14 +69,6 @@ class WindowMix:
 def _sparsity(mean: Map, mean_root: Map) -> Map:
     """log(sqrt(mean of X) / mean of sqrt(X)): 0 for an even picture, at any gain."""
     return np.log((mean + _TINY) / (mean_root**2 + _TINY)) / 2
-
-
-@compiled
-def _blend(mix: Power, other: Power, share: Power) -> None:
-    for frame in range(len(mix)):
-        row, new, part = mix[frame], other[frame], share[frame]
-        for k in range(len(row)):
-            row[k] = (np.float32(1) - part[k]) * row[k] + part[k] * new[k]
 
 
 @compiled

@@ -88,7 +88,7 @@ def mixed(tile: Tile) -> Mixed:
         mix.add(pictures, window, weight)
         if evidence:
             evidence.add(pictures, window)
-    power, short = mix.power(), pictures.plain  # the shortest window came last
+    power, short = mix.power(), pictures.plain.written_out()  # the shortest window came last
     # Where the shortest window hears nothing, a longer one's energy is an echo.
     cap = lobe_bins(grids.canonical(grids.short.window)) * _HEADROOM
     np.minimum(power, short * cap, out=power)

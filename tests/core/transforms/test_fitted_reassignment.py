@@ -112,4 +112,4 @@ def test_the_kernel_agrees_with_numpy(window, hop, n_fft, copies):
     frames = range(framing.frame_count(len(samples)))
     pictures = reassign_fitted(framing, Signal.of(samples), frames, slice(None), gain=1)
     for found, expected in zip(pictures, by_numpy(samples, framing, *copies), strict=True):
-        assert np.abs(found - expected).sum() < 3e-4 * expected.sum()
+        assert np.abs(found.written_out() - expected).sum() < 3e-4 * expected.sum()
