@@ -275,26 +275,20 @@ class Fuser:
                 with_objective=objective,
                 progress=progress,
             )
-            inputs = [
-                self._shown_input(framing, frames, tile, source)
-                for framing, source in zip(grids.framings, problem.inputs, strict=True)
-            ]
+            inputs = [self._shown_input(framing, frames, tile) for framing in grids.framings]
             scale = copy(level.full_scale(self.settings, grids.sample_rate))
         fused = Spectrogram(grids.on_freqs(power), grids.freqs, grids.times(frames), None, scale)
         return Piece((*inputs, fused), history)
 
-    def _shown_input(
-        self, framing: Framing, frames: range, tile: Tile, source: Spectrogram
-    ) -> Spectrogram:
-        """An input without the tile's margins, cut from what the solver was given if possible."""
+    def _shown_input(self, framing: Framing, frames: range, tile: Tile) -> Spectrogram:
+        """An input without the tile's margins, cut from the tile's own if it has one."""
         grids = self.grids
         own, rows = grids.source_frames(framing, frames), grids.shown_rows(framing)
         held = grids.source_rows(framing, tile.rows)
-        is_changed = grids.is_replaced(framing) or self.settings.softens_noise
-        if is_changed or rows.start < held.start or rows.stop > held.stop:
+        if grids.is_replaced(framing) or rows.start < held.start or rows.stop > held.stop:
             return self._plain(framing, frames)
         padded = grids.source_frames(framing, tile.frames)
-        shown = source.take(cuts.within(rows, held), cuts.within(own, padded))
+        shown = tile.plain(framing).take(cuts.within(rows, held), cuts.within(own, padded))
         return replace(shown, power=shown.power.copy("F"))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class Tile:
     signal: Signal
     frames: range
     rows: slice
+    _plain: dict[Framing, Spectrogram] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def around(cls, grids: Grids, signal: Signal, frames: range, rows: slice) -> "Tile":
@@ -62,9 +63,12 @@ class Tile:
         )
 
     def plain(self, framing: Framing) -> Spectrogram:
-        """One window's spectrogram on its own grid."""
-        frames = self.grids.source_frames(framing, self.frames)
-        return framing.spectrogram(self.signal, frames, self.grids.source_rows(framing, self.rows))
+        """One window's spectrogram on its own grid. It is kept, so nobody may change it."""
+        if framing not in self._plain:
+            frames = self.grids.source_frames(framing, self.frames)
+            rows = self.grids.source_rows(framing, self.rows)
+            self._plain[framing] = framing.spectrogram(self.signal, frames, rows)
+        return self._plain[framing]
 
     def canonical(self, window: float) -> Power:
         """One window's power on the canonical grid."""

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from fusion_core.runtime.compiling import compiled
 from fusion_core.transforms.cells import Cells, Floats
 from fusion_core.transforms.fitted_reassignment import Fitted
 from fusion_core.transforms.neighbourhoods import smooth
@@ -36,27 +37,41 @@ class Evidence:
         root = smooth(np.sqrt(np.sqrt(mean_plain)), _FLOOR_BLUR, _FLOOR_BLUR)
         floor = np.square(np.square(root)) + _TINY
 
-        def level(power: Floats) -> Floats:
-            return np.log(np.minimum(power / floor, _LOUDEST) + _FAINTEST) / 2
+        features = np.empty((N_FEATURES, *mix.shape), np.float32)
+        agreement, levels, shares, ratio = features[0], features[1:7], features[7:10], features[10]
+        powers = mix, moved[0], moved[-1], plain[0], plain[-1], mean_plain
+        for power, level in zip(powers, levels, strict=True):
+            _write_level(power, floor, level)
+        # The windows agree on where a true line lies, but each draws a web of its own.
+        np.add(levels[1], levels[2], out=agreement)
+        for power in moved[1:-1]:
+            agreement += _write_level(power, floor, np.empty_like(mix))
+        agreement /= np.float32(max(len(moved), 2))
+        pairs = (clean[0], plain[0]), (clean[-1], plain[-1]), (mean_clean, mean_plain)
+        for (part, whole), share in zip(pairs, shares, strict=True):
+            _write_clean_share(part, whole, share)
+        ratio[:] = math.log(min(self._windows[0] / self._windows[-1], 20) / 6)
+        return features
 
-        def clean_share(part: Floats, whole: Floats) -> Floats:
-            return 4 * part / (whole + _TINY) - 2
 
-        moved_levels = [level(each) for each in moved]
-        ratio = min(self._windows[0] / self._windows[-1], 20)
-        return np.stack(
-            [
-                # The windows agree on where a true line lies, but each draws a web of its own.
-                sum(moved_levels) / np.float32(len(moved)),
-                level(mix),
-                moved_levels[0],
-                moved_levels[-1],
-                level(plain[0]),
-                level(plain[-1]),
-                level(mean_plain),
-                clean_share(clean[0], plain[0]),
-                clean_share(clean[-1], plain[-1]),
-                clean_share(mean_clean, mean_plain),
-                np.full_like(mix, math.log(ratio / 6)),
-            ]
-        )
+def _write_level(power: Floats, floor: Floats, level: Floats) -> Floats:
+    _write_ratio(power, floor, level)
+    np.log(level, out=level)  # NumPy's is vectorised, and numba's is not
+    level *= np.float32(0.5)
+    return level
+
+
+@compiled
+def _write_ratio(power: Floats, floor: Floats, ratio: Floats) -> None:
+    for frame in range(len(ratio)):
+        for k in range(ratio.shape[1]):
+            over_floor = min(power[frame, k] / floor[frame, k], np.float32(_LOUDEST))
+            ratio[frame, k] = over_floor + np.float32(_FAINTEST)
+
+
+@compiled
+def _write_clean_share(part: Floats, whole: Floats, share: Floats) -> None:
+    for frame in range(len(share)):
+        for k in range(share.shape[1]):
+            clean = part[frame, k] / (whole[frame, k] + _TINY)
+            share[frame, k] = np.float32(4) * clean - np.float32(2)

@@ -23,6 +23,9 @@ CHANNELS = 16
 SPACINGS = (1, 2, 4, 2, 1)
 
 _BORDER = 16  # cells of zeros on each side of a row; at least the widest spacing
+# So that the work stays in the cache: the bins that go through the layers together, and the frames
+# whose scores become shares together.
+_STRIP, _FRAMES_AT_A_TIME = 272, 16
 _TOGETHER = 4  # outputs that are summed at once, so that each input is loaded less often
 
 
@@ -56,17 +59,27 @@ def shares_of(features: Floats) -> Floats:
         last_bias=np.pad(trained.last_bias, (0, spare)),
     )
     scores = np.empty((n_shares, n_frames, n_bins), np.float32)
-    _run(features, padded, scores)
-    scores -= scores.max(axis=0)
-    np.exp(scores, out=scores)
-    scores /= scores.sum(axis=0)
+    reach = sum(SPACINGS)
+    for first in range(0, n_bins, _STRIP - 2 * reach):
+        kept = first, min(first + _STRIP - 2 * reach, n_bins)
+        _run(features, (max(first - reach, 0), min(kept[1] + reach, n_bins)), kept, padded, scores)
+    for first in range(0, n_frames, _FRAMES_AT_A_TIME):
+        part = scores[:, first : first + _FRAMES_AT_A_TIME]
+        part -= part.max(axis=0)
+        np.exp(part, out=part)
+        part *= 1 / part.sum(axis=0)
     return scores
 
 
 @compiled
-def _run(features: Floats, trained: Weights, scores: Floats) -> None:
-    """Pass the frames through all layers at once, so that only a few rows of each are held."""
-    n_features, n_frames, n_bins = features.shape
+def _run(
+    features: Floats, read: tuple[int, int], kept: tuple[int, int], trained: Weights, scores: Floats
+) -> None:
+    """Pass the frames through all layers at once, so that only a few rows of each are held.
+
+    Only the ``read`` bins are looked at, and the scores of the ``kept`` ones are written.
+    """
+    (n_features, n_frames, _), n_bins = features.shape, read[1] - read[0]
     width = -(-n_bins // LANES) * LANES + 2 * _BORDER
     # Each layer's input, for the frames that it still needs. Beyond the picture all is zero.
     rings = [np.zeros((2 * each + 1, CHANNELS, width), np.float32) for each in (*SPACINGS, 0)]
@@ -75,7 +88,7 @@ def _run(features: Floats, trained: Weights, scores: Floats) -> None:
     for newest in range(n_frames + sum(SPACINGS)):
         if newest < n_frames:
             for index in range(n_features):
-                _copy(features[index, newest], found[index, _BORDER:], n_bins)
+                _copy(features[index, newest, read[0] :], found[index, _BORDER:], n_bins)
             first = rings[0][newest % len(rings[0])]
             _dense(found, trained.first_weight, trained.first_bias, zeros, first, n_bins)
         frame = newest
@@ -93,7 +106,8 @@ def _run(features: Floats, trained: Weights, scores: Floats) -> None:
         if frame >= 0:
             _dense(rings[-1][0], trained.last_weight, trained.last_bias, zeros, output, n_bins)
             for index in range(len(scores)):
-                _copy(output[index, _BORDER:], scores[index, frame], n_bins)
+                own_output = output[index, _BORDER + kept[0] - read[0] :]
+                _copy(own_output, scores[index, frame, kept[0] :], kept[1] - kept[0])
 
 
 @inlined

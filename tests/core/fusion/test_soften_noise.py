@@ -110,7 +110,7 @@ def test_silence_and_scraps_give_finite_pictures(signal):
     assert picture.to_db()[:, 0].max() < (-150 if signal[0] == 0 else 0)
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (3, 40), (25, 17)])
+@pytest.mark.parametrize("shape", [(1, 1), (3, 40), (25, 17), (18, 600)])
 def test_the_networks_kernel_equals_plain_numpy(shape):
     features = np.random.default_rng(0).standard_normal((N_FEATURES, *shape), np.float32)
     trained = haze_network.weights()
