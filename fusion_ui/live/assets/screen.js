@@ -11,7 +11,8 @@ import { Scroll } from "./scroll.js";
 /** @import { Answer, Layout } from "./types.js" */
 
 const RUMBLE_HERTZ = 70; // what lies below does not decide the colours
-const TICK_GAP = 2.4; // in heights of the text
+const TICK_GAP = 1.3; // at least, in heights of the text
+const MOST_TICKS = 14;
 const TALL_PIXELS = 380;
 
 export class Screen {
@@ -75,8 +76,9 @@ export class Screen {
       if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     }
     if (!this.#layout) return;
-    const gap = TICK_GAP * parseFloat(getComputedStyle(this.root).fontSize);
-    const { ticks, title } = frequencyAxis(this.#layout, this.#layout.grid, this.canvases[0].clientHeight, gap);
+    const { clientHeight } = this.canvases[0];
+    const gap = Math.max(TICK_GAP * parseFloat(getComputedStyle(this.root).fontSize), clientHeight / MOST_TICKS);
+    const { ticks, title } = frequencyAxis(this.#layout, this.#layout.grid, clientHeight, gap);
     this.root.dataset.grid = this.#layout.grid;
     for (const figure of this.figures) {
       const marks = ticks.map((/** @type {{value: number, text: string}} */ { value, text }) => tick(text, "bottom", this.heightOf(value)));
