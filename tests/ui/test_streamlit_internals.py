@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 ROOT = Path(__file__).parents[2]
 INTERNALS = ROOT / "fusion_ui/streamlit_internals"
 MANUAL = (ROOT / "docs/development.md").read_text("utf-8")
-MARKUP = r"""data-testid=["']?(\w+)|\b(data-test-[\w-]+|data-stale)"""
+MARKUP = r"""data-testid=["']?(\w+)|\b(data-(?:test|react)-[\w-]+|data-stale)"""
 
 
 def sources(*suffixes):
