@@ -1,9 +1,10 @@
 """A label file as the browser holds it: entries for its labels, its tiers and the file itself.
 
 assets/types.d.ts describes them. A label points at its tier by id, so tiers can be renamed and
-moved. It keeps its other columns as bare cells, which halves a large table.
+moved. Its other columns are one JSON text, which a browser copies far faster than many cells.
 """
 
+import json
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -48,7 +49,8 @@ def contents_of(document: LabelDocument, recording: str) -> dict[str, Any]:
         label = record_of(mark) | {"tier": places.get(key)}
         label.pop("occurrence", None)
         if label.pop("extra", None):
-            label["cells"] = [mark.extra.get(heading) for heading in headings]
+            cells = [mark.extra.get(heading) for heading in headings]
+            label["cells"] = json.dumps(cells, ensure_ascii=False, separators=(",", ":"))
         if not is_own(mark):
             label["isElsewhere"] = True
         labels.append(label)
@@ -107,7 +109,7 @@ def _annotations(labels: list[Entry], tiers: list[Entry], files: list[Entry]) ->
     for label in labels:
         name, _, occurrence = keys.get(label["tier"], ("", "", 0))
         own = headings.get(label.get("source"), ())
-        cells = zip(own, label.get("cells", ()), strict=False)
+        cells = zip(own, json.loads(label.get("cells", "[]")), strict=False)
         extra = {heading: cell for heading, cell in cells if cell is not None}
         if _has_moved(label):
             extra |= {heading: "" for heading in _measured(own) if heading in extra}

@@ -11,7 +11,7 @@ from fusion_core.annotations.document import Format, LabelDocument
 from fusion_ui.labels.entries import DAMAGED, Entry, document_of
 
 # JSON is longer than the file: it names each label's fields, and quotes each cell.
-MOST_BYTES = 3 * size.MOST_MEGABYTES * 10**6
+MOST_BYTES = 4 * size.MOST_MEGABYTES * 10**6
 
 _MOST_ENTRIES = size.MOST_LABELS + 10 * size.MOST_TIERS
 _TOO_MUCH = "The server holds no more labels for one sound. Undo the last change, and save."

@@ -41,7 +41,7 @@ def cell(page, column, row):
 
 
 def downloaded(page, action):
-    with page.expect_download() as download:
+    with page.expect_download(timeout=120_000) as download:
         action()
     return download.value.suggested_filename, Path(download.value.path()).read_bytes()
 

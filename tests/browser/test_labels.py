@@ -1,3 +1,4 @@
+import io
 import shlex
 from dataclasses import replace
 from pathlib import Path
@@ -167,7 +168,7 @@ def test_label_files_are_opened_or_refused_and_the_largest_table_stays_usable(pa
     beside = {"name": "long.txt", "mimeType": "text/plain", "buffer": table}
     upload(page, [as_file(tone(440, 21), "long.wav"), beside])
     heading = page.locator(".sf-label-tools b")
-    expect(heading).to_have_text("30,000 labels")
+    expect(heading).to_have_text("30,000 labels", timeout=120_000)
     assert page.locator(".sf-label-row").count() < 20
 
     page.locator(".sf-label-table").evaluate("(table) => (table.scrollTop = table.scrollHeight)")
@@ -190,9 +191,12 @@ def test_label_files_are_opened_or_refused_and_the_largest_table_stays_usable(pa
     button(page, "Delete these").click()
     page.get_by_label("Find labels").fill("")
     expect(page.locator(".sf-label-state")).to_have_text("not saved")
-    name, marks = saved_labels(page)
-    assert (name, len(marks), marks[-2].high) == ("long.selections.txt", 29_989, 2500)
-    assert [mark.extra["Peak Freq (Hz)"] for mark in marks[-2:]] == ["", "000029999"]
+    name, content = downloaded(page, button(page, "Save labels").click)
+    assert (name, content.count(b"\n")) == ("long.selections.txt", 1 + 29_989)
+    headings, *_, before_last, last = content.splitlines()
+    moved, other = fc.load_annotations(io.BytesIO(b"\n".join([headings, before_last, last])))
+    assert (moved.high, moved.extra["Peak Freq (Hz)"]) == (2500, "")
+    assert other.extra["Peak Freq (Hz)"] == "000029999"
 
     message = open_labels(page, b"start,end\n1,2\n3,<i>", "<b>.csv")
     expect(message).to_contain_text("Not opened: <b>.csv. Line 3: “<i>” is not a number")

@@ -130,6 +130,6 @@ test("what version 1 stored opens with its tiers in their file's order, and its 
   assert.deepEqual([shown(doc, 1), named(doc, "box").high], ['0.2 pʰ 0.31, 0.31 a "long"\nvowel 0.5', 3000]);
   assert.deepEqual([grid.status, table.status.unsaved], [{ rate: 16000, format: "textgrid", unsaved: true }, false]);
   assert.deepEqual(table.contents.file.headings, ["Selection", "Channel", "Peak Freq (Hz)", "2", "1"]);
-  assert.deepEqual(table.contents.labels[1].cells, ["3", "1", "2600", "", "z"]);
+  assert.deepEqual(JSON.parse(table.contents.labels[1].cells), ["3", "1", "2600", "", "z"]);
   assert.deepEqual([null, "{", '{"labels":[null]}'].map(fromVersion1), [null, null, null]);
 });

@@ -51,7 +51,7 @@ export function additions(doc, { file, tiers, labels }) {
 export function isVersionOf(doc, { tiers, labels }) {
   const identity = (/** @type {ReadLabel} */ label) => JSON.stringify([...listedEdges(label), label.label]);
   const [known, names] = [new Set(doc.labels.map(identity)), new Set(doc.tiers.map(({ name }) => name))];
-  return tiers.some(({ name }) => names.has(name)) || labels.some((label) => known.has(identity(label)));
+  return tiers.some(({ name }) => names.has(name)) || (known.size > 0 && labels.some((label) => known.has(identity(label))));
 }
 
 /**
@@ -63,7 +63,7 @@ function knowledgeOf(doc) {
   if (!doc.labels.length) return () => false;
   const identity = (/** @type {ReadLabel | Label} */ label, /** @type {number | null} */ tier) =>
     JSON.stringify([...listedEdges(label), label.label, tier, label.file, label.channel ?? 1]);
-  const cellsOf = (/** @type {ReadLabel | Label} */ { cells = [] }) => JSON.stringify(cells.filter(Boolean));
+  const cellsOf = (/** @type {ReadLabel | Label} */ { cells = "[]" }) => JSON.stringify(JSON.parse(cells).filter(Boolean));
   const known = new Set(doc.labels.map((label) => identity(label, label.tier) + (label.cells ? cellsOf(label) : "")));
   return (label, tier) => known.has(identity(label, tier)) || known.has(identity(label, tier) + cellsOf(label));
 }

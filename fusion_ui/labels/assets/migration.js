@@ -36,8 +36,9 @@ function contentsOf(stored) {
   };
   const labels = inOrder.map((old) => {
     const { extra, ...label } = old;
-    const cells = new Map(extra);
-    return { ...label, tier: old.tier ? tierOf(old) : null, ...(extra && { cells: headings.map((heading) => cells.get(heading) ?? null) }) };
+    const byHeading = new Map(extra);
+    const cells = JSON.stringify(headings.map((heading) => byHeading.get(heading) ?? null));
+    return { ...label, tier: old.tier ? tierOf(old) : null, ...(extra && { cells }) };
   });
   return { file: { name: "", extent: null, headings, used: "", layout: {} }, tiers, labels };
 }

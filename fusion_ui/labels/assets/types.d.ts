@@ -13,8 +13,8 @@ export interface Edges {
 export interface ReadLabel extends Edges {
   label: string;
   tier: number | null;
-  /** The cells under its file's `headings`. */
-  cells?: (string | null)[];
+  /** The cells under its file's `headings`, as a JSON array. */
+  cells?: string;
   /** The recording that its row names, and whether that is another one than this. */
   file?: string;
   isElsewhere?: boolean;
