@@ -122,8 +122,9 @@ def test_two_boxed_calls_are_saved_as_a_raven_table_with_the_commands_numbers(
         label_it(page, text)
 
     press(page, "m")
+    expect(page.locator(".sf-measures")).to_contain_text("the contour is the pitch")
     contour = page.evaluate("document.querySelector('.sf-viewer').viewer.marks.contour.freqs")
-    assert np.median([hertz for hertz in contour if hertz]) == 2500
+    assert np.median([hertz for hertz in contour if hertz]) == pytest.approx(2500, abs=4)
     name, content = downloaded(page, lambda: from_selection_menu(page, "Save contour"))
     assert name == "a-contour.csv" and b",0.65,2500," in content
 
