@@ -15,7 +15,6 @@ from fusion_core.annotations.annotation import Annotation, checked_annotations
 from fusion_core.annotations.fine_peak import fine_peak
 from fusion_core.annotations.measurements import Measurement, Tally, overhang, points_within
 from fusion_core.annotations.offset import ROUNDING_DB, offset_behind, without_offset
-from fusion_core.annotations.voice import trackers_of, with_voices
 from fusion_core.audio.arguments import takes_audio
 from fusion_core.audio.arrays import Signal
 from fusion_core.errors import LimitError
@@ -90,6 +89,8 @@ def measure_annotations(
     tracks = TrackOptions(pitch, formants, "auto", min_pitch, max_pitch, ceiling)
     if not tracks.wants_any:
         return _on_own_channels(marks, fuser, progress)
+    from fusion_core.annotations.voice import trackers_of, with_voices  # SciPy loads slowly
+
     rows = _on_own_channels(marks, fuser, progress and partial(_report, progress, 0, 1, 2))
     trackers = trackers_of(fuser.signal, sample_rate, tracks)
     return with_voices(rows, trackers, progress and partial(_report, progress, 1, 1, 2))

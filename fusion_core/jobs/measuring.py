@@ -10,7 +10,6 @@ from fusion_core.annotations.measurements import Measurement
 from fusion_core.annotations.measuring import measure_annotations
 from fusion_core.annotations.recording import rows_for
 from fusion_core.annotations.units import at_rate, unit_that_fits
-from fusion_core.annotations.voice import trackers_of, with_voices
 from fusion_core.audio.arguments import unpacked
 from fusion_core.audio.audio_file import AudioFile
 from fusion_core.audio.clip import Audio
@@ -117,6 +116,8 @@ def _measured(
 def _with_voices(
     file: AudioFile, labels: list[Annotation], recipe: Recipe, reporter: Reporter
 ) -> list[Measurement]:
+    from fusion_core.annotations.voice import trackers_of, with_voices  # SciPy loads slowly
+
     first = replace(reporter, progress=lambda share: reporter.progress(share / 2))
     second = replace(reporter, progress=lambda share: reporter.progress((1 + share) / 2))
     if not (rows := _measured(file, labels, recipe, first)):

@@ -1,5 +1,7 @@
 import csv
 import io
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -109,6 +111,11 @@ def test_the_command_gives_the_librarys_numbers(most_seconds, tmp_path, monkeypa
     assert list(found) == list(expected)
     for name in PITCH_COLUMNS:
         assert float(found[name]) == pytest.approx(float(expected[name]), rel=1e-3)
+
+
+def test_a_command_starts_without_the_trackers():
+    script = "import sys, fusion_core.cli.commands; sys.exit('scipy.ndimage' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
 @pytest.mark.parametrize(
