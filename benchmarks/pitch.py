@@ -4,6 +4,7 @@ The score is the F-measure of the frames that are voiced in both tracks and with
 """
 
 import argparse
+import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -15,7 +16,7 @@ import scipy.signal
 
 import fusion_core as fc
 from benchmarks import peers
-from benchmarks.report import best_time, print_machine, print_table, speech
+from benchmarks.report import print_machine, print_table, speech
 from benchmarks.sentences import read_sentences
 from benchmarks.voices import Floats, noise, pitched_sounds, with_noise
 from fusion_core.audio.arrays import Signal
@@ -30,7 +31,6 @@ Tracker = Callable[[Floats, int, float, float], Floats]
 
 _TUNED_ON = ("F01", "F07", "M02", "M07", "M09")  # speakers of PTDB-TUG
 _SPEECH_RANGE = (60.0, 500.0)
-_NOISE_SEEDS = 3
 _FASTER = 24
 
 
@@ -98,20 +98,20 @@ def score(results: list[Floats]) -> tuple[float, float]:
     return measure, right.mean() if len(right) else np.nan
 
 
-def _conditions(clean: list[Case]) -> Iterator[tuple[str, list[Case]]]:
+def _conditions(clean: list[Case], seeds: int) -> Iterator[tuple[str, list[Case]]]:
     yield "clean", clean
     for snr in (10, 0):
-        seeded = enumerate(clean * _NOISE_SEEDS, 1000)
+        seeded = enumerate(clean * seeds, 1000)
         noisy = [replace(c, samples=with_noise(c.samples, c.rate, snr, seed)) for seed, c in seeded]
         yield f"{snr} dB", noisy
     band = scipy.signal.butter(4, (300, 3400), "band", fs=clean[0].rate, output="sos")
     yield "telephone", [replace(c, samples=scipy.signal.sosfilt(band, c.samples)) for c in clean]
 
 
-def on_speech(clean: list[Case], trackers: dict[str, Tracker]) -> None:
+def on_speech(clean: list[Case], trackers: dict[str, Tracker], seeds: int) -> None:
     """Print each tracker's score on all the sentences, and on those that ours was not tuned on."""
     scores, names = {name: [name] for name in trackers}, []
-    for condition, cases in _conditions(clean):
+    for condition, cases in _conditions(clean, seeds):
         names.append(condition)
         for name, tracker in trackers.items():
             results = [tracked(tracker, case) for case in cases]
@@ -120,6 +120,8 @@ def on_speech(clean: list[Case], trackers: dict[str, Tracker]) -> None:
                 scores[name].append(f"{score(results)[1]:.1f}")
     title = "Speech: the F-measure on all speakers (and on those that were not tuned on)"
     print_table(title, ["", names[0], "cents", *names[1:]], list(scores.values()))
+    if "ours" not in trackers:
+        return
     fast = [
         replace(c, rate=c.rate * _FASTER, times=c.times / _FASTER, pitch=c.pitch * _FASTER)
         for c in clean
@@ -157,9 +159,14 @@ def speed(long_seconds: float) -> None:
     rows = []
     for rate in (16000, 44100):
         samples = speech(30, rate)
-        tasks = (partial(each, samples, rate) for each in (fc.track_pitch, fc.track_formants))
-        rows.append([f"{rate} Hz", *(f"{30 / best_time(task, 3):.0f}×" for task in tasks)])
-    print_table("Times real time, on 30 s of speech", ["", "pitch", "formants"], rows)
+        for name, track in (("pitch", fc.track_pitch), ("formants", fc.track_formants)):
+            track(samples[:rate], rate)  # loads the kernels
+            clock, processor = time.perf_counter(), time.process_time()
+            track(samples, rate)
+            taken = time.perf_counter() - clock, time.process_time() - processor
+            rows.append([f"{name}, {rate} Hz", *(f"{30 / each:.0f}×" for each in taken)])
+    header = ["", "by the clock", "by the processor time of all cores"]
+    print_table("Times real time, on 30 s of speech", header, rows)
     rows = []
     for seconds in (60, long_seconds):
         samples = speech(seconds, 16000)
@@ -190,6 +197,7 @@ def main() -> None:
     parser.add_argument(
         "--row-times", nargs=2, type=float, metavar=("FIRST", "STEP"), help="in place of time_s"
     )
+    parser.add_argument("--seeds", type=int, default=3, help="noises for each sentence and level")
     parser.add_argument("--only", nargs="+", choices=TRACKERS, default=list(TRACKERS))
     parser.add_argument("--speed", type=float, metavar="SECONDS", help="time it instead, this long")
     arguments = parser.parse_args()
@@ -198,7 +206,8 @@ def main() -> None:
     if arguments.speed:
         speed(arguments.speed)
     elif arguments.folder:
-        on_speech(_read_cases(arguments.folder, arguments.rate, arguments.row_times), trackers)
+        cases = _read_cases(arguments.folder, arguments.rate, arguments.row_times)
+        on_speech(cases, trackers, arguments.seeds)
     else:
         on_made_sounds(trackers)
 

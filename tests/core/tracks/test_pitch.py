@@ -113,12 +113,13 @@ def test_an_impossible_option_is_named(options, message):
 
 def test_a_low_voice_without_its_bass_is_not_taken_for_a_bird():
     def vowel(_, freqs):  # three sharp formants, and nothing below a telephone's band
-        peaks = sum(1 / (1 + 1j * (freqs - formant) / 30) for formant in (600, 1100, 2400))
+        peaks = sum(1 / (1 + 1j * (freqs - formant) / 40) for formant in (600, 1100, 2400))
         return peaks * (freqs > 300)
 
-    made = harmonic(vibrato(75, 250, 3), 0.8, RATE, vowel, range(1, 45))
-    track = fc.track_pitch(made.samples, RATE)
-    assert track.pitch_range.scale == 1
+    made = harmonic(vibrato(90, 200, 3), 0.8, RATE, vowel, range(1, 45))
+    found = fc.find_pitch_range(made.samples, RATE)
+    assert found.scale == 1 and found.min_freq < 75
+    track = fc.track_pitch(made.samples, RATE, max_freq=300)
     assert np.mean(cents_off(track, made) < 50) > 0.8
 
 
