@@ -11,13 +11,14 @@ from fusion_core.text import printable
 
 __all__ = ["main"]
 
-_NEW_OBJECTS = 100_000  # between two garbage collections; Python's own number is some hundreds
+_NEW_OBJECTS = 500_000  # between two garbage collections; Python's own number is some hundreds
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. Returns 0, 1 for an error, 2 for wrong usage, or 130 if interrupted."""
     arguments = build_parser().parse_args(argv)
-    if argv is None:  # the process is ours
+    # Not in a caller's process, nor in a batch, where each figure leaves garbage to be collected.
+    if argv is None and arguments.command == "fuse":
         _collect_less_garbage()
     try:
         from fusion_core.cli import commands  # NumPy and numba would make --help slow
