@@ -132,7 +132,7 @@ class BandedSolver:
             if reach.time is not None or reach.freq is None:
                 plan["time_band"] = tables.add_band(in_time, frames)
                 plan["time_entries"] = self._reserve(time_vectors * rows)
-        step = max(frames, int(self.plans["width"].max())) * LANES
+        step = max(kernel.STRETCH, frames, int(self.plans["width"].max())) * LANES
         barycenter, roots = self._reserve(rows * frames), self._reserve(frames * LANES)
         self.target = Target(
             rows // LANES, frames, barycenter, roots, self._reserve(3 * step), step
@@ -162,13 +162,17 @@ class BandedSolver:
         layouts.to_blocks(power, self._blocks(offset, width), self.gain, _QUIETEST)
 
 
-def heap_bytes(problem: Problem) -> int:
-    """About how much memory a solver of this problem takes, if it stores every entry."""
+def heap_bytes(problem: Problem, *, stores_entries: bool = True) -> int:
+    """About how much memory a solver of this problem takes. Storing every entry takes the most."""
     rows, frames = padded(len(problem.freqs)), padded(len(problem.times))
     floats = rows * frames
-    for source, reach in zip(problem.inputs, problem.reaches, strict=True):
+    for index, (source, reach) in enumerate(zip(problem.inputs, problem.reaches, strict=True)):
         width = padded(len(source.times))
-        floats += 3 * len(source.freqs) * width + rows * frames
+        floats += 3 * len(source.freqs) * width
+        if not stores_entries and (runs := runs_of(problem, reach, *problem.bands(index))):
+            floats += runs.vectors * (rows if reach.freq is None else width)
+            continue
+        floats += rows * frames
         if reach.freq is not None:
             floats += count_moves(source.freqs, problem.freqs, reach.freq) * (width + _TABLE_FLOATS)
         if reach.time is not None or reach.freq is None:

@@ -29,10 +29,9 @@ from fusion_core.runtime.simd import (
 )
 from fusion_core.runtime.vector_math import inverse_sqrt, maximum
 from fusion_core.solver.records import FLOOR, STAYS, STORED, Edges, Floats, Indices, Target
-from fusion_core.solver.run_kernel import runs_in_frequency, runs_in_time
+from fusion_core.solver.run_kernel import STRETCH, runs_in_frequency, runs_in_time
 
 _AHEAD = 32 * LANES  # how far along an array is fetched early; the processor alone is too late
-_STRETCH = 64  # the frames that runs in frequency take at a time, to stay in the nearest cache
 
 
 @compiled
@@ -92,25 +91,31 @@ def _update_block(
             continue
         if plan.time_band != STAYS:
             _gather(heap, plan, edges, block, by_row, seeding)
-            _turn(heap, arriving, by_row, plan.width, True)
+            _turn(heap, arriving, by_row, plan.width, plan.width, True)
             for at in range(0, plan.width * LANES, LANES):
                 store(heap, leaving + at, splat(0))
             _move_in_time(heap, plan, edges, target, block, arriving, leaving, seeding)
-            _turn(heap, leaving, arriving, plan.width, False)
+            _turn(heap, leaving, arriving, plan.width, plan.width, False)
             _scatter(heap, plan, edges, block, by_row, arriving)
         elif plan.runs == STORED:
-            _turn(heap, roots, by_row, target.frames, False)
+            _turn(heap, roots, by_row, target.frames, target.frames, False)
             _move_in_frequency(heap, plan, edges, block, by_row, seeding)
-            _turn(heap, arriving, plan.received + block * plan.width * LANES, target.frames, True)
+            _turn(
+                heap,
+                arriving,
+                plan.received + block * plan.width * LANES,
+                target.frames,
+                target.frames,
+                True,
+            )
             _add(heap, goal, arriving, target.frames, weight)
         else:
-            for first in range(0, target.frames, _STRETCH):
-                count = min(_STRETCH, target.frames - first)
-                frames = first, first + count
-                _turn(heap, roots + first * LANES, by_row, count, False)
-                places = by_row, leaving
+            for first in range(0, target.frames, STRETCH):
+                count = min(STRETCH, target.frames - first)
+                frames, places = (first, first + count), (by_row, leaving)
+                _turn(heap, roots + first * LANES, by_row, count, STRETCH, False)
                 runs_in_frequency(heap, plan, edges, block, frames, places, run_decay, seeding)
-                _turn(heap, arriving, by_row, count, True)
+                _turn(heap, arriving, by_row, count, STRETCH, True)
                 _add(heap, goal + first * LANES, arriving, count, weight)
         finished = plan.finished + block
         own, stop = edges.starts[finished] * plan.width, edges.starts[finished + 1] * plan.width
@@ -297,13 +302,15 @@ def _rescale(heap: Floats, plan: np.record, first: int, size: int, sent: int) ->
         store(heap, sent + at, splat(0.0))
 
 
-@subroutine
-def _turn(heap: Floats, by_frame: int, by_row: int, frames: int, from_rows: bool) -> None:
-    """Copy one block from one layout to the other."""
+@inlined
+def _turn(
+    heap: Floats, by_frame: int, by_row: int, frames: int, step: int, from_rows: bool
+) -> None:
+    """Copy one block from one layout to the other. Its rows lie ``step`` apart."""
     for frame in range(0, frames, 8):
         for lane in range(0, LANES, 8):
-            in_frames, in_rows = by_frame + frame * LANES + lane, by_row + lane * frames + frame
+            in_frames, in_rows = by_frame + frame * LANES + lane, by_row + lane * step + frame
             if from_rows:
-                transpose8(heap, in_rows, frames, in_frames, LANES)
+                transpose8(heap, in_rows, step, in_frames, LANES)
             else:
-                transpose8(heap, in_frames, LANES, in_rows, frames)
+                transpose8(heap, in_frames, LANES, in_rows, step)

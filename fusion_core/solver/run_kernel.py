@@ -17,6 +17,8 @@ from fusion_core.runtime.vector_math import maximum, minimum, sqrt
 from fusion_core.solver.records import FLOOR, Edges, Floats, Target
 from fusion_core.solver.runs import SOURCES
 
+STRETCH = 64  # the frames that runs in frequency take at a time, to stay in the nearest cache
+
 # A run's largest U may be out of a target's reach. These keep the target's V finite even so, and
 # what the floor adds to it below the quietest power.
 _LEAST_U = 1e-36
@@ -43,7 +45,9 @@ def runs_in_time(
         runs = edges.runs[first : min(first + _RUNS_AT_A_TIME, stop)]
         _rescale_runs(heap, runs, state, scale, LANES, LANES, target.scratch, seeding)
         places = sent, target.roots, goal, target.scratch
-        state = _move_runs(heap, runs, own_decay, state, places, LANES, LANES, weight, True)
+        state = _move_runs(
+            heap, runs, own_decay, state, places, (LANES, LANES), LANES, weight, True
+        )
 
 
 @subroutine
@@ -59,18 +63,20 @@ def runs_in_frequency(
 ) -> None:
     """Update the moves in frequency into these frames of one block.
 
-    The barycenter's roots lie by row in the first ``scratch``, and are replaced by what the points
-    receive.
+    The barycenter's roots lie in the first ``scratch``, in rows of `STRETCH`, and are replaced by
+    what the points receive.
     """
     width, count = plan.width, frames[1] - frames[0]
     first, stop = edges.starts[plan.runs + block], edges.starts[plan.runs + block + 1]
     vectors_before = SOURCES * (first - edges.starts[plan.runs]) + block * LANES
     state = plan.freq_entries + vectors_before * width
     state += (SOURCES * (stop - first) + LANES) * frames[0]
-    runs, row_0 = edges.runs[first:stop], scratch[0] - block * LANES * count
+    runs, row_0 = edges.runs[first:stop], scratch[0] - block * LANES * STRETCH
     _rescale_runs(heap, runs, state, plan.scale + frames[0], width, count, scratch[1], seeding)
     places = plan.sent + frames[0], row_0, row_0, scratch[1]
-    _move_runs(heap, runs, decay[plan.run_decay :], state, places, width, count, 1, False)
+    _move_runs(
+        heap, runs, decay[plan.run_decay :], state, places, (width, STRETCH), count, 1, False
+    )
 
 
 @inlined
@@ -119,7 +125,7 @@ def _move_runs(
     decay: Floats,
     state: int,
     places: tuple[int, int, int, int],
-    step: int,
+    steps: tuple[int, int],
     count: int,
     weight: float,
     adds: bool,
@@ -127,10 +133,10 @@ def _move_runs(
     """Rescale the runs' V, and take both marginals. Returns where the next state lies.
 
     ``places`` are those of what is sent, the roots, what is received, and the runs' factors. A
-    point has ``count`` lanes, and sources lie ``step`` apart. What a target receives is written,
-    or if ``adds`` is added, times ``weight``.
+    point has ``count`` lanes, and ``steps`` lie between sources and between targets. What a target
+    receives is written, or if ``adds`` is added, times ``weight``.
     """
-    sent, roots, received, factors = places
+    (sent, roots, received, factors), (step, target_step) = places, steps
     # This loop is busy with arithmetic, so it has time to fetch the state that comes after its own.
     ahead = state + (SOURCES * len(runs) + runs[-1].stop - runs[0].first) * count
     for run in runs:
@@ -140,7 +146,7 @@ def _move_runs(
             own, factor = state, factors
             state, factors = state + SOURCES * REGISTER_LANES, factors + REGISTER_LANES
             sum0 = sum1 = sum2 = sum3 = sum4 = splat(0)
-            at, costs = first * count + lane, first * SOURCES
+            at, costs = first * target_step + lane, first * SOURCES
             while costs != stop * SOURCES:
                 v = load(heap, state) * load(heap, roots + at) * load(heap, factor) + FLOOR
                 v = minimum(v, _LARGEST_V)
@@ -161,7 +167,7 @@ def _move_runs(
                 store(heap, received + at, total)
                 for line in range(0, 2 * REGISTER_LANES, LANES):
                     prefetch(heap, ahead + line)
-                at, costs = at + count, costs + SOURCES
+                at, costs = at + target_step, costs + SOURCES
                 state, ahead = state + REGISTER_LANES, ahead + 2 * REGISTER_LANES
             u0, u1, u2, u3, u4 = _load_five(heap, own)
             store(heap, at0 + lane, load(heap, at0 + lane) + u0 * sum0)

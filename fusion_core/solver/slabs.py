@@ -22,19 +22,30 @@ SMALLER_TILES = (
 )
 _REPORT_EVERY = 128  # iterations
 _SLAB_BYTES = 64e6
+_RUNS_SAVE = 3  # the most by which runs divide the size of a heap
 
 
-def slabs_of(problem: Problem, rows: slice) -> list[tuple[slice, slice]]:
+def slabs_of(
+    problem: Problem, rows: slice, *, stores_entries: bool = True
+) -> list[tuple[slice, slice]]:
     """Cut ``rows`` into bands of frequencies that fit in memory: each core, and with margins."""
     reach = farthest(problem.reaches)[0]
     n_reaches = margin_in_reaches(problem.eta, problem.iterations)
-    size = heap_bytes(problem)
+    size = _size(problem, stores_entries)
     wanted = 1 if size <= _SLAB_BYTES else math.ceil(1.15 * size / _SLAB_BYTES)
     width = problem.freqs[rows.stop - 1] - problem.freqs[rows.start]
     worthwhile = int(width / (2 * n_reaches * reach)) if reach else wanted
     pieces = split(range(rows.start, rows.stop), min(wanted, worthwhile))
     cores = [slice(piece.start, piece.stop) for piece in pieces]
     return [(core, with_margin(problem.freqs, core, reach, n_reaches)) for core in cores]
+
+
+def _size(problem: Problem, stores_entries: bool) -> int:
+    """The heap's bytes. Finding the runs is work, so it is done only where it may spare a cut."""
+    most = heap_bytes(problem)
+    if stores_entries or not _SLAB_BYTES < most < _RUNS_SAVE * _SLAB_BYTES:
+        return most
+    return heap_bytes(problem, stores_entries=False)
 
 
 def check_tile_memory(n_bytes: float) -> None:
@@ -53,9 +64,9 @@ def solve(
     """The barycenter on these rows and frames of a padded problem, and their objective."""
     power = np.empty((frames.stop - frames.start, rows.stop - rows.start), np.float32).T
     history = np.zeros(problem.iterations) if with_objective else None
-    for core, padded in slabs_of(problem, rows):
+    for core, padded in slabs_of(problem, rows, stores_entries=with_objective):
         part, own_rows = problem.part(padded, slice(None)), within(core, padded)
-        size = heap_bytes(part)
+        size = _size(part, with_objective)
         check_tile_memory(size)
         with (
             room_for(size, SMALLER_TILES),
