@@ -12,7 +12,7 @@ from fusion_core.runtime.limits import variable_name
 from tests.sounds import busy, wav
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 @pytest.mark.parametrize(
@@ -39,9 +39,20 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
 
 
+def links(page):
+    """The file and the heading of each link that stays in the project."""
+    found = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text("utf-8"))
+    return [((page.parent / name).resolve() if name else page, anchor) for name, anchor in found]
+
+
 def test_links_between_pages_lead_somewhere():
     for page in PAGES:
-        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
-            target = page.parent / name if name else page
-            assert target.exists(), f"{page.name} links to {name}"
-            assert not anchor or anchor in anchors(target), f"{page.name} links to #{anchor}"
+        for target, anchor in links(page):
+            assert target.exists(), f"{page} links to {target}"
+            assert not anchor or anchor in anchors(target), f"{page} links to #{anchor}"
+
+
+def test_every_page_is_in_a_table_of_contents():
+    contents = ROOT / "README.md", ROOT / "docs/development/README.md"
+    listed = {target for page in contents for target, _ in links(page)}
+    assert [page for page in PAGES[1:] if page.resolve() not in listed] == []

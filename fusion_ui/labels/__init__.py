@@ -1,4 +1,4 @@
-"""Measuring and labelling selections: an add-on of the viewer. docs/label-editor.md explains it."""
+"""Measuring and labelling selections, as an add-on. See docs/development/label-editor.md."""
 
 from pathlib import Path
 from typing import Any

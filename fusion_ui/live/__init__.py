@@ -1,1 +1,1 @@
-"""The microphone's picture while it records. docs/routes.md has the protocol."""
+"""The microphone's picture while it records. docs/development/routes.md has the protocol."""

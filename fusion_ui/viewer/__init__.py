@@ -1,4 +1,4 @@
-"""The viewer: a Streamlit component around Plotly heatmaps. docs/viewer.md has its protocol.
+"""The viewer: a Streamlit component around Plotly heatmaps. See docs/development/viewer.md.
 
 A page calls `prepare`, makes a scene for ``state.view``, and calls `show`.
 """

@@ -47,7 +47,7 @@ class Scene:
 
 @dataclass(frozen=True, eq=False)
 class Addon:
-    """A script that extends the viewer in the browser. docs/viewer.md has its interface.
+    """A script that extends the viewer in the browser. See docs/development/viewer.md.
 
     Attributes:
         script: An ES module. Its whole folder is served.

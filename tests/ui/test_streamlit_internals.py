@@ -1,4 +1,4 @@
-"""What the app needs of Streamlit's insides. docs/development.md names the other tests of that."""
+"""What the app needs of Streamlit's insides. docs/development/streamlit.md names more tests."""
 
 import re
 from pathlib import Path
@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 ROOT = Path(__file__).parents[2]
 INTERNALS = ROOT / "fusion_ui/streamlit_internals"
-MANUAL = (ROOT / "docs/development.md").read_text("utf-8")
+MANUAL = (ROOT / "docs/development/streamlit.md").read_text("utf-8")
 MARKUP = r"""data-testid=["']?(\w+)|\b(data-(?:test|react)-[\w-]+|data-stale)"""
 
 

@@ -127,7 +127,7 @@ export interface Projection {
   time(x: number): number;
 }
 
-/** What docs/viewer.md says that an add-on gets. */
+/** What docs/development/viewer.md says that an add-on gets. */
 export interface Viewer {
   root: HTMLElement;
   slots: Record<"selection" | "measures" | "selectionMenu" | "below" | "menu", HTMLElement>;

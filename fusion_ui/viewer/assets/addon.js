@@ -1,4 +1,4 @@
-// Loads a page's add-on, and gives it the interface that docs/viewer.md describes.
+// Loads a page's add-on, and gives it the interface that docs/development/viewer.md describes.
 
 export class Addon {
   listeners = { selection: [], label: [] };
