@@ -12,10 +12,10 @@ Grid = Literal["linear", "mel", "log"]
 
 GRIDS: tuple[Grid, ...] = ("linear", "mel", "log")
 METHODS: dict[Method, str] = {
-    "guided": "Starts from the inputs' geometric mean: cleaner and faster. Our extension.",
-    "sharp": "Sharpens the long window first: the thinnest lines. Our extension.",
-    "paper": "Exactly the published algorithm, from a flat start.",
-    "adaptive": "Sharpens each place with the window that suits it: the truest. Our extension.",
+    "guided": "Starts from what the windows agree on, so it is cleaner than the paper's method.",
+    "sharp": "Sharpens the long window first, and draws the thinnest lines.",
+    "paper": "Follows the published algorithm exactly. The other three are our extensions.",
+    "adaptive": "Sharpens each place with the window that suits it. It is usually the truest.",
 }
 """Each method's name, and what it does in a line."""
 DEFAULT_ITERATIONS: dict[Method, int] = {"guided": 30, "sharp": 30, "paper": 100, "adaptive": 10}

@@ -114,12 +114,12 @@ def eta_control(choices: Choices) -> None:
         "eta",
         options=sorted({*ETAS, choices["eta"]}),
         format_func=number_text,
-        help="How dearly the fusion pays for losing or making energy instead of moving it.",
+        help="How freely energy moves: the price that the fusion pays for losing or making it.",
     )
     if choices["method"] == "adaptive":
-        st.caption("Small leaves a halo around each line. Large gathers it onto the line.")
+        st.caption("A small η leaves a halo around each line. A large η removes it.")
     else:
-        st.caption("Small holds energy in place, and is grainy. Large lets it move, and is smooth.")
+        st.caption("A small η gives a grainy picture, and a large η a smooth one.")
 
 
 def _soften_noise(choices: Choices) -> None:

@@ -54,7 +54,7 @@ def _top(visitor: Visitor) -> None:
         "lock_colours",
         choices["top"] is not None,
         lock,
-        help="Keeps the colour scale as it is, across zooms and files, so that levels compare.",
+        help="Keeps the colour scale as it is, so that you can compare zooms and files.",
     )
     choice(
         st.number_input,
@@ -67,5 +67,5 @@ def _top(visitor: Visitor) -> None:
         placeholder="the loudest in view",
         format="%g",
         step=5.0,
-        help="The level of the brightest colour. A full-scale sine is 0 dB. To give one locks it.",
+        help="Type a level to lock the brightest colour to it. A full-scale sine is 0 dB.",
     )

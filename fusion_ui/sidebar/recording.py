@@ -50,7 +50,7 @@ def _time_expansion(visitor: Visitor) -> None:
         format="%g",
         step=1.0,
         help="How many times a bat detector has slowed the sound, often 10. "
-        "Times and frequencies are then those of life.",
+        "The app then shows the true times and frequencies.",
     )
     others = [each for each in visitor.own_sounds if each.time_expansion != sound.time_expansion]
     if others and sound.time_expansion:

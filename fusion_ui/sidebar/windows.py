@@ -35,7 +35,7 @@ def window_controls(choices: Choices) -> None:
             format="%g",
             step=1.0,
         )
-    st.caption("Long is sharp in frequency, short in time.")
+    st.caption("A long window is sharp in frequency, and a short one in time.")
     with st.container(horizontal=True):
         st.button(
             "Add a window",

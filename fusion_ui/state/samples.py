@@ -44,7 +44,7 @@ class Sample:
 SAMPLES = {
     "drums": Sample(
         "Drums over a chord",
-        "The long window parts the notes, the short one the hits. The fused picture does both.",
+        "The long window shows the notes, and the short one the hits. The fusion shows both.",
         Settings(max_freq=1200),
         40.0,
     ),

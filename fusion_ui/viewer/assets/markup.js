@@ -12,7 +12,7 @@ export const MARKUP = `
       <select aria-label="Speed" title="Slower at the same pitch, or slower or faster as on tape"></select>
     </span>
     <span class="sf-group sf-joined sf-spare" role="group" aria-label="What dragging does">
-      <button data-do="select" class="sf-whole" title="Dragging selects a box. A level drag, or one on the waveform, selects a span">Select</button>
+      <button data-do="select" class="sf-whole" title="Dragging selects a box. Drag sideways only, or on the waveform, to select a span of time">Select</button>
       <button data-do="zoom" title="Dragging zooms into a box">Zoom</button>
       <button data-do="pan" title="Dragging moves the view (arrow keys)">Pan</button>
     </span>
