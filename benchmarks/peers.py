@@ -72,8 +72,15 @@ def pyin_pitch(samples: Floats, rate: int, low: float, high: float) -> Floats:
 
     length = 4 * round(rate / low)
     hop = max(length // 7, 1)
+    fastest = 35.92 * low / 60  # its default in octaves a second, scaled with the frames
     freqs, _, _ = librosa.pyin(
-        samples, fmin=low, fmax=high, sr=rate, frame_length=length, hop_length=hop
+        samples,
+        fmin=low,
+        fmax=high,
+        sr=rate,
+        frame_length=length,
+        hop_length=hop,
+        max_transition_rate=fastest,
     )
     return np.array([np.arange(len(freqs)) * hop / rate, freqs])
 
