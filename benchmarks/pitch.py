@@ -171,8 +171,8 @@ def speed(long_seconds: float) -> None:
     for seconds in (60, long_seconds):
         samples = speech(seconds, 16000)
         tracemalloc.start()
-        track = fc.track_pitch(samples, 16000)
-        peak, returned = tracemalloc.get_traced_memory()[1], 3 * track.times.nbytes
+        pitch = fc.track_pitch(samples, 16000)
+        peak, returned = tracemalloc.get_traced_memory()[1], 3 * pitch.times.nbytes
         tracemalloc.stop()
         rows.append([f"{seconds:g}", f"{returned / 1e6:.1f}", f"{peak / 1e6:.0f}"])
     print_table("The pitch's memory", ["seconds", "returned (MB)", "peak (MB)"], rows)

@@ -16,7 +16,8 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/library.md", "docs/label-files.md", "docs/measuring.md"]
+    "page",
+    ["README.md", "docs/library.md", "docs/label-files.md", "docs/measuring.md", "docs/pitch.md"],
 )
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

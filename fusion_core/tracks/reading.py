@@ -63,7 +63,7 @@ def read_pitch(picture: Power, found: PitchRange) -> tuple[Axis, Axis]:
     return np.where(np.abs(inside / freqs - 1) < _LEEWAY, inside, np.nan), confidence
 
 
-def _voicing(matched: Match, floor: Power, level: float) -> Power:
+def _voicing(matched: Match, floor: Power, level: float) -> Axis:
     """Each frame's log-odds of having a pitch. Levels are in bels."""
     purity = np.maximum(matched.low_purity, matched.purity)
     odds = _PRIOR + _PURITY * np.clip(purity, 0, 1)
@@ -78,7 +78,7 @@ def _voicing(matched: Match, floor: Power, level: float) -> Power:
     return odds
 
 
-def _gains(odds: Power, matched: Match) -> Power:
+def _gains(odds: Axis, matched: Match) -> Axis:
     """``[frame, candidate]``: what the path gains by taking a candidate instead of no pitch."""
     clearance = np.clip(np.log10(matched.power / matched.noise + 1e-9), 0, _CLEAREST)[:, None]
     odds = odds + _FAMILIAR * (1 - clearance / 2) * _familiar(odds, matched.scores)
@@ -86,7 +86,7 @@ def _gains(odds: Power, matched: Match) -> Power:
     return np.minimum(odds, _SUREST) - mismatch
 
 
-def _familiar(odds: Power, scores: Power) -> Power:
+def _familiar(odds: Axis, scores: Power) -> Axis:
     """``[frame, candidate]``, from 0 to 1: a faint line counts more near a pitch that is sure."""
     sure = np.flatnonzero(ndimage.minimum_filter1d(odds.max(axis=1), _SURE_FRAMES) > _SURE)
     marks = np.zeros_like(odds)
