@@ -32,10 +32,10 @@ _SCENES_A_STEP = 3
 _CROP = 56  # cells
 _LEARNING_RATE = 0.01
 _DECAY = 3e-4  # of the scores, since a share that has vanished learns no more
-_SLACK = 0.05  # the share of a spectrum that may be missing by chance
+_SLACK = 0.05  # the share of a tone that may be missing by chance
 # For each of the `distances`: its weight, and the value below which a gain counts for little.
 _WEIGHTS = torch.tensor([1, 0.4, 0.4])
-_NEAR_ENOUGH = torch.tensor([0.002, 0.002, 0.0002])
+_NEAR_ENOUGH = torch.tensor([0.002, 0.002, 0.0003])
 
 
 @dataclass(frozen=True)
@@ -150,13 +150,15 @@ def distances(shares: Tensor, scene: Example) -> Tensor:
     # A part that is all but silent must not count as a whole scene does.
     plain = errors.mean() / (0.3 + 0.7 * ideal.mean())
     look = (errors * faintness).mean() / ((ideal * faintness).mean() + 0.05)
-    # A faint tone hardly shows in a distance. It is erased as far as the mean spectrum falls below
-    # both the ideal one and the mix's own.
-    spectrum = torch.minimum(scene.ideal.mean(0), scene.mix.mean(0))
-    erased = (
-        torch.relu(1 - drawn.mean(0) / (spectrum + 1e-9) - _SLACK) ** 2 * (spectrum > 0.01)
-    ).mean()
-    return torch.stack([plain, look, erased])
+    return torch.stack([plain, look, _erasure(drawn, scene)])
+
+
+def _erasure(drawn: Tensor, scene: Example) -> Tensor:
+    """How far tones sink below their level in the mix. Faint ones hardly move a distance."""
+    ideal = scene.ideal.mean(0)
+    is_tone = (ideal > 2 * _smooth(ideal[None], 0, scene.cell[1])[0]) & (ideal > 0.01)
+    kept = drawn.mean(0) / (torch.minimum(ideal, scene.mix.mean(0)) + 1e-9)
+    return (torch.relu(1 - _SLACK - kept) ** 2 * is_tone).mean()
 
 
 def _errors(ours: Tensor, ideal: Tensor) -> Tensor:
