@@ -12,6 +12,7 @@ import { Take } from "./take.js";
 
 const QUIETEST_DB = -60;
 const METER_MS = 100;
+const WATCH_MS = 100;
 const UNPLUGGED = "The microphone was disconnected. What it had heard is kept.";
 const TOO_LONG = "The recording reached the largest size that the server takes, so it was stopped and kept.";
 
@@ -47,6 +48,8 @@ export class Live {
     microphone.onSound = (samples) => this.#hear(samples);
     microphone.onUnplugged = () => this.#end(true, UNPLUGGED);
     window.addEventListener("pagehide", () => this.#end(true), { signal });
+    // If the page was left while the browser asked for permission, there is nothing to keep.
+    this.watch = setInterval(() => this.dialog.isConnected || this.#end(this.dialog.open), WATCH_MS);
     this.#listen();
     if (parent.isConnected) this.dialog.showModal();
     this.#choose();
@@ -89,7 +92,6 @@ export class Live {
   #hear(samples) {
     this.take.add(samples);
     for (const sample of samples) this.#peak = Math.max(this.#peak, Math.abs(sample));
-    if (!this.dialog.isConnected) return this.#end(true);
     if (this.take.nBytes > 0.99 * this.mostBytes) return this.#end(true, TOO_LONG);
     if (document.hidden) this.link.rest();
     else this.link.advance();
@@ -144,6 +146,7 @@ export class Live {
     this.microphone.release();
     this.link.close();
     this.sizes.disconnect();
+    clearInterval(this.watch);
     this.fullScreen.set(false);
     this.dialog.remove();
     this.onEnd(keeps && this.take.nSamples ? this.take.wav() : null, problem);
