@@ -43,8 +43,8 @@ def scored_pictures(parts: tuple[Part, ...], soften_noise: bool = False) -> tupl
 def show(lesson: Lesson) -> None:
     """Draw the step."""
     st.write(
-        "Build a sound from parts. Since you know them, you know its **ideal** picture, and every "
-        "other gets a **distance** from that: 0 if it is the same, and the larger the less true."
+        "Build a sound from parts, so that its **ideal** picture is known. The number above each "
+        "other picture is its **distance** from the ideal. Smaller is truer, and 0 is perfect."
     )
     lesson.task(
         "add noise. Which picture's distance grows most, and what does it draw that is not there? "

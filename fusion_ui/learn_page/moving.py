@@ -41,9 +41,10 @@ def show(lesson: Lesson) -> None:
     st.write(
         "The long window's cells are wide and flat, the short one's tall and thin. Fusion **moves "
         "their energy** onto a grid that is fine both ways, until the two agree on one picture, "
-        "their *barycenter*. The box in it shows where a cell's energy may go, and the bars where "
-        "it went. This is the paper's method, which keeps the short window's **beads**. Step 1's "
-        "fusion has none, since our adaptive method starts from the long window's sharpened lines."
+        "their *barycenter*. The green box on it shows where the marked cell's energy may go, and "
+        "the bars show where it went. This is the paper's method, which keeps the short window's "
+        "**beads**. Step 1's fusion has none, since our adaptive method starts from the long "
+        "window's sharpened lines."
     )
     lesson.task(
         "the marked cell lies across the pause. Where does its energy go? Then **click** a bright "

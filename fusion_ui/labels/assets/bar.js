@@ -95,7 +95,7 @@ export class Bar {
     if (active?.id !== this.#active?.id || active?.label !== this.#active?.label) this.text.value = active?.label ?? "";
     if (selection) {
       const tiers = doc.tiers.filter((tier) => tier.id === active?.tier || suits(tier, selection));
-      const options = [...tiers.map((tier) => [`${doc.tiers.indexOf(tier) + 1} ${tier.name}`, `${tier.id}`]), ["No tier", ""]];
+      const options = [...tiers.map((tier) => [`${doc.tiers.indexOf(tier) + 1}: ${tier.name}`, `${tier.id}`]), ["No tier", ""]];
       const isNew = JSON.stringify(options) !== this.#offered;
       if (isNew) this.tier.replaceChildren(...options.map(([name, id]) => new Option(name, id)));
       if (isNew || !active || active !== this.#active) this.tier.value = (active ? active.tier : editor.tierFor(selection)) ?? "";
