@@ -1,12 +1,17 @@
-"""The interface as text. `python -m tests.released > tests/released.json` records a release."""
+"""The interface as text. `python -m tests.released COMMIT` adds this release to released.json."""
 
 import inspect
 import json
+import sys
 from dataclasses import fields, is_dataclass
+from pathlib import Path
 
 import fusion_core as fc
 from fusion_core.cli.arguments import build_parser
 from fusion_core.options import OPTIONS
+
+FILE = Path(__file__).with_name("released.json")
+RELEASES = json.loads(FILE.read_text("utf-8"))
 
 
 def arguments(function):
@@ -56,4 +61,5 @@ def flags():
 
 if __name__ == "__main__":
     names = {name: describe(value) for name, value in public_names().items()}
-    print(json.dumps({"names": names, "flags": flags(), "options": list(OPTIONS)}, indent=1))
+    interface = {"names": names, "flags": flags(), "options": list(OPTIONS)}
+    FILE.write_text(json.dumps(RELEASES | {sys.argv[1]: interface}, indent=1) + "\n", "utf-8")

@@ -1,17 +1,16 @@
 """What a program written against a release uses is still there."""
 
-import json
 import pickle
 from importlib import import_module
-from pathlib import Path
 
 import pytest
 
 import fusion_core as fc
 from fusion_core.options import OPTIONS
 from tests import released
+from tests.released import RELEASES
 
-RELEASED = json.loads(Path(__file__).with_name("released.json").read_text("utf-8"))
+NAMES = [(release, name) for release, each in RELEASES.items() for name in each["names"]]
 
 
 def assert_accepts(old, new):
@@ -28,9 +27,9 @@ def assert_accepts(old, new):
     ] == []
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_a_released_name_keeps_its_module_and_arguments(name):
-    old, value = RELEASED["names"][name], released.public_names()[name]
+@pytest.mark.parametrize(("release", "name"), NAMES)
+def test_a_released_name_keeps_its_module_and_arguments(release, name):
+    old, value = RELEASES[release]["names"][name], released.public_names()[name]
     new = released.describe(value)
     if "module" in old:
         assert getattr(import_module(old["module"]), name.rpartition(".")[2]) is value
@@ -41,15 +40,17 @@ def test_a_released_name_keeps_its_module_and_arguments(name):
         assert_accepts(arguments, new["methods"][method])
 
 
-def test_released_flags_keep_their_defaults():
-    for command, flags in RELEASED["flags"].items():
+@pytest.mark.parametrize("release", RELEASES)
+def test_released_flags_keep_their_defaults(release):
+    for command, flags in RELEASES[release]["flags"].items():
         assert flags.items() <= released.flags()[command].items()
 
 
-def test_released_link_parameters_remain():
+@pytest.mark.parametrize("release", RELEASES)
+def test_released_link_parameters_remain(release):
     from fusion_ui.state.samples import SAMPLES
 
-    assert set(RELEASED["options"]) <= set(OPTIONS)
+    assert set(RELEASES[release]["options"]) <= set(OPTIONS)
     assert {"drums", "beats", "bass", "speech", "trill", "bats"} <= set(SAMPLES)
 
 
