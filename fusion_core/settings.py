@@ -15,7 +15,10 @@ METHODS: dict[Method, str] = {
     "guided": "Starts from what the windows agree on, so it is cleaner than the paper's method.",
     "sharp": "Sharpens the long window first, and draws the thinnest lines.",
     "paper": "Follows the published algorithm exactly. The other three are our extensions.",
-    "adaptive": "Sharpens each place with the window that suits it. It is usually the truest.",
+    "adaptive": (
+        "Sharpens each place with the window that suits it, and then moves energy to restore the "
+        "loudness. It is usually the truest."
+    ),
 }
 """Each method's name, and what it does in a line."""
 DEFAULT_ITERATIONS: dict[Method, int] = {"guided": 30, "sharp": 30, "paper": 100, "adaptive": 10}
