@@ -15,7 +15,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --only-binary :all: --no-compile
 # Python keeps the bytecode of the modules in use, which is far less work than pip's compiling all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install test lint reference
+.PHONY: run install test test-all lint reference
 
 run: $(APP)
 	$(BIN)/specfuse app $(ARGS)
@@ -23,10 +23,11 @@ run: $(APP)
 install: $(DEV) $(JS)
 
 # Files are handed out in order, so the slow browser tests come first and short ones fill the end.
-test: $(DEV)
+test: SELECTION := -m "not long"
+test test-all: $(DEV)
 	$(NPM) test
 	$(BIN)/specfuse compile
-	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(SELECTION) $(ARGS)
 
 lint: $(DEV) $(JS)
 	$(BIN)/ruff check .

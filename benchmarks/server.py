@@ -82,8 +82,8 @@ def running_app(
 
 
 def find_chromium() -> str | None:
-    """The browser on PATH."""
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    """The browser on PATH. Chromium's headless shell takes less of the processor than the whole."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
     return next(filter(None, map(shutil.which, names)), None)
 
 

@@ -46,6 +46,7 @@ def slide(page, label, key, times):
 @pytest.mark.parametrize(
     ("path", "title"), [("learn?step=5", "Fused onto mel"), ("compare", "Adaptive")]
 )
+@pytest.mark.long
 def test_a_deep_link_works_on_a_cold_server(page, path, title):
     with running_app() as cold:
         visit(page, cold.url + path)
@@ -117,6 +118,7 @@ def test_the_lesson_from_first_step_to_the_main_page(page, app):
     expect(page.get_by_role("radio", name="Adaptive")).to_be_checked()
 
 
+@pytest.mark.long
 def test_the_recording_settings_and_zoom_follow_to_compare_and_back(page, app):
     open_with(page, app, tone(1500, 2))
     change(page, page.get_by_role("radio", name="Paper").click)
@@ -142,6 +144,7 @@ def test_the_recording_settings_and_zoom_follow_to_compare_and_back(page, app):
     assert loudest_hertz(page) == pytest.approx(1500, abs=8)
 
 
+@pytest.mark.long
 def test_an_experiment_shows_an_example_and_then_only_its_own_results(page, app):
     visit(page, app.url + "compare")
     page.get_by_role("tab", name="The paper's experiments").click()

@@ -30,6 +30,7 @@ from tests.ui.server.serving import request
 ROOT = Path(__file__).parents[2]
 
 
+@pytest.mark.long
 def test_visitors_get_their_own_pictures_from_a_server_that_stays_on_loopback(app):
     visits, strain = load.run_round(app, [load.student(number, 8000) for number in range(4)])
     assert (strain.errors, [each.wrong_pictures for each in visits]) == (0, [0] * 4)
@@ -42,6 +43,7 @@ def test_visitors_get_their_own_pictures_from_a_server_that_stays_on_loopback(ap
     }
 
 
+@pytest.mark.long
 def test_nobody_reaches_another_visitor_of_the_same_process(new_page, app):
     pages = [new_page(), new_page()]
     for page, hertz in zip(pages, [700, 1100], strict=True):

@@ -48,6 +48,7 @@ def drop_files(page, signals, folder):
         browser.send("Input.dispatchDragEvent", {"type": kind, "x": 800, "y": 400, "data": data})
 
 
+@pytest.mark.long
 def test_an_upload_outlasts_a_dropped_connection_and_its_expiry_is_reported(page):
     page.add_init_script(NOTE_SOCKETS)
     with running_app(
@@ -71,6 +72,7 @@ def test_an_upload_outlasts_a_dropped_connection_and_its_expiry_is_reported(page
         expect(page.locator(".sf-title b").nth(1)).to_have_text("31 ms window")
 
 
+@pytest.mark.long
 def test_a_connection_that_drops_during_a_run_resets_no_control(page, app):
     page.add_init_script(NOTE_SOCKETS)
     visit(page, app.url + "?sample=beats&eta=5&method=guided")
@@ -81,6 +83,7 @@ def test_a_connection_that_drops_during_a_run_resets_no_control(page, app):
     expect(page.get_by_role("radio", name="Linear")).to_be_checked()
 
 
+@pytest.mark.long
 def test_clicks_that_come_before_the_servers_answer_mix_up_no_files(page, app, tmp_path):
     held = None
 

@@ -46,6 +46,7 @@ def two_calls():
     return sum(tone(hertz) * (start <= TIMES) * (end > TIMES) for start, end, hertz in CALLS)
 
 
+@pytest.mark.long
 def test_a_stops_voice_onset_time_is_measured_labelled_kept_and_saved(page, app):
     page.add_init_script(NOTE_SOCKETS)
     actions.open_with(page, app, stop_and_vowel(), name="pa.wav")
@@ -108,6 +109,7 @@ def test_a_stops_voice_onset_time_is_measured_labelled_kept_and_saved(page, app)
     expect(page.locator(".sf-label-rows")).to_contain_text("point")
 
 
+@pytest.mark.long
 def test_two_boxed_calls_are_saved_as_a_raven_table_with_the_commands_numbers(
     page, app, tmp_path, monkeypatch
 ):

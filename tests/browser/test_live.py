@@ -40,6 +40,9 @@ def test_a_tone_is_seen_live_and_kept_through_a_lost_connection(page, app):
         if is_back:
             page.context.set_offline(False)
             expect(live.get_by_role("status")).not_to_contain_text("The connection is lost")
+            # Streamlit comes back in its own time, and a socket that opens later would stay open.
+            expect(page.locator("[data-test-connection-state=CONNECTED]")).to_be_attached()
+            settle(page)
     expect(page.get_by_text("Connection error")).to_be_attached()  # Streamlit's own dialog
     minutes, seconds = map(int, live.locator("time").inner_text().split(":"))
     live.get_by_role("button", name="Stop recording").click()
@@ -58,6 +61,7 @@ def test_a_tone_is_seen_live_and_kept_through_a_lost_connection(page, app):
     expect(page.get_by_role("button", name="Save the recording")).to_be_hidden()
 
 
+@pytest.mark.long
 def test_in_the_lesson_faults_have_remedies_and_leaving_releases_the_microphone(page, app):
     page.add_init_script(STEERED_MICROPHONE)
     visit(page, app.url)

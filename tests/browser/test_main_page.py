@@ -89,6 +89,7 @@ def test_bad_files_and_settings_are_messages_and_lose_nothing(page, app):
     expect(page.get_by_text("“To (Hz)” (250 Hz) is not above “From (Hz)”")).to_be_visible()
 
 
+@pytest.mark.long
 def test_the_address_and_the_shared_link_open_the_same_view(new_page, app):
     teacher, student = new_page(), new_page()
     visit(teacher, app.url + "?sample=trill")
@@ -107,6 +108,7 @@ def test_the_address_and_the_shared_link_open_the_same_view(new_page, app):
     assert titles(student)[0] == "200 ms window"
 
 
+@pytest.mark.long
 def test_back_retraces_the_choices_and_keeps_the_channel(page, app):
     visit(page, app.url + "?sample=bass")
     pick(page, "Sound", "Bird-like trill (synthetic)")
@@ -125,6 +127,7 @@ def test_back_retraces_the_choices_and_keeps_the_channel(page, app):
     assert (titles(page)[0], loudest_hertz(page)) == ("100 ms window", pytest.approx(900, abs=15))
 
 
+@pytest.mark.long
 def test_the_microphone_and_a_locked_colour_scale(page, app):
     visit(page, app.url)
     unfold(page, "Display")

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -11,6 +12,7 @@ from tests.browser.actions import change, fused_trace, open_with, tool, type_in,
 from tests.sounds import busy
 
 
+@pytest.mark.long
 def test_eta_and_zoom_rerun_only_the_pictures(page, app):
     elements = []
 

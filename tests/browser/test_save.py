@@ -80,6 +80,7 @@ def test_each_download_holds_the_view(page, app, tmp_path):
     expect(page.get_by_role("dialog")).to_have_count(0)
 
 
+@pytest.mark.long
 def test_a_samples_command_draws_its_download(page, app, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     visit(page, app.url + "?sample=speech&method=adaptive&start=1.89&end=1.99")

@@ -96,13 +96,14 @@ def test_a_bar_of_music_is_selected_looped_and_saved(page, app):
     assert ranges(page)[0] == [1, 2, 600, 1000]
 
     type_selection(page, end=9)
-    expect(page.locator(".sf-problem")).to_have_text("Give a time from 0 to 4 s.")
+    expect(page.locator(".sf-selection .sf-problem")).to_have_text("Give a time from 0 to 4 s.")
     left, top = spot(page, 0.5, 0.8)
     stroke(page, (left, top), (left + 6, top + 100))
     start, end, low, high = selection(page)
     assert (0.01 < end - start < 0.03, low < high < 950) == (True, True)
 
 
+@pytest.mark.long
 def test_play_does_what_its_tooltip_says(page, app):
     def playhead_past(seconds):
         page.wait_for_function(
@@ -151,6 +152,7 @@ def test_play_does_what_its_tooltip_says(page, app):
     assert ranges(page)[0][:2] == [start, end]
 
 
+@pytest.mark.long
 def test_the_keyboard_alone_and_ultrasound_slowed_down(page, app):
     def press(*keys):
         for key in keys:

@@ -120,6 +120,7 @@ def test_a_vowel_with_its_textgrid_is_read_and_its_table_saved(page, app, tmp_pa
         assert content == (tmp_path / output).read_bytes()
 
 
+@pytest.mark.long
 def test_a_link_holds_the_tracks_and_they_move_with_a_drag_without_the_server(page, app):
     visit(page, app.url + "?sample=speech&pitch=1&pitch_axis=notes&start=0.1&end=0.6")
     wait_for_tracks(page)

@@ -76,7 +76,9 @@ def test_zoom_is_linked_brings_detail_and_survives_every_change(page, app):
     before = page.locator(".sf-panel").bounding_box()
     change(page, tool(page, "Full screen").click)
     after = page.locator(".sf-panel").bounding_box()
-    assert after["width"] * after["height"] > 1.5 * before["width"] * before["height"]
+    # Room is kept for the selection's bar, so that selecting does not move the picture.
+    assert after["width"] > 1.3 * before["width"]
+    assert after["height"] > before["height"] + 30
     page.mouse.move(100, 300)  # where the sidebar was
     expect(page.locator(".sf-readout")).to_contain_text("Hz")
     change(page, lambda: page.keyboard.press("Escape"))
@@ -91,6 +93,7 @@ def test_zoom_is_linked_brings_detail_and_survives_every_change(page, app):
     assert fused_trace(page, "x0") == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.long
 def test_moving_by_mouse_and_wheel_on_every_axis(page, app):
     visit(page, app.url + "?sample=bats&method=guided")
     expect(page.locator(".sf-frequency-title").first).to_have_text("Frequency (kHz)")
@@ -131,6 +134,7 @@ def test_moving_by_mouse_and_wheel_on_every_axis(page, app):
     assert np.diff(ranges(page)[0][:2]) == pytest.approx((end - start) * 12 / width, rel=0.1)
 
 
+@pytest.mark.long
 def test_the_readout_and_the_slices(page, app):
     visit(page, app.url + FIXED_SETTINGS + "&pre_emphasis=1")
     upload(page, as_file(tone(110.9, rate=2000), rate=2000))
@@ -161,6 +165,7 @@ def test_the_readout_and_the_slices(page, app):
         expect(tooltip).to_contain_text(re.compile(rf"\d {unit} · .*dB"))
 
 
+@pytest.mark.long
 def test_a_long_recording_is_fused_where_one_looks(page, app, tmp_path):
     (tmp_path / "long.wav").write_bytes(wav(np.tile(busy(10), 120)))
     visit(page, app.url + FIXED_SETTINGS + "&end=20")
@@ -178,6 +183,7 @@ def test_a_long_recording_is_fused_where_one_looks(page, app, tmp_path):
     assert titles(page)[-1] == "Fused"
 
 
+@pytest.mark.long
 def test_slow_work_shows_progress_over_the_old_picture_and_gives_way(page, app):
     open_with(page, app, busy(8))
     old = picture_key(page)
@@ -197,6 +203,7 @@ def test_slow_work_shows_progress_over_the_old_picture_and_gives_way(page, app):
     assert "iterations=5" in page.url
 
 
+@pytest.mark.long
 def test_fingers_on_a_dark_phone(new_page, app):
     def touch(*paths):
         """Real touch events: each finger goes from its first place to its second."""

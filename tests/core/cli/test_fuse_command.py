@@ -100,6 +100,7 @@ def test_help_loads_nothing_heavy_and_fusing_loads_no_app():
     assert not modules & {"streamlit", "plotly", "fusion_ui"}
 
 
+@pytest.mark.long
 def test_only_the_first_start_says_that_it_compiles(folder):
     command = [sys.executable, "-m", "fusion_core", "fuse", "in.wav", "-o", "out.npz"]
     fresh = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "kernels")}

@@ -63,6 +63,7 @@ def stack(tmp_path, monkeypatch):
         yield stack
 
 
+@pytest.mark.long
 def test_a_batch_waits_aloud_for_workers_and_survives_losing_one(stack, tmp_path):
     write(tmp_path, [f"in/{number}.wav" for number in range(8)], 8)
     cluster = Cluster(stack)
@@ -94,6 +95,7 @@ def test_a_batch_waits_aloud_for_workers_and_survives_losing_one(stack, tmp_path
     assert [mark.file for mark in fc.load_annotations("far.csv")] == ["0.wav", "1.wav"]
 
 
+@pytest.mark.long
 def test_a_file_that_is_too_large_for_the_workers_is_told_so(stack, tmp_path):
     (tmp_path / "in").mkdir()
     with (tmp_path / "in/long.wav").open("wb") as file:
