@@ -53,7 +53,7 @@ def recording(browser: Browser, server: Server) -> Iterator[Page]:
         page.add_init_script(path=_PROBE)
         visit(page, server.url)
         page.get_by_role("button", name="Record", exact=True).click()
-        page.get_by_role("button", name="Pitch").click()
+        page.get_by_role("dialog", name="Live picture").get_by_role("button", name="Pitch").click()
         page.wait_for_selector(".sf-live-scale i")
         page.wait_for_timeout(1000 * _SETTLING_SECONDS)
         page.evaluate("(height) => probe.start(height)", _BEEP_HERTZ / FIRST["top"])

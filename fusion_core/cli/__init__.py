@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from collections.abc import Sequence
 
@@ -17,6 +18,9 @@ _NEW_OBJECTS = 500_000  # between two garbage collections; Python's own number i
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. Returns 0, 1 for an error, 2 for wrong usage, or 130 if interrupted."""
     arguments = build_parser().parse_args(argv)
+    if argv is None:
+        # Our own pool fills the cores. OpenBLAS's threads would only spin beside it.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Not in a caller's process, nor in a batch, where each figure leaves garbage to be collected.
     if argv is None and arguments.command == "fuse":
         _collect_less_garbage()
