@@ -13,6 +13,7 @@ export class FullScreen {
     if (isOn === this.isOn) return;
     this.isOn = isOn;
     this.root.classList.toggle("sf-full", isOn);
+    document.body.classList.toggle("sf-in-full-screen", isOn);
     if (isOn) document.documentElement.requestFullscreen?.().catch(() => {});
     else if (document.fullscreenElement) document.exitFullscreen();
     this.onChange();
