@@ -111,7 +111,7 @@ def test_the_lesson_from_first_step_to_the_main_page(page, app):
     for following in ("Part 2: chirp", "Part 2: click"):
         change(page, page.get_by_role("button", name="Remove").click)
         expect(page.get_by_role("combobox", name="Part")).to_have_value(following)
-    page.set_viewport_size({"width": 1366, "height": 768})
+    change(page, lambda: page.set_viewport_size({"width": 1366, "height": 768}))
     page.get_by_role("button", name="Open this sound on the main page").click()
     expect(page.get_by_role("combobox", name="Sound")).to_have_value(re.compile("built signal"))
     expect(page.locator(".sf-title b").last).to_contain_text("Fused")

@@ -122,6 +122,7 @@ def test_clicks_that_come_before_the_servers_answer_mix_up_no_files(page, app, t
     assert_shows("b.wav")
 
 
+@pytest.mark.long
 def test_several_files_keep_their_own_state_through_a_reload_of_their_tab_only(page, app, tmp_path):
     def step(name):
         change(page, page.get_by_role("button", name=f"{name} file").click)

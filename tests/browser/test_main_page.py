@@ -64,6 +64,7 @@ def test_an_upload_opens_on_its_sound_with_settings_chosen_from_it(page, app):
     assert loudest_hertz(page) == pytest.approx(25_000, abs=150)
 
 
+@pytest.mark.long
 def test_bad_files_and_settings_are_messages_and_lose_nothing(page, app):
     open_with(page, app, tone(900))
     page.set_input_files("input[type=file]", {"name": NAME, "mimeType": "", "buffer": b"words"})
