@@ -69,4 +69,4 @@ def points_within(source: Axis, target: Axis, span: slice) -> slice:
 def _first_from(source: Axis, target: Axis, index: int) -> int:
     if index in (0, len(target)):
         return len(source) if index else 0
-    return int(between(source, float(np.mean(target[index - 1 : index + 1])), None).start)
+    return int(between(source, float(target[index - 1] + target[index]) / 2, None).start)

@@ -23,12 +23,20 @@ def _smoothed(freqs: Axis) -> Axis:
     """Averaged over a few frames, but not across a gap or a change of note."""
     octaves, reach = np.log2(freqs), len(_SMOOTHING) // 2
     # Without its slope, or the ends of a glide would be drawn toward its middle.
-    slopes = np.ma.masked_invalid(_around(np.diff(octaves, prepend=np.nan), _SLOPE_REACH))
-    trend = np.ma.median(slopes, axis=1).filled(0)[:, None] * np.arange(-reach, reach + 1)
+    slopes = _medians(_around(np.diff(octaves, prepend=np.nan), _SLOPE_REACH))
+    trend = np.nan_to_num(slopes)[:, None] * np.arange(-reach, reach + 1)
     steps = _around(octaves, reach) - octaves[:, None] - trend
     weights = np.multiply(_SMOOTHING, np.abs(steps) < _NEW_NOTE)
     return freqs * 2 ** (np.vecdot(weights, np.nan_to_num(steps)) / (weights.sum(axis=1) + 1e-30))
 
 
+def _medians(rows: Axis) -> Axis:
+    """Of each row's numbers. NumPy's nanmedian is several times slower, and warns of empty rows."""
+    ordered, counts = np.sort(rows), np.isfinite(rows).sum(axis=1)
+    each = np.arange(len(rows))
+    return (ordered[each, (counts - 1) // 2] + ordered[each, counts // 2]) / 2
+
+
 def _around(values: Axis, reach: int) -> Axis:
-    return sliding_window_view(np.pad(values, reach, constant_values=np.nan), 2 * reach + 1)
+    gap = np.full(reach, np.nan)
+    return sliding_window_view(np.concatenate([gap, values, gap]), 2 * reach + 1)

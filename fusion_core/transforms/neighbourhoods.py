@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -79,6 +80,7 @@ def _weight_inside(weights: Floats, size: int) -> Floats:
     return np.convolve(np.ones(size, np.float32), weights)[len(weights) // 2 :][:size]
 
 
+@lru_cache(maxsize=64)
 def _gaussian(sigma: float) -> NDArray[np.float64]:
     """The weights of a Gaussian blur. A ``sigma`` of 0 leaves a picture as it is."""
     if not sigma:

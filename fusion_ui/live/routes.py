@@ -1,4 +1,4 @@
-"""The socket that takes a microphone's sound, and the sharing of the processor among such sockets.
+"""The socket that takes a microphone's sound, and answers with its pictures.
 
 The page sends a block only when the last one is answered, and leaves out sound that has waited too
 long. So nothing queues here, however slow the server or the network is.
@@ -24,13 +24,13 @@ from fusion_core.plot.display import COLORS
 from fusion_core.runtime import pool
 from fusion_ui.live.choices import SPAN_SECONDS, Choices
 from fusion_ui.live.stream import Answer, Stream
+from fusion_ui.live.turns import Turns
 from fusion_ui.server.access import visitor_of
 from fusion_ui.server.routes import socket_route
 from fusion_ui.state.visitor import Visitor
 from fusion_ui.viewer.drawing import palette
 
 _IDLE_SECONDS = 15  # after which a silent page gives up its place
-_LEAST_PERIOD = 0.025  # seconds from one block to the next
 _SHARE = 0.5  # of the cores, for all live pictures together
 _FULL = "Too many people have a live picture on this server just now."
 _MALFORMED = "The server could not read the sound that the page sent. Reload the page."
@@ -83,21 +83,22 @@ async def _serve(visitor: Visitor, socket: WebSocket) -> None:
 
 async def _answer_blocks(visitor: Visitor, socket: WebSocket) -> None:
     loop = asyncio.get_running_loop()
-    stream, due = None, 0.0
+    stream, due, took_before = None, 0.0, 0.0
     while True:
         block = await _next_block(socket)
         await asyncio.sleep(due - loop.time())  # only a page that ignores `wait` is held here
         if visitor_of(socket) is not visitor or _places.get(visitor.id) is not socket:
             await _end(socket)
             return
-        began, work = loop.time(), 0.0
         if block.choices is not None or stream is None:
             # New settings are calibrated, and fill the screen. That must not hold up the others.
             stream, answer = await run_in_threadpool(pool.run, partial(_open, visitor, block))
+            due = loop.time()
         else:
-            answer, work = await loop.run_in_executor(_threads(), _timed, stream, block)
-        # A longer block costs hardly more than a short one, so a crowd is served less often.
-        due = began + max(_LEAST_PERIOD, work * len(_places) / (_SHARE * pool.worker_count()))
+            answer, took = await loop.run_in_executor(_threads(), _timed, stream, block)
+            # One slow block is a stall of the machine, and two are the settings' cost.
+            due = _turns().book(loop.time(), min(took, took_before), len(_places))
+            took_before = took
         wait = max(due - loop.time(), 0)
         async with asyncio.timeout(_IDLE_SECONDS):
             await socket.send_bytes(packed({**answer.header, "wait": wait}, answer.codes))
@@ -123,12 +124,12 @@ def _open(visitor: Visitor, block: Block) -> tuple[Stream, Answer]:
 
 
 def _timed(stream: Stream, block: Block) -> tuple[Answer, float]:
-    """The answer to a block, and the seconds of processor time that it took."""
+    """The answer to a block, and the seconds that it took."""
     if len(block.samples) > (SPAN_SECONDS + 1) * stream.rate or not 0 <= block.first < 2**53:
         raise AudioError(_MALFORMED)
     pool.note_other_work()
-    began = time.thread_time()
-    return stream.take(block.first, block.samples), time.thread_time() - began
+    began = time.monotonic()
+    return stream.take(block.first, block.samples), time.monotonic() - began
 
 
 async def _end(socket: WebSocket, problem: str = "") -> None:
@@ -136,6 +137,11 @@ async def _end(socket: WebSocket, problem: str = "") -> None:
         if problem:
             await socket.send_bytes(packed({"problem": problem}, b""))
         await socket.close()
+
+
+@cache
+def _turns() -> Turns:
+    return Turns(_SHARE * pool.worker_count())
 
 
 @cache

@@ -5,7 +5,7 @@ import pytest
 import soundfile
 from playwright.sync_api import expect
 
-from benchmarks.server import new_picture, settle, visit
+from benchmarks.server import new_picture, running_app, settle, visit
 from tests.browser.actions import loudest_hertz
 from tests.browser.recording import STEERED_MICROPHONE, expect_line, is_microphone_on, record
 from tests.browser.test_keeping import NOTE_SOCKETS
@@ -90,3 +90,23 @@ def test_in_the_lesson_faults_have_remedies_and_leaving_releases_the_microphone(
     page.go_back()
     expect(page.get_by_role("combobox", name="Sound")).to_have_value("2 of 2: microphone 2.wav")
     assert not is_microphone_on(page)
+
+
+@pytest.mark.long
+def test_one_too_many_records_and_gets_the_place_of_a_closed_tab_until_unplugged(new_page):
+    first, late = new_page(), new_page()
+    with running_app(environment={"SPECFUSE_MAX_LIVE": "1"}) as app:
+        for page in first, late:
+            page.add_init_script(STEERED_MICROPHONE)
+            visit(page, app.url)
+        record(first)
+        expect_line(first, 440 / 4000)
+        expect(record(late).get_by_role("status")).to_contain_text("Too many people")
+        first.close()
+        expect_line(late, 440 / 4000)
+        with new_picture(late):
+            # A fake device cannot be pulled out. This is what the browser tells of a real one.
+            late.evaluate("window.track.dispatchEvent(new Event('ended'))")
+        expect(late.get_by_role("alert")).to_contain_text("The microphone was disconnected")
+        settle(late)
+        assert loudest_hertz(late) == pytest.approx(440, abs=15)

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { ColourTop } from "../../fusion_ui/live/assets/colour-top.js";
+import { Columns } from "../../fusion_ui/live/assets/columns.js";
 import { Link } from "../../fusion_ui/live/assets/link.js";
 import { Scroll } from "../../fusion_ui/live/assets/scroll.js";
 import { Take, takeName } from "../../fusion_ui/live/assets/take.js";
@@ -84,9 +85,20 @@ test("the edge moves evenly and stays close, though bursts jitter and the clocks
       start = ready;
     }
     const edge = scroll.edge(now);
-    if (now > 1) assert.ok(Math.abs(60 * (edge - before) - 1) < 0.11 && Math.abs(ready - edge - 0.04) < 0.03, `at ${now} s`);
+    if (now > 1) assert.ok(Math.abs(60 * (edge - before) - 1) < 0.11 && Math.abs(edge - ready - 0.02) < 0.03, `at ${now} s`);
     before = edge;
   }
+});
+
+test("a pixel keeps a click, blends coarse columns, and is empty where the picture skipped", () => {
+  const columns = new Columns(3, 0.01, 2);
+  const levels = (start, end) => columns.between(start, end)?.join();
+  columns.add(0, Uint8Array.of(10, 0, 200, 0, 10, 40));
+  columns.add(1, Uint8Array.of(7, 8));
+  assert.deepEqual([levels(0, 0.025), levels(0.014, 0.016), levels(0.5, 0.52)], ["200,40", "105,20", undefined]);
+  assert.deepEqual([levels(1.05, 1.06), levels(1.2, 1.21)], ["7,8", undefined]); // the newest is held for a moment
+  columns.add(4.5, Uint8Array.of(1, 2));
+  assert.deepEqual([levels(0, 0.025), levels(4, 4.025), levels(0.995, 1.015)], [undefined, undefined, "7,8"]);
 });
 
 test("the colours follow a voice, but neither a clap nor a pause", () => {

@@ -1,9 +1,12 @@
-// One picture's latest columns, in a ring that is painted once and then only moved.
+// One picture's latest columns of levels, in a ring.
 
 const SPARE_SECONDS = 1; // the right edge lags behind the newest column
+const HELD_SECONDS = 0.1; // for which the newest column stands in for those that are on their way
 
 export class Columns {
   #stop = 0; // the number of the column after the newest, counted from the take's start
+  /** @type {(Uint8Array | null)[]} Null where the picture skipped. */
+  #ring;
 
   /**
    * @param {number} span The seconds on screen.
@@ -13,68 +16,53 @@ export class Columns {
   constructor(span, step, rows) {
     this.step = step;
     this.rows = rows;
-    this.size = Math.ceil((span + SPARE_SECONDS) / step);
-    this.codes = new Uint8Array(this.size * rows);
-    this.isKnown = new Uint8Array(this.size);
-    // The ring is painted twice, end to end, so that any span of it is one piece with no seam.
-    this.canvas = Object.assign(document.createElement("canvas"), { width: 2 * this.size, height: rows });
-    this.context = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
+    this.#ring = new Array(Math.ceil((span + SPARE_SECONDS) / step)).fill(null);
+  }
+
+  /** The newest column's time. What `between` gives for earlier times will not change. */
+  get newest() {
+    return (this.#stop - 1) * this.step;
   }
 
   /**
    * @param {number} start The first column's time.
    * @param {Uint8Array} codes Column after column, each from its lowest row up.
-   * @param {Uint32Array} palette Each code's colour.
    */
-  add(start, codes, palette) {
-    const { rows, size } = this;
+  add(start, codes) {
+    const { rows } = this;
     const first = Math.max(Math.round(start / this.step), this.#stop);
     const stop = first + codes.length / rows;
-    const changed = Math.max(this.#stop, stop - size);
-    for (let column = changed; column < stop; column++) {
+    for (let column = Math.max(this.#stop, stop - this.#ring.length); column < stop; column++) {
       const at = (column - first) * rows;
-      this.isKnown[column % size] = Number(at >= 0);
-      if (at >= 0) this.codes.set(codes.subarray(at, at + rows), (column % size) * rows);
+      this.#ring[column % this.#ring.length] = at < 0 ? null : codes.subarray(at, at + rows);
     }
     this.#stop = stop;
-    this.#paint(changed, stop - changed, palette);
-  }
-
-  /** @param {Uint32Array} palette */
-  repaint(palette) {
-    this.#paint(0, this.size, palette);
   }
 
   /**
-   * Draws the seconds from `start` to `end` over the whole of a canvas.
-   * @param {CanvasRenderingContext2D} context
+   * The levels of a pixel that spans these seconds, or null if they are not known. They are the
+   * peaks of the columns in it, so that no click is lost, or else a blend of the two around it.
    * @param {number} start
    * @param {number} end
    */
-  draw(context, start, end) {
-    const { width, height } = context.canvas;
-    const [left, right] = [start, end].map((time) => time / this.step + 0.5);
-    const [first, stop] = [Math.max(Math.floor(left), this.#stop - this.size, 0), Math.min(Math.ceil(right), this.#stop)];
-    const pixels = width / (right - left);
-    context.clearRect(0, 0, width, height);
-    if (!(stop > first)) return;
-    context.drawImage(this.canvas, first % this.size, 0, stop - first, this.rows, (first - left) * pixels, 0, (stop - first) * pixels, height);
+  between(start, end) {
+    if (end - start >= this.step) {
+      let peaks = null;
+      for (let column = Math.ceil(start / this.step); column < end / this.step; column++) {
+        const codes = this.#at(column);
+        if (codes) peaks = peaks ? peaks.map((peak, row) => Math.max(peak, codes[row])) : codes;
+      }
+      return peaks;
+    }
+    const centre = (start + end) / 2 / this.step;
+    const [before, after, share] = [this.#at(Math.floor(centre)), this.#at(Math.floor(centre) + 1), centre % 1];
+    return before && after ? before.map((code, row) => Math.round(code + share * (after[row] - code))) : before;
   }
 
-  /**
-   * @param {number} first
-   * @param {number} count
-   * @param {Uint32Array} palette
-   */
-  #paint(first, count, palette) {
-    const { rows, size, codes } = this;
-    const image = new ImageData(count, rows);
-    const pixels = new Uint32Array(image.data.buffer);
-    for (let column = 0; column < count; column++) {
-      const place = (first + column) % size;
-      if (!this.isKnown[place]) continue;
-      for (let row = 0; row < rows; row++) pixels[(rows - 1 - row) * count + column] = palette[codes[place * rows + row]];
-    }
-    for (const turn of [-1, 0, 1]) this.context.putImageData(image, (first % size) + turn * size, 0);
+  /** @param {number} column */
+  #at(column) {
+    if (column * this.step > this.newest + HELD_SECONDS) return null;
+    const known = Math.min(column, this.#stop - 1);
+    return known >= Math.max(this.#stop - this.#ring.length, 0) ? this.#ring[known % this.#ring.length] : null;
   }
 }

@@ -53,7 +53,7 @@ export class Live {
     this.#listen();
     if (parent.isConnected) this.dialog.showModal();
     this.#choose();
-    this.sizes.observe(this.#find("canvas"));
+    this.sizes.observe(this.#find(".sf-live-picture"));
     this.#animate(performance.now());
   }
 

@@ -1,6 +1,6 @@
 // Runs on the audio thread, and hands microphone.js the microphone's samples in blocks.
 
-const BLOCK_SAMPLES = 256; // the picture waits for a block, so it is short
+const BLOCK_SAMPLES = 512; // about what a sound card delivers at a time
 // TypeScript's library does not know a worklet's globals.
 const { AudioWorkletProcessor, registerProcessor } = /** @type {any} */ (globalThis);
 

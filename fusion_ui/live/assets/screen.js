@@ -6,6 +6,7 @@ import { minus } from "../../viewer/assets/text.js";
 import { frequencyAxis } from "../../viewer/assets/ticks.js";
 import { ColourTop, RANGE_DB } from "./colour-top.js";
 import { Columns } from "./columns.js";
+import { Picture } from "./picture.js";
 import { Scroll } from "./scroll.js";
 
 /** @import { Answer, Layout } from "./types.js" */
@@ -33,7 +34,7 @@ export class Screen {
     this.root = root;
     this.span = span;
     this.figures = [...root.querySelectorAll("figure")];
-    this.canvases = [...root.querySelectorAll("canvas")];
+    this.pictures = [...root.querySelectorAll("canvas")].map((canvas) => new Picture(canvas, span));
     const seconds = Array.from({ length: Math.ceil(span) }, (_, ago) => ago);
     for (const axis of root.querySelectorAll(".sf-live-times")) {
       axis.replaceChildren(...seconds.map((ago) => tick(ago ? `−${ago} s` : "now", "right", ago / span)));
@@ -42,7 +43,7 @@ export class Screen {
 
   /** How many rows suit the pictures' height. */
   get rows() {
-    return this.canvases[0].height < TALL_PIXELS ? 256 : 512;
+    return this.pictures[0].canvas.height < TALL_PIXELS ? 256 : 512;
   }
 
   /**
@@ -56,7 +57,7 @@ export class Screen {
       const columns = this.#columns[panel];
       const own = codes.subarray(at, (at += count * columns.rows));
       if (panel === 0) this.#judgeColours(start, own);
-      columns.add(start, own, this.#palette);
+      columns.add(start, own);
       if (columns === this.#columns.at(-1)) this.#scroll.note(performance.now() / 1000, start, start + count * columns.step);
     }
   }
@@ -64,19 +65,15 @@ export class Screen {
   /** @param {number} now The frame's time in seconds. */
   draw(now) {
     const end = this.#scroll.edge(now);
-    this.#columns.forEach((columns, index) => {
-      columns.draw(/** @type {CanvasRenderingContext2D} */ (this.canvases[index].getContext("2d")), end - this.span, end);
-    });
+    if (Number.isNaN(end)) return;
+    this.#columns.forEach((columns, index) => this.pictures[index].draw(columns, end, this.#palette));
   }
 
   /** Follows a change of size. */
   fit() {
-    for (const canvas of this.canvases) {
-      const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * Math.min(devicePixelRatio, 2)));
-      if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    }
+    for (const picture of this.pictures) picture.fit();
     if (!this.#layout) return;
-    const { clientHeight } = this.canvases[0];
+    const { clientHeight } = this.pictures[0].canvas;
     const gap = Math.max(TICK_GAP * parseFloat(getComputedStyle(this.root).fontSize), clientHeight / MOST_TICKS);
     const { ticks, title } = frequencyAxis(this.#layout, this.#layout.grid, clientHeight, gap);
     this.root.dataset.grid = this.#layout.grid;
@@ -115,9 +112,7 @@ export class Screen {
       this.#top.note(layout.lowestDb + layout.dbStep * Math.max(...codes.subarray(at + lowest, at + rows)), step);
       this.#judgedUntil = time;
     }
-    if (this.#top.db === before) return;
-    this.#colour(layout);
-    for (const columns of this.#columns) columns.repaint(this.#palette);
+    if (this.#top.db !== before) this.#colour(layout);
   }
 
   /** @param {Layout} layout */
@@ -125,6 +120,7 @@ export class Screen {
     const [shades, bottom] = [new Uint32Array(Uint8Array.from(colors).buffer), this.#top.db - RANGE_DB];
     const shadeOf = (/** @type {number} */ code) => Math.floor(((lowestDb + code * dbStep - bottom) / RANGE_DB) * 256);
     this.#palette = this.#palette.map((_, code) => shades[Math.min(Math.max(shadeOf(code), 0), 255)]);
+    for (const picture of this.pictures) picture.invalidate();
     const stops = Array.from({ length: 18 }, (_, index) => `rgb(${colors.slice(60 * index, 60 * index + 3)})`);
     const bar = element("i", { style: `background: linear-gradient(to right, ${stops})` });
     this.root.querySelector(".sf-live-scale")?.replaceChildren(minus(bottom), bar, minus(`${this.#top.db} dB`));

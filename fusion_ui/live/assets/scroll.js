@@ -1,7 +1,8 @@
-// The time at the pictures' right edge. Columns come in bursts, and this moves evenly behind them.
+// The time at the pictures' right edge. Columns come in bursts, and this moves evenly with them.
 
 const MEMORY_SECONDS = 2;
-const ON_TIME = 0.9; // the share of the bursts that are there before the edge is
+const ON_TIME = 0.9; // the share of the bursts that come before the edge is `LEAD_SECONDS` into them
+const LEAD_SECONDS = 0.06; // a few pixels, so that a column is shown as soon as it comes
 const LONGEST_BURST = 0.25; // seconds; a longer one fills a gap, and the edge need not wait for it
 const MOST_SLEW = 0.1; // of the speed, while it catches up or falls back
 const JUMP_SECONDS = 0.3;
@@ -24,7 +25,7 @@ export class Scroll {
     const recent = this.#arrivals.filter(({ at }) => at > now - MEMORY_SECONDS);
     this.#arrivals = [...recent, { at: now, lag: now - Math.max(start, end - LONGEST_BURST) }];
     const lags = this.#arrivals.map(({ lag }) => lag).sort((a, b) => a - b);
-    this.#wantedLag = lags[Math.floor(ON_TIME * (lags.length - 1))];
+    this.#wantedLag = lags[Math.floor(ON_TIME * (lags.length - 1))] - LEAD_SECONDS;
   }
 
   /**
