@@ -2,12 +2,9 @@
 
 from contextlib import suppress
 
-import av
-
 from fusion_core.audio import libsndfile
 from fusion_core.audio.containers import Part
 from fusion_core.audio.failures import NoTrackError, as_audio_error
-from fusion_core.audio.ffmpeg import open_track, packets, seconds_by_seeking, stated_seconds
 from fusion_core.runtime.limits import check_limit, current_limits
 from fusion_core.runtime.pool import stop_if_abandoned
 
@@ -47,6 +44,8 @@ class SampleBudget:
 
     @as_audio_error()
     def _look_ahead(self) -> None:
+        from fusion_core.audio.ffmpeg import open_track, packets, trusted_seconds  # slow to load
+
         def refuse(seconds: float) -> None:
             _refuse(seconds * rate * channels - self._passed_over)
 
@@ -67,7 +66,7 @@ class SampleBudget:
                 rate, channels = max(rate, track.rate), max(channels, track.channels)
                 allowed_seconds = allowed / max(rate * channels, 1) - seconds
                 # The packing has already hinted at too much. A length that agrees settles it.
-                length = _trusted_seconds(track, part, allowed_seconds + 1)
+                length = trusted_seconds(track, part, allowed_seconds + 1)
                 if length and length > allowed_seconds:
                     refuse(seconds + length)
                 tick, ticks = float(track.time_base or 0), 0
@@ -78,13 +77,6 @@ class SampleBudget:
                     if ticks * tick > allowed_seconds + 1:
                         refuse(seconds + ticks * tick)
                 seconds += ticks * tick
-
-
-def _trusted_seconds(track: av.AudioStream, part: Part, up_to: float) -> float | None:
-    # A cut file's header counts what is gone. Ogg's length comes from the last page that is there.
-    trusts_header = not part.is_cut or track.container.format.name == "ogg"
-    stated = stated_seconds(track, part) if trusts_header else None
-    return stated or seconds_by_seeking(part, up_to)
 
 
 def _refuse(samples: float) -> None:

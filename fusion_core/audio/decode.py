@@ -5,12 +5,10 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from fusion_core.audio import libsndfile, pcm, triggered
-from fusion_core.audio.blocks import Block, gather
+from fusion_core.audio.blocks import Block
 from fusion_core.audio.containers import Part, PcmLayout
 from fusion_core.audio.failures import NoTrackError, as_audio_error
-from fusion_core.audio.ffmpeg import open_track
 from fusion_core.audio.findings import Findings
-from fusion_core.audio.track import TrackDecoder
 
 
 class Decoder:
@@ -66,11 +64,14 @@ class Decoder:
             yield self._counted(block, byte_count)
 
     def _by_ffmpeg(self, part: Part) -> Iterator[Block]:
+        from fusion_core.audio import ffmpeg, frames  # FFmpeg is slow to load, and WAV does without
+        from fusion_core.audio.track import TrackDecoder
+
         findings = self.findings
-        with open_track(part) as track:
+        with ffmpeg.open_track(part) as track:
             findings.track_count = max(findings.track_count, len(track.container.streams.audio))
             pieces = TrackDecoder(track, part, findings, self._start).pieces()
-            yield from map(self._made_finite, gather(pieces))
+            yield from map(self._made_finite, frames.gather(pieces))
 
     def _counted(self, block: Block, byte_count: int) -> Block:
         self.findings.bytes_read += byte_count

@@ -159,3 +159,11 @@ def seconds_by_seeking(part: Part, up_to: float) -> float | None:
         if packet is not None and packet.pts is not None:
             return float((packet.pts - start) * tick)
     return None
+
+
+def trusted_seconds(track: av.AudioStream, part: Part, up_to: float) -> float | None:
+    """The track's length without decoding it, or None. The search ends at ``up_to`` seconds."""
+    # A cut file's header counts what is gone. Ogg's length comes from the last page that is there.
+    trusts_header = not part.is_cut or track.container.format.name == "ogg"
+    stated = stated_seconds(track, part) if trusts_header else None
+    return stated or seconds_by_seeking(part, up_to)

@@ -7,12 +7,13 @@ import av
 from av.container import InputContainer
 
 from fusion_core.audio import timestamps
-from fusion_core.audio.blocks import Block, Decoded
+from fusion_core.audio.blocks import Block
 from fusion_core.audio.containers import Part
 from fusion_core.audio.containers.streams import is_partial_mp3_frame
 from fusion_core.audio.failures import SeekError
 from fusion_core.audio.ffmpeg import codec_at_depth_of, codec_for, packets, stated_seconds
 from fusion_core.audio.findings import Findings
+from fusion_core.audio.frames import Decoded
 from fusion_core.audio.shape import Shape
 from fusion_core.audio.timeline import Stamp, Timeline
 from fusion_core.runtime.pool import stop_if_abandoned

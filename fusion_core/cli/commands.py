@@ -10,8 +10,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from fusion_core.cli import console
-from fusion_core.cli.labels import labels_to_draw
-from fusion_core.cli.measuring import run_measure as run_measure
 from fusion_core.cli.recipes import output_recipe
 from fusion_core.errors import FusionError, SettingsError
 from fusion_core.jobs import batch
@@ -25,6 +23,8 @@ def run_fuse(arguments: Namespace) -> int:
     console.prepare()
     recipe, source = output_recipe(arguments), console.source(arguments.input)
     if arguments.labels:
+        from fusion_core.cli.labels import labels_to_draw  # the readers of labels load slowly
+
         check_output(arguments.output, arguments.labels, "labels")
         recipe = replace(recipe, labels=labels_to_draw(arguments, source, recipe))
     with console.reporter(arguments, "Fusing") as reporter:
@@ -56,6 +56,13 @@ def run_batch(arguments: Namespace) -> int:
     counts = Counter(outcome.status for outcome in outcomes)
     print(f"{counts['fused']} fused, {counts['skipped']} already done, {counts['failed']} failed")
     return 1 if counts["failed"] else 0
+
+
+def run_measure(arguments: Namespace) -> int:
+    """Measure every label. The status is 1 if a recording or a label file failed."""
+    from fusion_core.cli.measuring import measure  # the readers of labels load slowly
+
+    return measure(arguments)
 
 
 def run_track(arguments: Namespace) -> int:

@@ -24,8 +24,8 @@ from fusion_core.jobs.measuring import measure_file
 Rows = list[Measurement | Failure]
 
 
-def run_measure(arguments: Namespace) -> int:
-    """Measure every label. The status is 1 if a recording or a label file failed."""
+def measure(arguments: Namespace) -> int:
+    """Write the table, and return the exit status."""
     console.prepare()
     table, contours = arguments.output, arguments.contours
     outputs = list(filter(None, (table, contours)))

@@ -7,8 +7,6 @@ with a margin, and then cropped, equals the whole.
 import math
 from itertools import pairwise
 
-import numpy as np
-
 from fusion_core.results import Axis, between
 
 TILE_FRAMES = 816  # with margins; longer rows fall out of the cache

@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib.style
 from matplotlib.figure import Figure
@@ -28,6 +29,7 @@ _STYLE = {
     "font.size": TEXT_POINTS,
     "image.composite_image": False,
 }
+_ENCODING: dict[str, dict[str, Any]] = {"png": {"pil_kwargs": {"compress_level": 3}}}
 _matplotlib_lock = threading.Lock()  # its settings and font caches are global
 
 
@@ -101,7 +103,7 @@ def save_figure(
     ):
         figure = Figure(plan.page.inches, plan.page.dpi)
         plan.draw(figure)
-        figure.savefig(file, format=format, dpi=plan.page.dpi)
+        figure.savefig(file, format=format, dpi=plan.page.dpi, **_ENCODING.get(format, {}))
 
 
 @contextmanager

@@ -151,7 +151,7 @@ class Plan:
             titles = [duration_text(each) if each else window_title(None) for each in windows]
         is_stacked, middle = self.look.display.layout == "stacked", panels[len(panels) // 2]
         for axes, title in zip(panels, titles, strict=True):
-            axes.set_title(title, fontsize=TITLE_POINTS, pad=4)
+            axes.set_title(title, fontsize=TITLE_POINTS, pad=4, y=1)  # y spares a costly search
             # Where the panels are smaller than an axis's name, one name serves them all.
             if is_stacked:
                 has_time = axes is panels[-1]
