@@ -9,6 +9,7 @@ import argparse
 import tempfile
 import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -20,9 +21,10 @@ from benchmarks.client import FIXED_LINK
 from benchmarks.report import print_machine, print_table, speech
 from benchmarks.revision import unpacked
 from benchmarks.server import chromium, new_picture, picture_key, running_app, settle, upload, visit
+from fusion_ui.state.sound import ETAS
 
-_CASES = [(16_000, (1366, 768)), (44_100, (1366, 768)), (44_100, (3840, 2160))]
-_OPENINGS = {"as suggested": "", "whole, defaults": f"?{FIXED_LINK}"}
+_CASES = [(44_100, (1366, 768)), (44_100, (3840, 2160))]
+_FAR_STOPS = (10, 2, 14, 4, 12, 0, 8)  # none is beside an earlier one
 # A viewer without a preview shows a picture only once Plotly has drawn it.
 _SHOWS_ANOTHER = """(old) => {
     const { shown, drawn } = document.querySelector('.sf-viewer').dataset;
@@ -46,19 +48,29 @@ def _open(browser: Browser, url: str, size: tuple[int, int], messages: list[int]
     return page
 
 
-def eta_changes(browser: Browser, url: str, clip: Path, size: tuple[int, int]) -> Changes:
-    """Eight steps of η to values that are not cached."""
+def eta_changes(
+    browser: Browser, url: str, clip: Path, size: tuple[int, int], *, jumps: bool = False
+) -> Changes:
+    """Seven changes to a new η: to the next stop, which an idle server has ready, or far away."""
     messages: list[int] = []
     page = _open(browser, url, size, messages)
     upload(page, clip)
-    page.get_by_role("slider", name="η (eta)").focus()
+    slider = page.get_by_role("slider", name="η (eta)")
+    slider.focus()
+    box = page.locator('[class*="st-key-eta-"]').bounding_box()
+    thumb = slider.bounding_box()
+    assert box and thumb
     seconds, at_rest, megabytes = [], [], []
-    for _ in range(8):
+    for stop in _FAR_STOPS:
         messages.clear()
         old = picture_key(page)
         with new_picture(page):
             started = time.perf_counter()
-            page.keyboard.press("ArrowRight")
+            if jumps:
+                x = box["x"] + 6 + (box["width"] - 12) * stop / (len(ETAS) - 1)
+                page.mouse.click(x, thumb["y"] + thumb["height"] / 2)
+            else:
+                page.keyboard.press("ArrowRight")
             page.wait_for_function(_SHOWS_ANOTHER, arg=old)
             seconds.append(time.perf_counter() - started)
         at_rest.append(time.perf_counter() - started)
@@ -87,16 +99,23 @@ def print_eta_changes(browser: Browser, url: str, other_url: str | None, clip: P
     for rate, size in _CASES:
         soundfile.write(clip, speech(6, rate), rate)
         label = f"{rate / 1000:g} kHz, {size[0]}×{size[1]}"
-        other = eta_changes(browser, other_url, clip, size) if other_url else None
-        if other:
-            rows.append([label, "in the other commit", *(f"{each:.2f}" for each in other), ""])
-        for opening, link in _OPENINGS.items():
-            own = eta_changes(browser, url + link, clip, size)
+        for change, jumps in (("next stop", False), ("jump", True)):
+            run = partial(eta_changes, browser, clip=clip, size=size, jumps=jumps)
+            other = run(other_url) if other_url else None
+            own = run(url)
+            if other:
+                rows.append([label, f"{change}, other commit", *_cells(other), ""])
             ratio = f"{own.median / other.median:.2f}" if other else ""
-            rows.append([label, opening, *(f"{each:.2f}" for each in own), ratio])
-    header = ["6 s of speech", "opened", "median (s)", "worst (s)", "at rest (s)"]
+            rows.append([label, change, *_cells(own), ratio])
+    whole = eta_changes(browser, f"{url}?{FIXED_LINK}", clip, _CASES[0][1], jumps=True)
+    rows.append(["44.1 kHz, 1366×768", "jump, whole clip, defaults", *_cells(whole), ""])
+    header = ["6 s of speech", "change", "median (s)", "worst (s)", "at rest (s)"]
     header += ["most sent (MB)", "ratio of medians"]
     print_table("From a change of η to the new picture", header, rows)
+
+
+def _cells(changes: Changes) -> list[str]:
+    return [f"{each:.2f}" for each in changes]
 
 
 def print_long_recordings(browser: Browser, url: str, clip: Path) -> None:

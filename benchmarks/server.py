@@ -77,7 +77,8 @@ def running_app(
     port = free_port()
     command = [sys.executable, "-Pm", "fusion_core", "app", "--no-browser", "--port", str(port)]
     variables = {**os.environ, "PYTHONPATH": str(root), **(environment or {})}
-    with serving([*command, *flags], port, env=variables) as server:
+    # Streamlit also reads the working folder's configuration.
+    with serving([*command, *flags], port, env=variables, cwd=root) as server:
         yield server
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 import streamlit as st
 
 from fusion_ui import APP_FOLDER
+from fusion_ui.computing.reading import read_uploads
 from fusion_ui.parts.messages import Waiting, shown_errors
+from fusion_ui.parts.uploader import take_report
 from fusion_ui.parts.widgets import drawing_a_page
 from fusion_ui.state.tab import current_visitor
 from fusion_ui.state.visitor import Visitor
@@ -39,7 +41,11 @@ def page(body: Callable[[Visitor, Waiting], None]) -> None:
         _navigation()
         st.rerun()
     with drawing_a_page(), shown_errors():
-        body(current_visitor(), Waiting())
+        visitor, waiting = current_visitor(), Waiting()
+        take_report(visitor)
+        if visitor.upload_queue.has_work:  # first, since all that follows depends on the sound
+            read_uploads(visitor, waiting)
+        body(visitor, waiting)
 
 
 def _navigation() -> st.Page:

@@ -23,7 +23,7 @@ def main(visitor: Visitor, waiting: Waiting) -> None:
     else:
         sidebar(visitor, without=compared_setting(visitor))
         with recording_tab:
-            sound_picker(visitor, waiting, with_hint=False)
+            sound_picker(visitor, with_hint=False)
             comparison(visitor, waiting)
 
 

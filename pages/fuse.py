@@ -8,10 +8,10 @@ from fusion_ui.sidebar.controls import sidebar
 from fusion_ui.state.visitor import Visitor
 
 
-def main(visitor: Visitor, waiting: Waiting) -> None:
+def main(visitor: Visitor, _: Waiting) -> None:
     # η is drawn with the pictures, unless there will be none.
     eta_place = sidebar(visitor, without="" if visitor.missing_sound_notice else "eta")
-    sound_picker(visitor, waiting)
+    sound_picker(visitor)
     pictures(visitor, eta_place)
 
 

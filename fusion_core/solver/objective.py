@@ -1,5 +1,7 @@
 """The paper's objective, read from a `BandedSolver` that stores its entries."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,7 +9,7 @@ from fusion_core.geometry.costs import Band
 from fusion_core.results import Power
 from fusion_core.runtime.simd import LANES
 from fusion_core.solver.banded import BandedSolver
-from fusion_core.solver.problem import points_within
+from fusion_core.solver.problem import Problem, points_within
 from fusion_core.solver.records import STAYS, Floats
 
 
@@ -39,6 +41,18 @@ def objective(solver: BandedSolver, rows: slice, frames: slice) -> float:
         transport = _transport_cost(solver, index, rows, frames, own[1]) * unit
         total += plan["weight"] * (transport + problem.eta * mismatch)
     return float(total)
+
+
+def objectives_after(
+    iterations: Iterable[int], problem: Problem, rows: slice, frames: slice
+) -> NDArray[np.float64]:
+    """The objective after each of these rising counts. Reading it costs many iterations."""
+    values = []
+    with BandedSolver(problem, stores_entries=True) as solver:
+        for count in iterations:
+            solver.advance_to(count)
+            values.append(objective(solver, rows, frames))
+    return np.array(values)
 
 
 def _transport_cost(

@@ -17,7 +17,7 @@ from fusion_ui.parts.charts import duration_text
 from fusion_ui.parts.messages import Waiting
 from fusion_ui.parts.stage import stage
 from fusion_ui.parts.widgets import bound, choice
-from fusion_ui.sidebar.controls import ETAS
+from fusion_ui.state.sound import ETAS
 from fusion_ui.state.visitor import Visitor
 from fusion_ui.viewer.scene import Panel, Scene
 

@@ -90,10 +90,10 @@ class Analysis:
 
     def tiles_in(self, view: View) -> list[range]:
         """The tiles that a view touches. Their cuts depend neither on the view nor on η."""
-        grids = self.fuser.grids
-        border = grids.long.hop / grids.sample_rate + self._step
-        first, last = (view.start - border) / self._step, (view.end + border) / self._step
-        return [tile for tile in self._tiles if tile.stop > first and tile.start <= last]
+        wanted = self._frames_for(view.start, view.end)
+        return [
+            each for each in self._tiles if each.stop > wanted.start and each.start < wanted.stop
+        ]
 
     def task(self, key: Hashable, draw: Callable[[], Sequence[Spectrogram]]) -> Task[Computed]:
         """A task for some pictures of this recording, which ``key`` stands for."""
@@ -107,14 +107,23 @@ class Analysis:
         """A task for each tile's fusion, on the band in view."""
         tiles = self.tiles_in(view)
         rows = self._last_band.rows = self._rows_for(view, tiles)
-        keeps_prepared = sum(map(len, tiles)) <= self._affordable_frames(rows)
+        keeps_prepared = self._can_keep(tiles, rows)
         return [self._fusion_task(tile, rows, keeps_prepared=keeps_prepared) for tile in tiles]
+
+    def tasks_at_eta(self, view: View, eta: float) -> list[Task[Computed]]:
+        """The view's fusion at another η, or nothing if it would have to be prepared again."""
+        tiles = self.tiles_in(view)
+        rows = self._rows_for(view, tiles)
+        if not self._can_keep(tiles, rows):
+            return []
+        return [self._fusion_task(tile, rows, eta=eta) for tile in tiles]
 
     def tasks_beside(self, view: View) -> list[Task[Computed]]:
         """The tasks for a view's length on either side: the nearest first, later before earlier."""
         tiles = self.tiles_in(view)
         rows, first = self._rows_for(view, tiles), self._tiles.index(tiles[0])
-        count = min(len(tiles), self._affordable_frames(rows) // (2 * len(tiles[0])))
+        count = max(len(tiles), math.ceil(len(tiles[0]) / _TILE_FRAMES))
+        count = min(count, self._affordable_frames(rows) // (2 * len(tiles[0])))
         places = (p for n in range(count) for p in (first + len(tiles) + n, first - 1 - n))
         return [
             task
@@ -128,7 +137,33 @@ class Analysis:
         grids = methods.grids_for(self.inputs_key[2], rate, self.fuser.signal.stop)
         margin = grids.margin_frames
         length = min(grids.tile_frames, max(_TILE_FRAMES, _TILE_MARGINS * margin))
-        return cuts.tiles(range(grids.n_frames), length, margin, pool.worker_count())
+        # Each tile repeats its margins' work, so the first view is not cut if it is short.
+        first, stop = self._opening_frames(least_beside=length // 4)
+        if not 0 < stop - first <= min(2 * length, grids.tile_frames):
+            return cuts.tiles(range(grids.n_frames), length, margin, pool.worker_count())
+        before, after = (
+            cuts.tiles(part, length, margin, cores=1) if part else []
+            for part in (range(first), range(stop, grids.n_frames))
+        )
+        return [*before, range(first, stop), *after]
+
+    def _opening_frames(self, least_beside: int) -> tuple[int, int]:
+        """The first view's first frame and its stop. A scrap left on either side is included."""
+        if not (chosen := self._opening):
+            return 0, 0
+        frames = self._frames_for(*chosen.detail or (chosen.start, chosen.end))
+        n_frames = self.fuser.grids.n_frames
+        return (
+            frames.start if frames.start >= least_beside else 0,
+            frames.stop if frames.stop <= n_frames - least_beside else n_frames,
+        )
+
+    def _frames_for(self, start: float, end: float) -> range:
+        """The frames that bear on the picture of a span. They may pass the recording's ends."""
+        grids = self.fuser.grids
+        border = grids.long.hop / grids.sample_rate + self._step
+        first, last = (math.floor(edge / self._step) for edge in (start - border, end + border))
+        return range(first, last + 1)
 
     def _rows_for(self, view: View, tiles: list[range]) -> range:
         """The rows to fuse for a view: those last fused if they will do, or few more than its."""
@@ -142,6 +177,9 @@ class Analysis:
         step = max(2 ** round(math.log2(len(needed) / _BAND_STEPS)), _LEAST_BAND_STEP)
         return range(needed.start // step * step, min(-(-needed.stop // step) * step, len(freqs)))
 
+    def _can_keep(self, tiles: list[range], rows: range) -> bool:
+        return sum(map(len, tiles)) <= self._affordable_frames(rows)
+
     def _affordable_frames(self, rows: range) -> int:
         return int(cache.capacity() * _CACHE_SHARE / _BYTES_PER_CELL / len(rows))
 
@@ -152,9 +190,10 @@ class Analysis:
         return self.task((self.inputs_key, "inputs", tile), partial(self.fuser.inputs, tile))
 
     def _fusion_task(
-        self, tile: range, rows: range, *, keeps_prepared: bool = True
+        self, tile: range, rows: range, *, eta: float | None = None, keeps_prepared: bool = True
     ) -> Task[Computed]:
         fuser = self.fuser
+        settings = replace(fuser.settings, eta=eta) if eta else fuser.settings
 
         def prepare(_: Progress) -> tuple[Prepared, float]:
             return timed(lambda: fuser.prepare(tile, slice(rows.start, rows.stop)))
@@ -164,7 +203,8 @@ class Analysis:
 
         def fuse(progress: Progress) -> Computed:
             prepared, before = preparing.result() if keeps_prepared else prepare(progress)
-            picture, seconds = timed(lambda: fuser.fuse_prepared(prepared, progress=progress))
+            solver = Fuser(fuser.signal, fuser.grids.sample_rate, settings) if eta else fuser
+            picture, seconds = timed(lambda: solver.fuse_prepared(prepared, progress=progress))
             return Computed((picture,), before + seconds)
 
-        return self._task((self.key, "fused", tile, rows), fuse)
+        return self._task((self.key[:2], settings, "fused", tile, rows), fuse)

@@ -1,7 +1,7 @@
 """Computing what a visitor may ask for next, while nobody waits for anything.
 
-A visitor's list of such tasks lies in the cache under their name. So it goes when they do, and
-with it the audio that it refers to.
+Each visitor's list of tasks refers to their audio. It is stored in the cache as their own entry,
+so that it is erased with the rest of their data.
 """
 
 import logging

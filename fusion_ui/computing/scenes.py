@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from itertools import islice
 
@@ -17,6 +17,7 @@ from fusion_ui.computing import prefetch
 from fusion_ui.computing.analysis import Analysis, Computed
 from fusion_ui.computing.tasks import Task, results
 from fusion_ui.parts.messages import Waiting
+from fusion_ui.state.sound import ETAS
 from fusion_ui.state.visitor import Visitor
 from fusion_ui.viewer.scene import Panel, Scene
 
@@ -32,13 +33,13 @@ def compute(
 
 
 def fusion_scene(visitor: Visitor, waiting: Waiting, analysis: Analysis, view: View) -> Scene:
-    """The inputs and their fusion. The tiles beside the view follow when the server is idle."""
+    """The inputs and their fusion. What may be wanted next follows when the server is idle."""
     settings, widest = analysis.fuser.settings, analysis.widest_span()
     if is_too_wide(view, widest):
         return unfused_scene(visitor, analysis, view, widest, waiting)
     groups = analysis.fusion_tasks(view), analysis.input_tasks(view)
     fused, inputs = compute(groups, waiting, "Fusing")
-    prefetch.schedule(visitor.id, analysis.tasks_beside(view))
+    prefetch.schedule(visitor.id, _likely_next(visitor, analysis, view))
     panels = [
         Panel(window_title(pieces[0].window), pieces, key=(analysis.inputs_key, index))
         for index, pieces in enumerate(zip(*(tile.pictures for tile in inputs), strict=True))
@@ -50,6 +51,16 @@ def fusion_scene(visitor: Visitor, waiting: Waiting, analysis: Analysis, view: V
     elif analysis.bounds.end < max(settings.windows):
         notice = "This clip is shorter than the longest window. Shorter windows would show more."
     return Scene(analysis.key, tuple(panels), settings.grid, notice)
+
+
+def _likely_next(visitor: Visitor, analysis: Analysis, view: View) -> list[Task[Computed]]:
+    """The tiles beside the view, and the view at the next stops of η. Panning puts those last."""
+    eta, beside = analysis.fuser.settings.eta, analysis.tasks_beside(view)
+    stops = [each for each in ETAS if each > eta][:1] + [each for each in ETAS if each < eta][-1:]
+    at_stops = [task for stop in stops for task in analysis.tasks_at_eta(view, stop)]
+    last = visitor.viewer().sent
+    is_still = last is None or last["view"] == asdict(view)
+    return at_stops + beside if is_still else beside + at_stops
 
 
 def is_too_wide(view: View, widest: float) -> bool:

@@ -5,17 +5,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from fusion_ui.computing import prefetch
-from fusion_ui.computing.reading import read_uploads
 from fusion_ui.computing.shared_results import shared_task
 from fusion_ui.computing.tasks import Task
 from fusion_ui.learn_page import builder, convergence, costs, mel, moving, trade_off, two_tones
 from fusion_ui.learn_page.lesson import Lesson
 from fusion_ui.parts.components import mount
-from fusion_ui.parts.messages import Waiting, plain, show_notices
+from fusion_ui.parts.gate import one_at_a_time
+from fusion_ui.parts.messages import Waiting, plain, show_notices, shown_errors
 from fusion_ui.parts.uploader import uploader
-from fusion_ui.parts.widgets import choice
+from fusion_ui.parts.widgets import choice, mark_widgets_as_sent
 from fusion_ui.shell import MAIN_PAGE
 from fusion_ui.state.notice import Notice
 from fusion_ui.state.visitor import Visitor
@@ -39,6 +40,7 @@ STEPS = {
     "6": Step("Build a signal", builder.show),
 }
 
+_CONVERGENCE = [(1, 1), *((eta, convergence.ITERATIONS[-1]) for eta in (1, 0.01, 0.1, 0.3, 0.03))]
 # The slowest of the pictures that the steps' tasks lead to, in that order.
 _SLOW: list[Task[Any]] = [
     shared_task(two_tones.goal),
@@ -46,11 +48,11 @@ _SLOW: list[Task[Any]] = [
     shared_task(costs.fused_under, next(iter(costs.RULES))),
     *(
         task
-        for eta in (1, convergence.ETAS[0])
+        for eta, iterations in _CONVERGENCE
         for task in (
             shared_task(convergence.objective, eta),
-            shared_task(convergence.published, eta, convergence.ITERATIONS[-1]),
-            shared_task(two_tones.goal, eta, convergence.ITERATIONS[-1]),
+            shared_task(convergence.published, eta, iterations),
+            shared_task(two_tones.goal, eta, iterations),
         )
     ),
 ]
@@ -58,18 +60,16 @@ _SLOW: list[Task[Any]] = [
 _TO_TOP = Path(__file__).with_name("assets") / "to_top.js"
 
 
-def current_step(visitor: Visitor, waiting: Waiting) -> None:
+def current_step(visitor: Visitor, _: Waiting) -> None:
     """Draw the list of steps, the one that is chosen, and the way to the next."""
     st.html(Path(__file__).with_name("lesson.css"))
     with st.container(key="steps", horizontal=True, vertical_alignment="center", gap="xsmall"):
         step = _chosen_step(visitor)
         uploader(visitor, takes_files=False)
-    if visitor.upload_queue.has_work:
-        read_uploads(visitor, waiting)
-        st.rerun()
     with st.container():
         _way_to_recording(visitor)
         show_notices(visitor.notices())
+    prefetch.schedule(visitor.id, _SLOW)
     with st.container(key="lesson", gap="xsmall"):
         body = st.container(gap="xsmall")
         with st.container(key="lesson_footer", horizontal=True):
@@ -77,8 +77,17 @@ def current_step(visitor: Visitor, waiting: Waiting) -> None:
         with way_on:
             _next_button(visitor.choices, step)
         with body:
-            STEPS[step].show(Lesson(visitor, waiting, step, answer_place, way_on))
-    prefetch.schedule(visitor.id, _SLOW)
+            _step_fragment(visitor, step, answer_place, way_on)
+
+
+@st.fragment
+def _step_fragment(
+    visitor: Visitor, step: str, answer_place: DeltaGenerator, way_on: DeltaGenerator
+) -> None:
+    """A step's controls and its viewer rerun nothing else."""
+    with one_at_a_time(), shown_errors():
+        STEPS[step].show(Lesson(visitor, Waiting("step"), step, answer_place, way_on))
+    mark_widgets_as_sent()
 
 
 def _chosen_step(visitor: Visitor) -> str:

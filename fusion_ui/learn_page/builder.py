@@ -1,6 +1,7 @@
 """Step 6: build a signal, and measure each picture's distance from its ideal one."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import streamlit as st
@@ -54,7 +55,8 @@ def show(lesson: Lesson) -> None:
         "noise keeps the lines thin and spreads the rest out again, so the threads go. Your own "
         "recordings open with it on.",
     )
-    parts, chosen = part_editor(lesson.visitor.choices)
+    choices = lesson.visitor.choices
+    parts, chosen = part_editor(choices)
     recording = lesson.compute(_recording, parts)
     if chosen is None or not recording.audio.samples.any():
         st.info("The sound is silent. Add a part, or make one longer.")
@@ -64,7 +66,10 @@ def show(lesson: Lesson) -> None:
     truth, *others = lesson.compute(scored_pictures, parts, softens)
     scene = Scene((parts, chosen, softens), (replace(truth, outlines=(_around(chosen),)), *others))
     lesson.picture(recording, (0, TOP), scene, fc.Display(dynamic_range=35))
-    if way_on.button("Open this sound on the main page", type="primary"):
+    # The press is noted at once, since a newer run can end this one before it gets here.
+    note_press = partial(choices.update, opens_built_sound=True)
+    way_on.button("Open this sound on the main page", type="primary", on_click=note_press)
+    if choices.pop("opens_built_sound", False):
         lesson.visitor.open_own(recording, replace(_SETTINGS, soften_noise=softens))
         st.switch_page(MAIN_PAGE)
 

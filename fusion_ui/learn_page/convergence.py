@@ -2,17 +2,18 @@
 
 from dataclasses import replace
 
-import numpy as np
 import streamlit as st
 
 import fusion_core as fc
 from fusion_core.results import Axis
+from fusion_core.solver.objective import objectives_after
 from fusion_ui.learn_page import two_tones
 from fusion_ui.learn_page.lesson import Lesson
 from fusion_ui.parts.charts import ACCENT, chart
 from fusion_ui.viewer.scene import Panel, Scene
 
 ITERATIONS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500)
+CHARTED = sorted({*ITERATIONS, 4, 7, 14, 30, 70, 140, 300})
 ETAS = (0.01, 0.03, 0.1, 0.3, 1, 10)
 
 _AS_PUBLISHED = replace(two_tones.SETTINGS, method="paper", weights=None, freq_step=2)
@@ -25,10 +26,11 @@ def published(eta: float, iterations: int) -> fc.Spectrogram:
 
 
 def objective(eta: float) -> Axis:
-    """The objective of `published` after each iteration."""
+    """The objective of `published` after each of `CHARTED` iterations."""
     settings = replace(_AS_PUBLISHED, eta=eta, iterations=ITERATIONS[-1])
-    result = fc.fuse(two_tones.recording().audio, settings=settings, objective=True)
-    return np.asarray(result.objective)
+    fuser = fc.Fuser(two_tones.recording().audio, settings)
+    prepared = fuser.prepare(fuser.frames_between())
+    return objectives_after(CHARTED, replace(prepared.problem, eta=eta), *prepared.place)
 
 
 def show(lesson: Lesson) -> None:
@@ -63,8 +65,8 @@ def show(lesson: Lesson) -> None:
         scene = Scene((eta, iterations), panels)
         lesson.picture(two_tones.recording(), two_tones.BAND, scene, two_tones.DISPLAY)
     with curve:
-        course = {"x": np.arange(len(history)) + 1, "y": history, "line": {"color": "#888"}}
+        course = {"x": CHARTED, "y": history, "line": {"color": "#888"}}
         marker = {"color": ACCENT, "size": 14}
-        now = {"x": [iterations], "y": [history[iterations - 1]], "marker": marker}
+        now = {"x": [iterations], "y": [history[CHARTED.index(iterations)]], "marker": marker}
         layout = {"showlegend": False, "xaxis": {"type": "log", "dtick": 1}}
         chart([course, now], "The paper's objective", "Iteration", "", **layout)

@@ -9,6 +9,7 @@ import streamlit as st
 
 from fusion_core import FusionError
 from fusion_core.runtime import compiling
+from fusion_ui.parts.gate import standing_aside
 from fusion_ui.state.notice import Notice
 from fusion_ui.streamlit_internals.session import end_run_if_stale
 
@@ -83,7 +84,8 @@ class Waiting:
         """Show progress under this label while the block runs."""
         self._label, self._done, self._next_update = label, 0.0, time.monotonic() + _UPDATE_SECONDS
         try:
-            yield
+            with standing_aside():
+                yield
         finally:
             if self._is_shown:
                 self._is_shown = False

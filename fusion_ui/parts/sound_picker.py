@@ -4,8 +4,7 @@ import streamlit as st
 
 from fusion_core.fusion.suggest import describe_settings
 from fusion_ui.computing.auto_settings import describe_choice, use_suggestion
-from fusion_ui.computing.reading import read_uploads
-from fusion_ui.parts.messages import Waiting, plain, show_notices
+from fusion_ui.parts.messages import plain, show_notices
 from fusion_ui.parts.uploader import uploader
 from fusion_ui.parts.widgets import bound
 from fusion_ui.state.samples import SAMPLES
@@ -13,7 +12,7 @@ from fusion_ui.state.sound import SUGGESTED, picked
 from fusion_ui.state.visitor import Visitor
 
 
-def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) -> None:
+def sound_picker(visitor: Visitor, *, with_hint: bool = True) -> None:
     """Draw the row that chooses the sound, and what there is to say about that sound.
 
     If the sound that the visitor asks for is gone, the page ends with a notice of that.
@@ -27,9 +26,6 @@ def sound_picker(visitor: Visitor, waiting: Waiting, *, with_hint: bool = True) 
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="hint"):
             if with_hint and not visitor.missing_sound_notice:
                 _hint(visitor)
-    if visitor.upload_queue.has_work:
-        read_uploads(visitor, waiting)
-        st.rerun()
     with st.container(key="notices"):
         show_notices(visitor.notices())
         if visitor.missing_sound_notice:

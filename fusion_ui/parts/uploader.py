@@ -5,7 +5,6 @@ through, it reports that number and the files that failed. That reruns the page,
 """
 
 from pathlib import Path
-from typing import Any
 
 import streamlit as st
 
@@ -22,11 +21,7 @@ _KEY = "uploader"
 
 
 def uploader(visitor: Visitor, *, takes_files: bool = True) -> None:
-    """Draw the buttons, and make the files of a finished batch ready to be read.
-
-    Without ``takes_files`` there is only Record.
-    """
-    _take_report(visitor, st.session_state.get(_KEY, {}).get("report"))
+    """Draw the buttons. Without ``takes_files`` there is only Record."""
     most_bytes, too_large = size_limit()
     data = {
         "visit": visitor.id,
@@ -41,7 +36,9 @@ def uploader(visitor: Visitor, *, takes_files: bool = True) -> None:
     mount(_SCRIPT, _KEY, data, state=("report",), width="content")
 
 
-def _take_report(visitor: Visitor, report: Any) -> None:
+def take_report(visitor: Visitor) -> None:
+    """Make the files of a finished batch ready to be read."""
+    report = st.session_state.get(_KEY, {}).get("report")
     try:
         # After the server has restarted, the browser still sends the last visit's report.
         if report["visit"] != visitor.id:

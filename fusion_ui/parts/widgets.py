@@ -44,6 +44,11 @@ def drawing_a_page() -> Iterator[None]:
     st.session_state.has_whole_page = connection.has_whole_page
     yield
     connection.has_whole_page = True
+    mark_widgets_as_sent()
+
+
+def mark_widgets_as_sent() -> None:
+    """Note that the run has ended well. A fragment that makes new widgets calls this last."""
     _replacements().unsent.clear()
 
 

@@ -17,10 +17,8 @@ from fusion_ui.sidebar.windows import advanced_controls, window_controls
 from fusion_ui.state.notice import Notice
 from fusion_ui.state.presets import PRESETS, matching_preset
 from fusion_ui.state.samples import OPENING_METHOD
-from fusion_ui.state.sound import Choices
+from fusion_ui.state.sound import ETAS, Choices
 from fusion_ui.state.visitor import Visitor
-
-ETAS = (*(float(f"{digit}e{power}") for power in range(-2, 3) for digit in (1, 2, 5)), 1000.0)
 
 _METHODS = sorted(METHODS, key=lambda method: method != OPENING_METHOD)
 _GRID_LINES = {

@@ -116,6 +116,27 @@ def test_the_neighbours_are_prepared_and_go_with_their_visitor():
     assert comes_true(lambda: samples() is None)
 
 
+def test_the_next_stops_of_eta_are_prepared_as_they_would_be_fused():
+    visitor = with_noise()
+    fused(visitor)
+    above, below = (Analysis(visitor, replace(SETTINGS, eta=eta)) for eta in (2.0, 0.5))
+    tasks = above.fusion_tasks(VIEW) + below.fusion_tasks(VIEW)
+    assert comes_true(lambda: all(task.cached() for task in tasks))
+    for task in tasks:
+        ready, afresh = task.cached(), task.make(lambda _: None)
+        np.testing.assert_array_equal(ready.pictures[0].power, afresh.pictures[0].power)
+
+
+@pytest.mark.parametrize("detail", [(0.1, 1.3), (3.1, 4.2), (6.9, 7.95)])
+def test_a_short_first_view_is_one_tile_and_the_tiles_leave_no_gap(calls, detail):
+    visitor = with_noise()
+    visitor.sound.opening = fc.Opening(0, 8, 500, 800, 50, detail)
+    analysis = Analysis(visitor, SETTINGS)
+    assert len(analysis.tiles_in(analysis.opening_view())) == 1
+    frames = [frame for tile in analysis.tiles_in(analysis.bounds) for frame in tile]
+    assert frames == list(analysis.fuser.frames_between())
+
+
 def comes_true(condition):
     deadline = time.monotonic() + 30
     while not condition() and time.monotonic() < deadline:
