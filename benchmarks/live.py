@@ -4,8 +4,8 @@
 
 The file has quiet speech, and a loud beep every 1.5 s. A script in the page hears each beep come
 out of the microphone, by a way of its own, and watches for it in the fused picture's pixels.
-In the crowd, seven more visitors speak the page's protocol, all with the pitch on, and an ordinary
-visitor changes η once a second. The browser and all visitors share the server's cores.
+In the crowd, eight visitors speak the page's protocol, all with the pitch on, and an ordinary visitor
+changes η once a second. Then Chromium takes the place of one. All share the server's cores.
 """
 
 import argparse
@@ -111,23 +111,28 @@ def change_eta(client: Client, stop: threading.Event) -> list[float]:
     return waits
 
 
-def crowd(browser: Browser, server: Server, seconds: float) -> list[list[str]]:
-    """The rows of eight live visitors and an ordinary one."""
-    stop = threading.Event()
+def crowd(browser: Browser | None, server: Server, seconds: float) -> list[list[str]]:
+    """The rows of eight live visitors and an ordinary one. With a browser, it is one of eight."""
+    stop, rows = threading.Event(), []
     with ExitStack() as stack:
-        ordinary, *others = [stack.enter_context(visiting(server)) for _ in range(8)]
-        page = stack.enter_context(recording(browser, server))
-        threads = stack.enter_context(ThreadPoolExecutor(8))
+        ordinary, *others = [
+            stack.enter_context(visiting(server)) for _ in range(8 if browser else 9)
+        ]
+        page = browser and stack.enter_context(recording(browser, server))
+        threads = stack.enter_context(ThreadPoolExecutor(9))
         stack.callback(stop.set)
         singers = [threads.submit(sing, each, stop) for each in others]
-        page.wait_for_timeout(1000 * _SETTLING_SECONDS)
+        time.sleep(_SETTLING_SECONDS)
         updates = threads.submit(change_eta, ordinary, stop)
-        row = watch(page, seconds)
+        if page:
+            rows.append(["One of eight, in Chromium", *watch(page, seconds)])
+        else:
+            time.sleep(seconds)
         stop.set()
         ages = np.concatenate([each.result() for each in singers])
         return [
-            ["One of eight, in Chromium", *row],
-            ["The other seven, until their columns arrive", _spread(ages), "", "", ""],
+            *rows,
+            [f"{len(others)} without a browser, until their columns arrive", _spread(ages), "", "", ""],
             ["An ordinary visitor's updates", _spread(np.array(updates.result())), "", "", ""],
         ]
 
@@ -172,7 +177,7 @@ def main() -> None:
                     row = watch(page, options.seconds)
                 print_table("One visitor", ["", *header], [["Alone", *row]])
             if options.only in (None, "eight"):
-                rows = crowd(browser, server, options.seconds)
+                rows = crowd(None, server, options.seconds) + crowd(browser, server, options.seconds)
                 print_table("Eight visitors", ["", *header], rows)
             if options.only in (None, "long"):
                 rows = long_run(browser, server, options.long)

@@ -31,7 +31,7 @@ from fusion_ui.state.visitor import Visitor
 from fusion_ui.viewer.drawing import palette
 
 _IDLE_SECONDS = 15  # after which a silent page gives up its place
-_SHARE = 0.5  # of the cores, for all live pictures together
+_SHARE = 0.75  # of the cores, for all live pictures together
 _FULL = "Too many people have a live picture on this server just now."
 _MALFORMED = "The server could not read the sound that the page sent. Reload the page."
 _UNEXPECTED = "Something unexpected went wrong with the live picture. Try other settings."
