@@ -1,9 +1,10 @@
 """A class that follows the lesson, against a freshly started server on loopback.
 
-    python -m benchmarks.lesson [--visitors 100]
+    python -m benchmarks.lesson [--visitors 100] [--against REVISION]
 
 All arrive within ten seconds. Each does the task of every step, with values and a screen of their
 own, and rests for 2 to 5 s between actions. Every picture is checked against the library's.
+With --against, that commit's own benchmark of the lesson then runs too.
 """
 
 import argparse
@@ -19,6 +20,7 @@ import numpy as np
 from benchmarks.client import Client, visiting
 from benchmarks.crowd import all_at_once, differs
 from benchmarks.report import print_machine, print_table
+from benchmarks.revision import column, output_of, unpacked
 from benchmarks.server import Server, running_app
 from fusion_core import Spectrogram
 from fusion_core.experiments.parts import Part
@@ -142,7 +144,9 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("--visitors", type=int, default=100)
-    n_visitors = parser.parse_args().visitors
+    parser.add_argument("--against", metavar="REVISION")
+    arguments = parser.parse_args()
+    n_visitors = arguments.visitors
     print_machine()
     with running_app() as server:
         visits, strain = all_at_once(server, partial(attend, server), range(n_visitors))
@@ -152,6 +156,11 @@ def main() -> int:
     header = ["visitors", "updates", "errors", "wrong pictures", "median (s)", "95% (s)"]
     row = [n_visitors, len(updates), strain.errors, wrong, *seconds.round(2), round(strain.peak)]
     print_table("The lesson", [*header, "worst (s)", "peak (MB)"], [row])
+    if arguments.against:
+        with unpacked(arguments.against) as folder:
+            report = output_of(folder, "-m", "benchmarks.lesson", f"--visitors={n_visitors}")
+        ratio = seconds[1] / column(report, "95% (s)")[0]
+        print(f"\n{arguments.against}: {report}\nThe ratio at 95% is {ratio:.2f}.")
     return int(strain.errors + wrong > 0)
 
 

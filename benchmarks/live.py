@@ -132,7 +132,13 @@ def crowd(browser: Browser | None, server: Server, seconds: float) -> list[list[
         ages = np.concatenate([each.result() for each in singers])
         return [
             *rows,
-            [f"{len(others)} without a browser, until their columns arrive", _spread(ages), "", "", ""],
+            [
+                f"{len(others)} without a browser, until their columns arrive",
+                _spread(ages),
+                "",
+                "",
+                "",
+            ],
             ["An ordinary visitor's updates", _spread(np.array(updates.result())), "", "", ""],
         ]
 
@@ -177,7 +183,9 @@ def main() -> None:
                     row = watch(page, options.seconds)
                 print_table("One visitor", ["", *header], [["Alone", *row]])
             if options.only in (None, "eight"):
-                rows = crowd(None, server, options.seconds) + crowd(browser, server, options.seconds)
+                rows = crowd(None, server, options.seconds) + crowd(
+                    browser, server, options.seconds
+                )
                 print_table("Eight visitors", ["", *header], rows)
             if options.only in (None, "long"):
                 rows = long_run(browser, server, options.long)

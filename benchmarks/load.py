@@ -11,12 +11,12 @@ the library's. With --against, that commit's own load benchmark then runs on the
 
 import argparse
 import io
-import re
 import sys
 import threading
 import time
 from dataclasses import dataclass, field
 from functools import partial
+from statistics import median
 
 import numpy as np
 import soundfile
@@ -25,7 +25,7 @@ import fusion_core as fc
 from benchmarks.client import FIXED_LINK, visiting
 from benchmarks.crowd import Strain, all_at_once, differs, megabytes
 from benchmarks.report import print_machine, print_table, speech
-from benchmarks.revision import output_of, unpacked
+from benchmarks.revision import column, output_of, unpacked
 from benchmarks.server import Server, running_app
 from fusion_core.plot.display import span_to_draw
 from fusion_core.plot.raster import View, rasterise
@@ -33,6 +33,7 @@ from fusion_ui.viewer.state import ViewerState
 
 _SECONDS = 6
 _ETAS = (0.2, 5.0, 2.0)
+_COMPARED = "95% of uploads (s)", "95% (s)"
 
 
 @dataclass(frozen=True)
@@ -102,9 +103,9 @@ def run_round(server: Server, students: list[Student]) -> tuple[list[Visit], Str
     return all_at_once(server, partial(attend, server, threading.Barrier(len(students))), students)
 
 
-def print_rounds(students: list[Student], n_rounds: int) -> tuple[float, int]:
-    """Print a row for each round. Returns the updates' 95th percentile, and the faults."""
-    rows, faults, every_update = [], 0, []
+def print_rounds(students: list[Student], n_rounds: int) -> tuple[list[float], int]:
+    """Print a row for each round. Returns the medians of `_COMPARED`, and the faults."""
+    rows, faults = [], 0
     with running_app() as server:
         for number in range(1, n_rounds + 1):
             visits, strain = run_round(server, students)
@@ -113,13 +114,12 @@ def print_rounds(students: list[Student], n_rounds: int) -> tuple[float, int]:
             seconds = [each for visit in visits for each in visit.seconds] or [np.nan]
             uploads = [visit.upload_seconds for visit in visits] or [np.nan]
             wrong = sum(visit.wrong_pictures for visit in visits)
-            every_update += seconds
             faults += strain.errors + wrong
             times = np.r_[np.percentile(uploads, 95), np.percentile(seconds, [50, 95])].round(1)
             rows.append([number, strain.errors, wrong, *times, round(strain.peak), round(after)])
     header = ["round", "errors", "wrong pictures", "95% of uploads (s)", "median (s)", "95% (s)"]
     print_table("Load", [*header, "peak (MB)", "afterwards (MB)"], rows)
-    return float(np.percentile(every_update, 95)), faults
+    return [median(row[header.index(each)] for row in rows) for each in _COMPARED], faults
 
 
 def main() -> int:
@@ -138,14 +138,14 @@ def main() -> int:
         student(number, arguments.rate, is_fixed=arguments.fixed)
         for number in range(arguments.visitors)
     ]
-    slow, faults = print_rounds(students, arguments.rounds)
-    print(f"\n95% of all updates took at most {slow:.1f} s.")
+    own, faults = print_rounds(students, arguments.rounds)
     if arguments.against:
         same = [f"--{name}={getattr(arguments, name)}" for name in ("visitors", "rounds", "rate")]
         with unpacked(arguments.against) as folder:
             report = output_of(folder, "-m", "benchmarks.load", *same)
-        other = float(re.findall(r"took at most ([\d.]+) s", report)[0])
-        print(f"\n{arguments.against}: {report}\nThe ratio is {slow / other:.2f}.")
+        print(f"\n{arguments.against}: {report}")
+        for heading, seconds in zip(_COMPARED, own, strict=True):
+            print(f"The ratio of “{heading}” is {seconds / median(column(report, heading)):.2f}.")
     return int(faults > 0)
 
 

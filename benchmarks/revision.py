@@ -20,6 +20,13 @@ def unpacked(revision: str) -> Iterator[Path]:
         yield Path(folder)
 
 
+def column(report: str, heading: str) -> list[float]:
+    """The numbers under a heading of the one table in a benchmark's output."""
+    lines = (line for line in report.splitlines() if line.startswith("|"))
+    header, _, *rows = ([cell.strip() for cell in line.split("|")] for line in lines)
+    return [float(row[header.index(heading)]) for row in rows]
+
+
 def output_of(folder: Path, *arguments: str) -> str:
     """What Python prints when it runs on the project in ``folder``."""
     variables = {**os.environ, "PYTHONPATH": str(folder)}

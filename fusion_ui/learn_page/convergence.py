@@ -65,7 +65,7 @@ def show(lesson: Lesson) -> None:
         scene = Scene((eta, iterations), panels)
         lesson.picture(two_tones.recording(), two_tones.BAND, scene, two_tones.DISPLAY)
     with curve:
-        course = {"x": CHARTED, "y": history, "line": {"color": "#888"}}
+        course = {"x": CHARTED, "y": history, "mode": "lines", "line": {"color": "#888"}}
         marker = {"color": ACCENT, "size": 14}
         now = {"x": [iterations], "y": [history[CHARTED.index(iterations)]], "marker": marker}
         layout = {"showlegend": False, "xaxis": {"type": "log", "dtick": 1}}

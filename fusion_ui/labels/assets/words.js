@@ -22,8 +22,8 @@ const MEASURES = [
 
 const OF_PITCH = [
   ["Pitch", "pitch_median", hertz, "The median pitch of the voiced part"],
-  ["Lowest", "pitch_min", hertz, "The lowest pitch"],
-  ["Highest", "pitch_max", hertz, "The highest pitch"],
+  ["Min pitch", "pitch_min", hertz, "The lowest pitch"],
+  ["Max pitch", "pitch_max", hertz, "The highest pitch"],
   ["Voiced", "voiced_share", (share) => `${Math.round(100 * share)}%`, "The share of the time that has a pitch"],
   ["Intensity", "intensity", decibels, "The mean power, on Praat’s scale. A full-scale sine reads 91 dB"],
 ];

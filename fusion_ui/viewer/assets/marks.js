@@ -15,11 +15,12 @@ export class Marks {
   active = null;
   lines = []; // times, in order
   contour = null;
+  version = 0;
   tags = []; // the labels whose text shows, with its rectangle
   canvas = element("canvas");
 
   setLabels(labels, active, lines) {
-    Object.assign(this, { labels, active, lines });
+    Object.assign(this, { labels, active, lines, version: this.version + 1 });
   }
 
   // The label whose tag is at this pixel of a panel.

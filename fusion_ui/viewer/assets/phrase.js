@@ -5,6 +5,7 @@ import { RouteError, call } from "../../server/assets/routes.js";
 import { element, freshContext, setPixels } from "./dom.js";
 import { Projection, duration } from "./geometry.js";
 import { isPhone } from "./layout.js";
+import { Marks } from "./marks.js";
 import { Overview } from "./overview.js";
 import { bandFor, heightWithin, spanWith } from "./phrase-place.js";
 import { Picture, cssColor } from "./picture.js";
@@ -37,6 +38,7 @@ export class Phrase {
   #asked = "";
   #painted = "";
   #fetching = new AbortController();
+  #marks = new Marks();
 
   /**
    * @param {any} viewer
@@ -167,7 +169,8 @@ export class Phrase {
   #paintPicture(view) {
     const { clientWidth: width, clientHeight: height } = this.container;
     const { grid, scale } = this.viewer.panels.newest;
-    const painted = JSON.stringify([view, grid, width, height, Boolean(this.#picture)]);
+    const { labels, active, version } = this.viewer.marks;
+    const painted = JSON.stringify([view, grid, width, height, Boolean(this.#picture), version]);
     if (painted === this.#painted) return;
     this.#painted = painted;
     const projection = new Projection(view, grid, width, height);
@@ -176,6 +179,9 @@ export class Phrase {
     context.fillRect(0, 0, width, height);
     // Smoothly, since it has a few more cells than pixels, and dropping some would break thin lines.
     if (this.#picture?.grid === grid) this.#picture.preview(context, projection, true);
+    this.#marks.setLabels(labels, active, []);
+    const boxes = this.#marks.paint(projection);
+    if (boxes) context.drawImage(boxes, 0, 0, width, height);
     this.#part("title").textContent = this.#picture ? `${this.#picture.title} · the frame is magnified above` : "";
     const { ticks, unit } = frequencyAxis(view, grid, height, 26);
     const clear = ticks.filter((/** @type {Tick} */ { value }) => projection.y(value) > 20);
