@@ -4,8 +4,8 @@
 
 The file has quiet speech, and a loud beep every 1.5 s. A script in the page hears each beep come
 out of the microphone, by a way of its own, and watches for it in the fused picture's pixels.
-In the crowd, eight visitors speak the page's protocol, all with the pitch on, and an ordinary visitor
-changes η once a second. Then Chromium takes the place of one. All share the server's cores.
+In the crowd, eight visitors speak the page's protocol, all with the pitch on, and an ordinary
+visitor changes η once a second. Then Chromium takes the place of one. All share the server's cores.
 """
 
 import argparse
