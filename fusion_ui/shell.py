@@ -11,7 +11,7 @@ from fusion_ui.computing.reading import read_uploads
 from fusion_ui.parts.messages import Waiting, shown_errors
 from fusion_ui.parts.uploader import take_report
 from fusion_ui.parts.widgets import drawing_a_page
-from fusion_ui.state.tab import current_visitor
+from fusion_ui.state.tab import current_visitor, tell_tab
 from fusion_ui.state.visitor import Visitor
 
 MAIN_PAGE = APP_FOLDER / "pages" / "fuse.py"
@@ -41,10 +41,11 @@ def page(body: Callable[[Visitor, Waiting], None]) -> None:
         _navigation()
         st.rerun()
     with drawing_a_page(), shown_errors():
-        visitor, waiting = current_visitor(), Waiting()
+        waiting, visitor = Waiting(), current_visitor()
         take_report(visitor)
         if visitor.upload_queue.has_work:  # first, since all that follows depends on the sound
             read_uploads(visitor, waiting)
+        tell_tab()
         body(visitor, waiting)
 
 

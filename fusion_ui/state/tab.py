@@ -60,20 +60,8 @@ def current_visitor() -> Visitor:
         and not tab.has_claimed
         and bool(st.context.url)  # or there is no browser that could answer
     )
-    st.components.v2.component("fusion_tab", js=_script())(
-        key=_KEY,
-        data={
-            "visit": visitor.id,
-            "secret": tab.secret,
-            "hasSounds": bool(visitor.own_sounds),
-            "hasClaimed": tab.has_claimed,
-            "mustClaim": must_wait,
-            "pageScript": address_of(PAGE_SCRIPT),
-        },
-        on_claim_change=lambda: None,
-        on_reconnected_change=lambda: None,
-    )
     if must_wait:
+        tell_tab(must_claim=True)
         st.stop()
     links.follow(visitor)
     if tab.has_expired and visitor.missing_sound_notice:
@@ -82,6 +70,24 @@ def current_visitor() -> Visitor:
         visitor.notify(*visitor.notices(), Notice(expiry_notice()))
     tab.has_expired = False
     return visitor
+
+
+def tell_tab(*, must_claim: bool = False) -> None:
+    """Give the tab its secret, and say whether it has sounds to keep that secret for."""
+    tab: _Tab = st.session_state.tab
+    st.components.v2.component("fusion_tab", js=_script())(
+        key=_KEY,
+        data={
+            "visit": tab.visitor.id,
+            "secret": tab.secret,
+            "hasSounds": bool(tab.visitor.own_sounds),
+            "hasClaimed": tab.has_claimed,
+            "mustClaim": must_claim,
+            "pageScript": address_of(PAGE_SCRIPT),
+        },
+        on_claim_change=lambda: None,
+        on_reconnected_change=lambda: None,
+    )
 
 
 def _follow(claim: dict[str, Any], visitor: Visitor) -> bool:

@@ -247,5 +247,6 @@ def test_the_wheel_works_outside_the_checkout_at_the_address_that_it_prints(page
         assert titles(page) == ["200 ms window", "30 ms window", "Fused"]
         page.get_by_role("link", name="Learn").click()
         expect(page.get_by_text("Two tones:", exact=False).last).to_be_visible()
+        settle(page)  # or its scripts are still on their way when the server stops
         (printed,) = re.findall(r"http\S+", log.read_text())
         assert page.request.get(printed).ok
