@@ -7,6 +7,7 @@ import numpy as np
 
 from fusion_core.audio.blocks import BLOCK_SAMPLES, Block
 from fusion_core.audio.clip import Samples
+from fusion_core.audio.failures import as_audio_error
 from fusion_core.audio.shape import Shape
 
 _GLITCH_SECONDS = 0.2
@@ -36,8 +37,8 @@ def conform(blocks: Iterable[Block], target: Shape) -> Iterator[Samples]:
             for start in range(0, len(block.frames), step)
         )
         if shape.rate != target.rate:
-            from fusion_core.audio.resampling import resampled  # FFmpeg is slow to load
-
+            with as_audio_error():
+                from fusion_core.audio.resampling import resampled  # FFmpeg is slow to load
             pieces = resampled(pieces, shape, target.rate)
         yield from (_with_channels(piece, target.channels) for piece in pieces)
 

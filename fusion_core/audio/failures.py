@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from fusion_core.errors import AudioError, FusionError, LimitError, SettingsError
 from fusion_core.text import printable
 
+_NO_ROOM_FOR_A_LIBRARY = "failed to map segment"  # in glibc's words
+
 
 class NoTrackError(AudioError):
     """The decoder finds nothing to decode."""
@@ -30,6 +32,12 @@ def as_audio_error() -> Iterator[None]:
         raise
     except Exception as error:
         cause = printable(f"{type(error).__name__}: {error}"[:200])
+        if isinstance(error, ImportError):  # a decoder is loaded when a file first needs it
+            if _NO_ROOM_FOR_A_LIBRARY in str(error):
+                raise MemoryError from error
+            raise AudioError(
+                f"The decoder could not be loaded ({cause}). Install the requirements again."
+            ) from error
         raise AudioError(
             f"The decoder failed on this file ({cause}). Export the recording as WAV or FLAC."
         ) from error

@@ -126,9 +126,10 @@ def test_a_full_disk_is_a_message(long_clip, monkeypatch):
 
 
 @linux_only
-def test_running_out_of_memory_is_a_message():
-    script = """
-import resource, sys, psutil
+@pytest.mark.parametrize("loaded", ["psutil", "psutil, av"])  # or FFmpeg itself finds no room
+def test_running_out_of_memory_is_a_message(loaded):
+    script = f"""
+import resource, sys, {loaded}
 from fusion_core import LimitError, load_audio
 cap = psutil.Process().memory_info().vms + 50_000_000
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
