@@ -2,10 +2,13 @@ import os
 import warnings
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
+import soundfile
 from playwright.sync_api import expect
 
 from benchmarks.server import chromium, find_chromium, running_app
+from tests.browser.recording import MICROPHONE_HERTZ
 
 expect.set_options(timeout=30_000)
 
@@ -23,9 +26,12 @@ def require(program, is_present):
 
 
 @pytest.fixture(scope="session")
-def browser():
+def browser(tmp_path_factory):
     require("Chromium", find_chromium())
-    with chromium() as browser:
+    file, rate = tmp_path_factory.mktemp("microphone") / "tone.wav", 44_100
+    times = np.arange(120 * rate) / rate  # longer than a test, since Chromium's loop has a gap
+    soundfile.write(file, 0.3 * np.sin(2 * np.pi * MICROPHONE_HERTZ * times), rate)
+    with chromium(microphone=file) as browser:
         yield browser
 
 

@@ -2,17 +2,20 @@
 
 from playwright.sync_api import expect
 
-# The page gets the fake device's track to hold and release, but hears a tone of the test's choice.
-STEERED_MICROPHONE = """
+MICROPHONE_HERTZ = 445  # the tone that the browser's fake device plays
+WATCHED_MICROPHONE = """
     const ask = navigator.mediaDevices.getUserMedia.bind(navigator.mediaDevices);
     navigator.mediaDevices.getUserMedia = async (wishes) => {
         if (window.fault) throw new DOMException("", window.fault);
         const stream = await ask(wishes);
         [window.track] = stream.getAudioTracks();
         return stream;
-    };
+    };"""
+# A browser that can only listen through Web Audio, and hears a tone of its own there.
+OTHER_BROWSER = """
+    delete window.MediaStreamTrackProcessor;
     AudioContext.prototype.createMediaStreamSource = function () {
-        const tone = new OscillatorNode(this, { frequency: window.hertz ?? 440 });
+        const tone = new OscillatorNode(this, { frequency: window.hertz });
         tone.start();
         return tone.connect(new GainNode(this, { gain: 0.3 }));
     };"""

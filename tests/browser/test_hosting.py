@@ -23,7 +23,7 @@ from benchmarks.server import free_port, running_app, serving, settle, upload, v
 from tests.browser.actions import as_file, loudest_hertz, titles, tool
 from tests.browser.conftest import require
 from tests.browser.isolation import check_isolation, secret_of
-from tests.browser.recording import STEERED_MICROPHONE, expect_line, record
+from tests.browser.recording import OTHER_BROWSER, expect_line, record
 from tests.sounds import tone
 from tests.ui.server.serving import request
 
@@ -162,7 +162,7 @@ def test_two_processes_behind_nginx_under_a_sub_path_with_tls_and_a_password(new
         login = {"username": "class", "password": "secret"}
         pages = [new_page(ignore_https_errors=True, http_credentials=login) for _ in range(2)]
         for page in pages:
-            page.add_init_script(STEERED_MICROPHONE)
+            page.add_init_script(OTHER_BROWSER)
         visit(pages[0], url + "/learn")
         # The first sound is past nginx's own limit of 1 MB.
         for page, sound in zip(pages, [tone(700, 60), tone(1100, 2)], strict=True):

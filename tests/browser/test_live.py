@@ -7,24 +7,31 @@ from playwright.sync_api import expect
 
 from benchmarks.server import new_picture, running_app, settle, visit
 from tests.browser.actions import loudest_hertz
-from tests.browser.recording import STEERED_MICROPHONE, expect_line, is_microphone_on, record
+from tests.browser.recording import (
+    MICROPHONE_HERTZ,
+    WATCHED_MICROPHONE,
+    expect_line,
+    is_microphone_on,
+    record,
+)
 from tests.browser.test_keeping import NOTE_SOCKETS
 
 
-def test_a_tone_is_seen_live_and_kept_through_a_lost_connection(page, app):
-    page.add_init_script(f"{NOTE_SOCKETS}; {STEERED_MICROPHONE}; window.hertz = 445")
+def test_a_tone_is_seen_live_and_kept_through_a_busy_page_and_a_lost_connection(page, app):
+    page.add_init_script(f"{NOTE_SOCKETS}; {WATCHED_MICROPHONE}")
     visit(page, app.url)
     live = record(page)
-    expect_line(page, 445 / 4000)
+    expect_line(page, MICROPHONE_HERTZ / 4000)
     settings = page.evaluate("window.track.getSettings()")
     assert not any(settings[n] for n in ("echoCancellation", "noiseSuppression", "autoGainControl"))
+    page.evaluate("for (const end = Date.now() + 777; Date.now() < end; );")
 
     live.get_by_role("button", name="Pitch").click()
     expect(live.locator(".sf-live-pitch")).to_contain_text("A4+20¢445.0 Hz")
     for label, option in ("Long window", "150 ms"), ("Method", "Guided"), ("Grid", "Log"):
         live.get_by_label(label).select_option(option)
     expect(live).to_contain_text("150 ms window")
-    height = math.log(445 / 55) / math.log(4000 / 55)
+    height = math.log(MICROPHONE_HERTZ / 55) / math.log(4000 / 55)
     expect_line(page, height)
 
     page.set_viewport_size({"width": 1920, "height": 1080})
@@ -52,18 +59,30 @@ def test_a_tone_is_seen_live_and_kept_through_a_lost_connection(page, app):
         page.get_by_role("button", name="Save the recording").click()
     samples, rate = soundfile.read(io.BytesIO(download.value.path().read_bytes()))
     assert len(samples) / rate >= min(60 * minutes + seconds, 60)
-    assert abs(samples[1:] - samples[:-1]).max() < 0.31 * 2 * math.pi * 445 / rate  # no cut
+    assert abs(samples).max() == pytest.approx(0.3, abs=0.005)
+    steepest = 0.31 * 2 * math.pi * MICROPHONE_HERTZ / rate
+    assert abs(samples[1:] - samples[:-1]).max() < steepest  # no cut
     with new_picture(page):
         page.context.set_offline(False)
     expect(page.get_by_role("combobox", name="Sound")).to_have_value("Yours: microphone.wav")
     settle(page)
-    assert loudest_hertz(page) == pytest.approx(445, abs=15)
+    assert loudest_hertz(page) == pytest.approx(MICROPHONE_HERTZ, abs=15)
     expect(page.get_by_role("button", name="Save the recording")).to_be_hidden()
+
+
+@pytest.mark.parametrize("reported", [16_000, 48_000], ids=["unusual", "changed"])
+def test_a_microphone_at_another_rate_keeps_its_pitch(page, app, reported):
+    page.add_init_script(
+        f"MediaStreamTrack.prototype.getSettings = () => ({{ sampleRate: {reported} }})"
+    )
+    visit(page, app.url)
+    record(page)
+    expect_line(page, MICROPHONE_HERTZ / 4000)
 
 
 @pytest.mark.long
 def test_in_the_lesson_faults_have_remedies_and_leaving_releases_the_microphone(page, app):
-    page.add_init_script(STEERED_MICROPHONE)
+    page.add_init_script(WATCHED_MICROPHONE)
     visit(page, app.url)
     page.get_by_role("link", name="Learn").click()
     expect(page.get_by_text("Try it:")).to_be_visible()
@@ -81,7 +100,7 @@ def test_in_the_lesson_faults_have_remedies_and_leaving_releases_the_microphone(
     record(page).get_by_role("button", name="Discard").click()
     assert not is_microphone_on(page)
     record(page)
-    expect_line(page, 440 / 4000)
+    expect_line(page, MICROPHONE_HERTZ / 4000)
     page.keyboard.press("Escape")
     expect(page.get_by_role("link", name="Open your recording, microphone.wav")).to_be_visible()
     settle(page)
@@ -97,16 +116,16 @@ def test_one_too_many_records_and_gets_the_place_of_a_closed_tab_until_unplugged
     first, late = new_page(), new_page()
     with running_app(environment={"SPECFUSE_MAX_LIVE": "1"}) as app:
         for page in first, late:
-            page.add_init_script(STEERED_MICROPHONE)
+            page.add_init_script(WATCHED_MICROPHONE)
             visit(page, app.url)
         record(first)
-        expect_line(first, 440 / 4000)
+        expect_line(first, MICROPHONE_HERTZ / 4000)
         expect(record(late).get_by_role("status")).to_contain_text("Too many people")
         first.close()
-        expect_line(late, 440 / 4000)
+        expect_line(late, MICROPHONE_HERTZ / 4000)
         with new_picture(late):
             # A fake device cannot be pulled out. This is what the browser tells of a real one.
             late.evaluate("window.track.dispatchEvent(new Event('ended'))")
         expect(late.get_by_role("alert")).to_contain_text("The microphone was disconnected")
         settle(late)
-        assert loudest_hertz(late) == pytest.approx(440, abs=15)
+        assert loudest_hertz(late) == pytest.approx(MICROPHONE_HERTZ, abs=15)
