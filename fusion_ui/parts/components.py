@@ -33,5 +33,13 @@ def mount(
         js=_LOADER.replace("ADDRESS", json.dumps(address_of(script))),
         isolate_styles=False,
     )
-    callbacks: dict[str, Any] = {f"on_{name}_change": lambda: None for name in state}
-    component(key=key, data=data, **callbacks, **options)
+    component(key=key, data=data, **page_state(*state), **options)
+
+
+def page_state(*names: str) -> dict[str, Any]:
+    """A component's arguments for the names that its script may set, each rerunning the page.
+
+    The callback asks for that, since a change that the browser sends together with a fragment's
+    would rerun only the fragment.
+    """
+    return {f"on_{name}_change": st.rerun for name in names}

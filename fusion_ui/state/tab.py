@@ -13,6 +13,7 @@ from typing import Any
 
 import streamlit as st
 
+from fusion_ui.parts.components import page_state
 from fusion_ui.server.static import address_of
 from fusion_ui.state import links, presence
 from fusion_ui.state.notice import Notice
@@ -85,8 +86,7 @@ def tell_tab(*, must_claim: bool = False) -> None:
             "mustClaim": must_claim,
             "pageScript": address_of(PAGE_SCRIPT),
         },
-        on_claim_change=lambda: None,
-        on_reconnected_change=lambda: None,
+        **page_state("claim", "reconnected"),
     )
 
 

@@ -8,7 +8,8 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
 
-from tests.browser.actions import change, fused_trace, open_with, tool, type_in, unfold
+from benchmarks.server import visit
+from tests.browser.actions import as_file, change, fused_trace, open_with, tool, type_in, unfold
 from tests.sounds import busy
 
 
@@ -50,6 +51,20 @@ def test_eta_and_zoom_rerun_only_the_pictures(page, app):
     while not any("uploader" in each.bidi_component.component_name for each in elements):
         assert not any(each.bidi_component.bytes for each in elements)
         page.wait_for_timeout(50)
+
+
+def test_an_upload_opens_though_it_ends_just_as_the_viewer_asks(page, app):
+    visit(page, app.url)
+    # Streamlit sends together what changes before its next timer, which a busy page delays.
+    page.evaluate("""() => {
+        const later = window.setTimeout;
+        window.setTimeout = (act, wait) => later(act, wait || 2500);
+    }""")
+    page.set_viewport_size({"width": 1000, "height": 700})
+    page.wait_for_selector(".sf-viewer[aria-busy=true]")
+    page.wait_for_timeout(300)  # the viewer waits a moment before it asks
+    page.set_input_files("input[type=file]", as_file(busy()))
+    expect(page.get_by_role("combobox", name="Sound")).to_have_value("Yours: sound.wav")
 
 
 def test_a_page_comes_with_its_viewer_though_the_viewer_asks_again_at_once(app):
