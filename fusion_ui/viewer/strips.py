@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import scipy.fft
 from numpy.typing import NDArray
 
 from fusion_core import Spectrogram
@@ -72,5 +73,5 @@ def _sampled_spectrogram(samples: NDArray[np.float32], rate: int, row_hertz: flo
     window = np.hanning(size + 2)[1:-1].astype(np.float32)
     frames = frames - (frames @ window / window.sum())[..., None]  # without a DC offset
     frames *= window / max(np.abs(frames).max(), 1e-30)
-    power = (np.abs(np.fft.rfft(frames)) ** 2).mean(axis=0, dtype=np.float32)
+    power = (np.abs(scipy.fft.rfft(frames)) ** 2).mean(axis=0, dtype=np.float32)
     return Spectrogram(power.T, np.fft.rfftfreq(size, 1 / rate), (firsts + size / 2) / rate)

@@ -1,9 +1,7 @@
 """`suggest_opening`: the part of a recording to show first."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +18,7 @@ from fusion_core.fusion.suggest.sampling import Band
 from fusion_core.fusion.suggest.settings import log_start
 from fusion_core.fusion.suggest.sketch import Sketch
 from fusion_core.fusion.suggest.spectra import Floats
-from fusion_core.fusion.suggest.strong import strong_band, widened
+from fusion_core.fusion.suggest.strong import STRONG, strong_bands, widened
 from fusion_core.settings import Settings, checked_settings
 
 # In a panel of about 330 pixels a side, the blur of each plain window then spans several.
@@ -33,7 +31,7 @@ _WHOLE_AREA = 16_000  # nor does a short clip of this many seconds times hertz, 
 _EXCERPT_SAMPLES = 1 << 19
 _DEPTH = 55  # decibels below the loudest, down to which sound attracts the view
 _FAINT = 10  # decibels of ink that do not widen it
-_STRONG, _MAIN = 0.02, 0.2  # shares of the energy
+_MAIN = 0.2  # a share of the energy
 _NEARLY_ALL = 0.85  # of the range
 _RANGES = 40.0, 55.0  # decibels
 
@@ -99,8 +97,8 @@ def suggest_opening(
     excerpt = _liveliest_part(signal, phrase, band, _EXCERPT_SAMPLES)
     sketch, dynamic_range = _sketch(signal, phrase.channel, excerpt, band, middle), _RANGES[1]
     if sketch:
-        strong = partial(strong_band, signal, phrase.span, band)
-        low, high = _frequencies(sketch, strong, settings, rate)
+        strong, main = strong_bands(signal, phrase.span, band, [STRONG, _MAIN])
+        low, high = _frequencies(sketch, strong, main, settings, rate)
         # Colours that reached far below the median would fill the picture with its background.
         depth = sketch.contrast((low / rate, high / rate)) + 5
         dynamic_range = float(np.clip(5 * round(depth / 5), *_RANGES))
@@ -144,11 +142,11 @@ def _detail(signal: Signal, phrase: Phrase, band: Band, size: int, window: float
 
 
 def _frequencies(
-    sketch: Sketch, strong: Callable[[float], Band | None], settings: Settings, rate: float
+    sketch: Sketch, strong: Band | None, main: Band | None, settings: Settings, rate: float
 ) -> tuple[float, float]:
-    """The band to show, in hertz. ``strong`` is the phrase's `strong_band` for a share."""
+    """The band to show, in hertz. ``strong`` and ``main`` are the phrase's `strong_bands`."""
     (low, high), long = settings.band(rate), max(settings.windows)
-    bottom, top = (edge * rate for edge in widened(sketch.band(_FAINT), strong(_STRONG)))
+    bottom, top = (edge * rate for edge in widened(sketch.band(_FAINT), strong))
     # The other grids make room for every frequency by themselves.
     if settings.grid == "log" and not settings.min_freq:
         return max(low, log_start(bottom, long, high)), high
@@ -165,7 +163,7 @@ def _frequencies(
         else:
             bottom, top = first, last
         # Two main sounds far apart, such as a grouse and a songbird, are both shown after all.
-        bottom, top = (e * rate for e in widened((bottom / rate, top / rate), strong(_MAIN)))
+        bottom, top = (e * rate for e in widened((bottom / rate, top / rate), main))
     least = float(np.clip(top / 2, _FEWEST_UP / long, most))
     margin = max((top - bottom) / 12, (least - (top - bottom)) / 2)
     bottom, top = rounding.round_outward(bottom - margin, top + margin)

@@ -16,7 +16,7 @@ from fusion_core.fusion.suggest.background import foregrounds
 from fusion_core.fusion.suggest.sampling import Band
 from fusion_core.fusion.suggest.sketch import Sketch
 from fusion_core.fusion.suggest.spectra import Floats
-from fusion_core.fusion.suggest.strong import strong_band, widened
+from fusion_core.fusion.suggest.strong import STRONG, strong_bands, widened
 from fusion_core.fusion.suggest.windows import long_window, plain_window, shortened
 from fusion_core.settings import Grid, Settings
 
@@ -85,7 +85,7 @@ def suggest_settings(
     asked = low / rate, high / rate
     places = sampling.liveliest(signal, span, asked, _EXCERPT_SAMPLES, _EXCERPTS)
     wanted, inked = _judged(sampling.read(signal, places), asked)
-    strong = strong_band(signal, span, asked)
+    (strong,) = strong_bands(signal, span, asked, [STRONG])
     bottom, top = widened(inked, strong) if inked else strong or asked
 
     def settings_for(long: float, short: float) -> Settings:
