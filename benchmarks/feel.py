@@ -80,17 +80,16 @@ def eta_changes(
     return Changes(median(seconds), max(seconds), median(at_rest), max(megabytes))
 
 
-def first_picture(browser: Browser, url: str, recording: Path) -> list[str]:
-    """From choosing the file until it has its settings, and from then to the first picture."""
+def first_picture(browser: Browser, url: str, recording: Path) -> float:
+    """The seconds from choosing the file to its first picture."""
     page = _open(browser, url, (1366, 768), [])
     with new_picture(page):
         started = time.perf_counter()
         page.set_input_files("input[type=file]", recording)
         page.get_by_text("Chosen from the sound").wait_for(timeout=300_000)
-        decoded = time.perf_counter()
-    shown = time.perf_counter()
+    seconds = time.perf_counter() - started
     page.close()
-    return [f"{decoded - started:.1f}", f"{shown - decoded:.1f}"]
+    return seconds
 
 
 def print_eta_changes(browser: Browser, url: str, other_url: str | None, clip: Path) -> None:
@@ -126,9 +125,8 @@ def print_long_recordings(browser: Browser, url: str, clip: Path) -> None:
         with soundfile.SoundFile(clip, "w", 48_000, 2) as file:
             for _ in range(minutes):
                 file.write(minute)
-        rows.append([f"{minutes} min", *first_picture(browser, url, clip)])
-    header = ["48 kHz stereo WAV", "upload, decode and choose (s)", "then first picture (s)"]
-    print_table("Long recordings", header, rows)
+        rows.append([f"{minutes} min", f"{first_picture(browser, url, clip):.1f}"])
+    print_table("Long recordings", ["48 kHz stereo WAV", "first picture (s)"], rows)
 
 
 def main() -> None:
