@@ -14,7 +14,7 @@ from fusion_core.runtime.simd import LANES, aligned
 from fusion_core.solver import kernel, layouts
 from fusion_core.solver.problem import Problem
 from fusion_core.solver.records import PLAN, STAYS, STORED, EdgeTables, Floats, Target
-from fusion_core.solver.runs import padded, runs_of
+from fusion_core.solver.runs import padded
 
 # Powers are scaled to this peak and raised to this floor, so that their ratios fit in float32.
 _PEAK = 1e8
@@ -117,7 +117,7 @@ class BandedSolver:
             plan["received"] = self._size
             plan["runs"] = STORED
             freq_vectors, time_vectors = len(in_freq.costs), len(in_time.costs)
-            if not stores_entries and (runs := runs_of(problem, reach, in_freq, in_time)):
+            if not stores_entries and (runs := problem.runs[index]):
                 cuts = [0, frames] if reach.freq is None else range(0, rows + 1, LANES)
                 plan["runs"], plan["run_decay"] = tables.add_runs(runs, cuts)
                 plan["run_vectors"] = freq_vectors = time_vectors = runs.vectors
@@ -169,7 +169,7 @@ def heap_bytes(problem: Problem, *, stores_entries: bool = True) -> int:
     for index, (source, reach) in enumerate(zip(problem.inputs, problem.reaches, strict=True)):
         width = padded(len(source.times))
         floats += 3 * len(source.freqs) * width
-        if not stores_entries and (runs := runs_of(problem, reach, *problem.bands(index))):
+        if not stores_entries and (runs := problem.runs[index]):
             floats += runs.vectors * (rows if reach.freq is None else width)
             continue
         floats += rows * frames

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion_core.geometry.costs import Band, Reach
+from fusion_core.geometry.costs import Band
 from fusion_core.runtime.simd import LANES
-from fusion_core.solver.problem import Problem
 
 SOURCES = 5  # what a plain input has, if the long window is over four times the short one
 RUN = np.dtype([("first", np.int32), ("stop", np.int32), ("sources", np.int32, SOURCES)])
@@ -39,18 +38,18 @@ class Runs:
         return SOURCES * len(self.table) + len(self.costs)
 
 
-def runs_of(problem: Problem, reach: Reach, in_freq: Band, in_time: Band) -> Runs | None:
-    """The runs of one input's plan, or None if it is better stored entry by entry."""
-    if (reach.freq is None) == (reach.time is None):
+def runs_of(band: Band, n_targets: int, decay: float, *, in_frequency: bool) -> Runs | None:
+    """The runs of a plan, or None if it is better stored entry by entry.
+
+    ``decay`` is the last iteration's k / 2η.
+    """
+    if decay > _DEEPEST_DECAY:
         return None
-    if problem.iterations / (2 * problem.eta) > _DEEPEST_DECAY:
-        return None
-    band = in_freq if reach.time is None else in_time
     counts = np.bincount(band.targets)
     if not counts.any() or len(counts) < _FEWEST_TARGETS * (np.ptp(band.sources) + 1):
         return None
     # A run lasts while its lowest source does. A target that none reaches joins the one before.
-    targets = np.arange(padded(len(problem.freqs if reach.time is None else problem.times)))
+    targets = np.arange(padded(n_targets))
     last_edges = np.maximum(np.searchsorted(band.targets, targets, "right") - 1, 0)
     lowest = band.sources[np.searchsorted(band.targets, band.targets[last_edges])]
     slots = band.sources - lowest[band.targets]
@@ -59,7 +58,7 @@ def runs_of(problem: Problem, reach: Reach, in_freq: Band, in_time: Band) -> Run
     costs = np.full((len(targets), SOURCES), np.inf, np.float32)
     costs[band.targets, slots] = band.costs
     starts_run = np.r_[True, np.diff(lowest) != 0]
-    if reach.time is None:  # the kernel takes a block of frequencies at a time
+    if in_frequency:  # the kernel takes a block of frequencies at a time
         starts_run |= targets % LANES == 0
     firsts = targets[starts_run]
     highest = np.maximum.reduceat(band.sources[last_edges], firsts)

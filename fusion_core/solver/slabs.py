@@ -65,8 +65,9 @@ def solve(
     power = np.empty((frames.stop - frames.start, rows.stop - rows.start), np.float32).T
     history = np.zeros(problem.iterations) if with_objective else None
     for core, padded in slabs_of(problem, rows, stores_entries=with_objective):
-        part, own_rows = problem.part(padded, slice(None)), within(core, padded)
-        size = _size(part, with_objective)
+        is_whole = padded == slice(0, len(problem.freqs))  # then its runs are already found
+        part = problem if is_whole else problem.part(padded, slice(None))
+        own_rows, size = within(core, padded), _size(part, with_objective)
         check_tile_memory(size)
         with (
             room_for(size, SMALLER_TILES),

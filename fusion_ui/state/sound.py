@@ -12,10 +12,10 @@ from fusion_ui.state.recording import Recording
 Attached = TypeVar("Attached")
 Choices = dict[str, Any]
 
-# The choices that each sound has for itself. All others, such as the layout, are the visitor's.
 # The stops of the slider of η.
 ETAS = (*(float(f"{digit}e{power}") for power in range(-2, 3) for digit in (1, 2, 5)), 1000.0)
 
+# The choices that each sound has for itself. All others, such as the layout, are the visitor's.
 SETTINGS = tuple(field.name for field in fields(Settings))
 LEVELS = ("dynamic_range", "pre_emphasis")
 # The settings that are chosen from the sound.
