@@ -7,15 +7,14 @@ BIN := .venv/bin
 APP := .venv/.app
 DEV := .venv/.dev
 JS := node_modules/.installed
-# Node is one of the development requirements, so it need not be on the machine.
-NPM := PATH="$(CURDIR)/$(BIN):$$PATH" npm --silent
+NPM := npm --silent
 
 # Without a wheel, pip would try a long build that needs compilers, and fail obscurely.
 INSTALL := $(BIN)/python -m pip install --quiet --only-binary :all: --no-compile
 # Python keeps the bytecode of the modules in use, which is far less work than pip's compiling all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install test test-all lint reference
+.PHONY: run install test test-all lint reference has-node
 
 run: $(APP)
 	$(BIN)/specfuse app $(ARGS)
@@ -24,7 +23,7 @@ install: $(DEV) $(JS)
 
 # Files are handed out in order, so the slow browser tests come first and short ones fill the end.
 test: SELECTION := -m "not long"
-test test-all: $(DEV)
+test test-all: has-node $(DEV)
 	$(NPM) test
 	$(BIN)/specfuse compile
 	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(SELECTION) $(ARGS)
@@ -53,6 +52,12 @@ $(DEV): $(APP) requirements-dev.txt
 	$(INSTALL) -r requirements-dev.txt
 	@touch $@
 
-$(JS): package.json package-lock.json | $(DEV)
+$(JS): package.json package-lock.json | has-node
 	$(NPM) ci --loglevel error
 	@touch $@
+
+# These are the versions that ESLint runs on.
+has-node:
+	@node --version 2>/dev/null | grep -Eq '^v(20\.(19|2.)|22\.(1[3-9]|[2-9].)|2[4-9]|[3-9].)\.' && command -v npm >/dev/null || { \
+		echo "The checks need npm and Node 24 or later (20.19 and 22.13 will also do). Put them on PATH."; \
+		exit 1; } >&2
