@@ -9,6 +9,10 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+# First, because deep in a chain of imports its type rules would recurse across the edge of a block
+# of Python's stack, which is then allocated and freed thousands of times.
+import numba  # noqa: F401
+
 from fusion_core.cli import console
 from fusion_core.cli.recipes import output_recipe
 from fusion_core.errors import FusionError, SettingsError
