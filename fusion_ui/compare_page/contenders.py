@@ -16,10 +16,10 @@ from fusion_ui.state.visitor import Visitor
 ORDINARY = "Ordinary"
 # For a reader who has not met the methods.
 FUSIONS = {
-    "paper": "The published fusion: moves the windows' energy until they agree.",
-    "guided": "That fusion, started from the geometric mean: cleaner and faster.",
-    "sharp": "Fuses a reassigned long window: the thinnest lines, but noise turns into dashes.",
-    "adaptive": "Fuses the reassigned window that is clearest at each place: usually the truest.",
+    "paper": "The published fusion, which moves the windows' energy until they agree.",
+    "guided": "Starts that fusion from what the windows agree on, so it is cleaner and faster.",
+    "sharp": "Sharpens the long window first. Its lines are thinnest, but noise becomes dashes.",
+    "adaptive": "Sharpens each place with the window that suits it. It is usually the truest.",
 }
 
 

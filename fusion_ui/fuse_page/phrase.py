@@ -99,7 +99,8 @@ class _Request:
     def plain(self) -> Spectrogram:
         """The spectrogram of the window between the two."""
         fuser, view = self.analysis.fuser, self.view
-        rate, window = fuser.grids.sample_rate, math.sqrt(math.prod(self.settings.windows))
+        rate, middle = fuser.grids.sample_rate, math.sqrt(math.prod(self.settings.windows))
+        window = float(f"{middle:.2g}")  # it stands in the picture's title
         hop = max(window / 2, (view.end - view.start) / _MOST_FRAMES)
         framing = Framing.of(rate, window, hop)
         frames = range(int(view.start * rate / framing.hop), int(view.end * rate / framing.hop) + 2)
