@@ -143,5 +143,5 @@ def test_the_microphone_and_a_locked_colour_scale(page, app):
     expect(page.get_by_role("combobox", name="Sound")).to_have_value("Yours: microphone.wav")
     expect(page.locator(".sf-notice")).not_to_contain_text("silence")
     unfold(page, "This recording")
-    expect(page.get_by_text("48 kHz, mono")).to_be_visible()
+    expect(page.get_by_text("44.1 kHz, mono")).to_be_visible()  # the microphone's own rate
     expect(scale).to_be_visible()
