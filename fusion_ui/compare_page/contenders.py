@@ -1,12 +1,12 @@
 """The ways of picturing a sound that Compare offers: what each is, and how it is computed."""
 
-import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Protocol
 
 import fusion_core as fc
+from fusion_core.fusion.suggest.rounding import window_between
 from fusion_core.plot.raster import View
 from fusion_core.text import window_title
 from fusion_ui.computing.analysis import Analysis, Computed
@@ -46,7 +46,7 @@ class Contender:
 
 def methods(windows: Sequence[float]) -> dict[str, Contender]:
     """Every way to picture a sound with these windows, from the plainest on, by lasting names."""
-    middle = min(float(f"{math.sqrt(min(windows) * max(windows)):.2g}"), max(windows))
+    middle = min(window_between(min(windows), max(windows)), max(windows))
     offered = {
         ORDINARY: Contender(
             ORDINARY,

@@ -16,6 +16,7 @@ import numpy as np
 from starlette.responses import Response
 
 from fusion_core import Fuser, FusionError, Settings, Spectrogram
+from fusion_core.fusion.suggest.rounding import window_between
 from fusion_core.plot.raster import View, condense
 from fusion_core.runtime import pool
 from fusion_core.text import window_title
@@ -99,8 +100,7 @@ class _Request:
     def plain(self) -> Spectrogram:
         """The spectrogram of the window between the two."""
         fuser, view = self.analysis.fuser, self.view
-        rate, middle = fuser.grids.sample_rate, math.sqrt(math.prod(self.settings.windows))
-        window = float(f"{middle:.2g}")  # it stands in the picture's title
+        rate, window = fuser.grids.sample_rate, window_between(*self.settings.windows)
         hop = max(window / 2, (view.end - view.start) / _MOST_FRAMES)
         framing = Framing.of(rate, window, hop)
         frames = range(int(view.start * rate / framing.hop), int(view.end * rate / framing.hop) + 2)

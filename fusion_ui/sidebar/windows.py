@@ -6,6 +6,7 @@ from itertools import pairwise
 import streamlit as st
 
 from fusion_core import Settings, current_limits
+from fusion_core.fusion.suggest.rounding import window_between
 from fusion_core.settings import DEFAULT_ITERATIONS
 from fusion_core.text import number_text
 from fusion_ui.parts.widgets import bound, choice
@@ -59,7 +60,7 @@ def _new_window(windows: tuple[float, ...]) -> float:
     if len(known) < 2:
         return min(Settings.windows)
     short, long = max(pairwise(known), key=lambda pair: pair[1] / pair[0])
-    return float(f"{(short * long) ** 0.5:.2g}")
+    return window_between(short, long)
 
 
 def advanced_controls(choices: Choices) -> None:

@@ -19,6 +19,11 @@ def nearest(windows: list[float], wanted: float) -> float:
     return min(windows, key=lambda window: max(window / wanted, wanted / window))
 
 
+def window_between(first: float, second: float) -> float:
+    """The length halfway between two windows by ratio, rounded to two digits."""
+    return float(f"{math.sqrt(first * second):.2g}")
+
+
 def _round_step(most: float) -> float:
     """The largest of 1, 2 and 5 times a power of ten that is at most ``most``."""
     power = 10.0 ** math.floor(math.log10(most))
